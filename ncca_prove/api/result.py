@@ -1,0 +1,40 @@
+"""What every result can do."""
+
+from abc import ABC, abstractmethod
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, Self
+
+from ncca_prove.model.verdict import Verdict
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+
+class Result(ABC):
+    """An engine's findings, together with the ways to show them.
+
+    A subclass also inherits from the engine's dataclass. That keeps the engines free of any
+    import from `report`.
+    """
+
+    verdict: Verdict
+
+    @classmethod
+    def _of(cls, findings: Any) -> Self:
+        return cls(**{field.name: getattr(findings, field.name) for field in fields(findings)})
+
+    @abstractmethod
+    def to_json(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+
+    @abstractmethod
+    def __rich__(self) -> "RenderableType":
+        """What the terminal shows."""
+
+    def __str__(self) -> str:
+        from ncca_prove.report.terminal import plain_text
+
+        return plain_text(self.__rich__())
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.verdict}>"

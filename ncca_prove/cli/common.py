@@ -1,0 +1,88 @@
+"""What all commands share: options, printing, and the exit code of each outcome."""
+
+import json
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ncca_prove.model.errors import InputError, InternalError, Undecided
+from ncca_prove.model.verdict import Verdict
+
+if TYPE_CHECKING:
+    from ncca_prove.api.result import Result
+
+EXIT_CODES = {Verdict.PROVED: 0, Verdict.REFUTED: 1, Verdict.UNDECIDED: 3}
+BAD_INPUT = 2
+INTERNAL_ERROR = 4
+
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object for each input, and no more."
+)
+timeout_option = click.option(
+    "--timeout", type=float, metavar="SECONDS", help="Give up as undecided after this long."
+)
+latex_option = click.option("--latex", metavar="FILE", help="Write a standalone LaTeX transcript.")
+lattice_option = click.option(
+    "--lattice", metavar="LATTICE", help="The rule's lattice, where its file does not say."
+)
+
+
+def symmetry_option(text: str) -> Callable[[Any], Any]:
+    """`--symmetry`, with the command's own sentence about it."""
+    return click.option(
+        "--symmetry", metavar="NAME", help=f"none, rotation, dihedral or permutation. {text}"
+    )
+
+
+def states_option(text: str, *, required: bool = False) -> Callable[[Any], Any]:
+    """`--states`, with the command's own sentence about it."""
+    return click.option(
+        "--states", metavar="STATES", required=required, help=f"7, 0..6 or 0,1,3. {text}"
+    )
+
+
+def print_json(data: dict[str, Any]) -> None:
+    """One object on one line."""
+    print(json.dumps(data), flush=True)
+
+
+def show(result: "Result", as_json: bool) -> int:
+    """Print a result and return its exit code."""
+    if as_json:
+        print_json(result.to_json())
+    else:
+        from ncca_prove.report.terminal import print_report
+
+        print_report(result)
+    return EXIT_CODES[result.verdict]
+
+
+def show_failure(error: BaseException, as_json: bool) -> int:
+    """Print why there is no result, without a traceback, and return the exit code."""
+    from ncca_prove.report.terminal import print_message
+
+    if isinstance(error, Undecided | KeyboardInterrupt | MemoryError):
+        reason = "interrupted" if isinstance(error, KeyboardInterrupt) else str(error)
+        reason = "out of memory" if isinstance(error, MemoryError) else reason
+        code, message = EXIT_CODES[Verdict.UNDECIDED], f"undecided: {reason}"
+        data = {"verdict": Verdict.UNDECIDED.value, "reason": reason}
+    elif isinstance(error, InputError):
+        code, message, data = BAD_INPUT, f"error: {error}", {"error": str(error)}
+    else:
+        kind = "" if isinstance(error, InternalError) else f"{type(error).__name__}: "
+        code, message = INTERNAL_ERROR, f"INTERNAL ERROR, please report it: {kind}{error}"
+        data = {"error": message}
+    print_message(message)
+    if as_json:
+        print_json(data)
+    return code
+
+
+def attempt(job: Callable[[], "Result"], as_json: bool) -> int:
+    """Do the work for one input and print its outcome. A failure does not stop other inputs."""
+    try:
+        result = job()
+    except Exception as error:
+        return show_failure(error, as_json)
+    return show(result, as_json)

@@ -1,0 +1,1 @@
+"""Concrete state sets: the table check, z3 obligations, invariants and counting."""

@@ -1,0 +1,1 @@
+"""Rule, lattice and pattern files, read and written."""

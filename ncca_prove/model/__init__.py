@@ -1,0 +1,1 @@
+"""Lattices, symmetries, rules and patterns: plain immutable data."""

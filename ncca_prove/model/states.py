@@ -1,0 +1,78 @@
+"""State sets and integers as users write them."""
+
+import operator
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import TypeAlias
+
+from ncca_prove.model.errors import InputError, quoted
+from ncca_prove.model.limits import MAX_DIGITS, MAX_STATES
+
+States: TypeAlias = tuple[int, ...]
+StatesLike: TypeAlias = int | str | Iterable[int]
+
+
+def parse_integer(text: str) -> int:
+    """A decimal integer, with an ASCII or Unicode sign."""
+    clean = text.strip().replace("−", "-")
+    if not re.fullmatch(r"[-+]?[0-9]+", clean):
+        raise InputError(f"expected an integer, found {quoted(text)}")
+    if len(clean.lstrip("+-")) > MAX_DIGITS:
+        raise InputError(f"a number is longer than the limit of {MAX_DIGITS:,} digits")
+    return int(clean)
+
+
+def parse_states(given: StatesLike) -> States:
+    """`7` (0 to 6), `"0..6"`, `"0,1,3"` or any collection of integers, in ascending order."""
+    if isinstance(given, str) and "," not in given and ".." not in given:
+        given = parse_integer(given)
+    states: list[int] = []
+    if isinstance(given, str):
+        for part in given.strip().removesuffix(",").split(","):
+            low, dots, high = part.partition("..")
+            first = parse_integer(low)
+            last = parse_integer(high) if dots else first
+            if last < first:
+                raise InputError(f"the range of states {quoted(part)} is empty")
+            _check_count(len(states) + last - first + 1)
+            states.extend(range(first, last + 1))
+    elif isinstance(given, Iterable):
+        for state in given:
+            states.append(_integer(state))
+            _check_count(len(states))
+    else:
+        _check_count(_integer(given))
+        states.extend(range(given))
+    if not states:
+        raise InputError("there must be at least one state")
+    states.sort()
+    for state, following in pairwise(states):
+        if state == following:
+            raise InputError(f"state {state} is listed twice")
+    return tuple(states)
+
+
+def format_states(states: States) -> str:
+    """The shortest spelling that `parse_states` reads back, such as `0..6,9`."""
+    runs: list[list[int]] = []
+    for state in states:
+        if runs and runs[-1][-1] == state - 1:
+            runs[-1].append(state)
+        else:
+            runs.append([state])
+    return ",".join(
+        f"{run[0]}..{run[-1]}" if len(run) > 2 or len(states) == 1 else ",".join(map(str, run))
+        for run in runs
+    )
+
+
+def _integer(value: object) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise InputError(f"a state must be an integer, not {quoted(value)}")
+    return operator.index(value)
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_STATES:
+        raise InputError(f"there are more states than the limit of {MAX_STATES:,}")

@@ -1,0 +1,1 @@
+"""Results as terminal text, LaTeX, pictures and JSON. No mathematics."""

@@ -1,0 +1,1 @@
+"""Proof scripts: their grammar, and checking one statement after another."""

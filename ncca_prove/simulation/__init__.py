@@ -1,0 +1,1 @@
+"""Constructions between lattices, and their correctness."""

@@ -1,0 +1,1 @@
+"""Statements about every state set at once. Emits certificates for the kernel."""
