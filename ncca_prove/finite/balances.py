@@ -9,7 +9,7 @@ triangular, and within one degree they fall into blocks that share no entry.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from ncca_prove.finite.linear import Echelon, Number, add_to, collect
@@ -124,6 +124,22 @@ class Balances:
                 add_to(total, lower.items(), coefficient)
             self._normal_forms[shape] = total
         return _renamed(self._normal_forms[shape], labels)
+
+    @cached_property
+    def live_supports(self) -> list[tuple[int, ...]]:
+        """One set of inputs for each orbit on which a free entry can stand."""
+        arity = self.lattice.arity
+        supports: list[tuple[int, ...]] = [()]
+        seen = set()
+        for support in supports:
+            for index in set(range(arity)) - set(support):
+                larger = tuple(sorted((*support, index)))
+                entry = self.entry(spread(arity, larger, [0] * len(larger)))
+                if entry not in seen:
+                    seen.add(entry)
+                    if not self.alone(entry):
+                        supports.append(larger)
+        return supports[1:]
 
     def _explore(self, start: Entry) -> Block:
         entries = [start]

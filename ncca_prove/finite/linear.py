@@ -1,5 +1,6 @@
 """Sparse vectors with exact coefficients, as dictionaries that hold no zeros."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Generic, TypeAlias, TypeVar
@@ -37,6 +38,13 @@ def difference(left: Mapping[K, Number], right: Mapping[K, Number]) -> dict[K, N
     total = dict(left)
     add_to(total, right.items(), -1)
     return total
+
+
+def integral(vector: Mapping[K, Number]) -> dict[K, int]:
+    """The positive multiple whose coefficients are coprime integers."""
+    scale = math.lcm(*(c.denominator for c in vector.values()))
+    common = math.gcd(*(int(c * scale) for c in vector.values()))
+    return {key: int(c * scale) // common for key, c in vector.items()}
 
 
 class Echelon(Generic[K, Source]):

@@ -74,7 +74,7 @@ class RuleSpace:
     def _free_types(self) -> list[tuple[Entry, int]]:
         """The free entries whose labels are exactly 0 to count − 1, each with that count."""
         found = set()
-        for support in self._live_supports():
+        for support in self._balances.live_supports:
             size = len(support)
             for labels in product(range(min(size, len(self.states) - 1)), repeat=size):
                 if len(set(labels)) == max(labels) + 1:
@@ -83,21 +83,6 @@ class RuleSpace:
                     if entry not in self._balances.block(entry).echelon.rows:
                         found.add((entry, max(labels) + 1))
         return sorted(found, key=lambda pair: (degree(pair[0]), pair))
-
-    def _live_supports(self) -> list[tuple[int, ...]]:
-        """One set of inputs for each orbit on which a free entry can stand."""
-        arity = self.lattice.arity
-        supports: list[tuple[int, ...]] = [()]
-        seen = set()
-        for support in supports:
-            for index in set(range(arity)) - set(support):
-                larger = tuple(sorted((*support, index)))
-                entry = self._balances.entry(spread(arity, larger, [0] * len(larger)))
-                if entry not in seen:
-                    seen.add(entry)
-                    if not self._balances.alone(entry):
-                        supports.append(larger)
-        return supports[1:]
 
     @cached_property
     def _balances(self) -> Balances:
