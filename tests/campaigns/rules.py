@@ -1,0 +1,78 @@
+"""`python -m tests.campaigns.rules N [FIRST_SEED]`: random rules through three independent routes.
+
+The table check and z3 must agree on the verdict and on the size of the smallest witness. A torus
+that shares no code with them then runs the witness, or random configurations of a proved rule.
+"""
+
+import random
+import sys
+from collections import Counter
+
+from ncca_prove.finite.verification import decide
+from tests.oracle import Torus
+from tests.random_rules import geometry, random_case
+
+
+def examine(seed):
+    """Raise AssertionError on any disagreement; else say what kind of case this was."""
+    rng = random.Random(seed)
+    case = random_case(rng)
+    rule, weight = case.rule, case.weights.get if case.weights else int
+    table, z3 = (decide(rule, weights=case.weights, engine=name) for name in ("table", "z3"))
+    assert table.verdict == z3.verdict
+    sites = geometry(case.name)
+    reach = max(abs(x) for site in sites for cell in site for x in cell[:-1])
+    torus = Torus(sites, 4 * reach + 1)
+    if table.witness:
+        assert not case.conserves
+        assert len(table.witness.before) == len(z3.witness.before)
+        for witness in (table.witness, z3.witness):
+            start = torus.with_pattern(witness.background, witness.before)
+            copies = 1 if witness.before else len(torus.cells)
+            assert torus.change(rule, start, weight) == copies * witness.change != 0
+        outcome = "refuted"
+    else:
+        for _ in range(10):
+            states = rng.sample(rule.states, rng.randint(2, len(rule.states)))
+            assert torus.change(rule, torus.random(states, rng), weight) == 0
+        _examine_flow(rule, weight, table, rng)
+        outcome = (
+            "proved, "
+            + {None: "no two-cell flow", True: "a flow", False: "nothing moves"}[
+                None if table.flow is None else bool(table.flow)
+            ]
+        )
+    return outcome, type(rule).__name__, "weighted" if case.weights else "plain", case.name
+
+
+def _examine_flow(rule, weight, result, rng):
+    centre = rule.lattice.centre
+    if result.flow is None:
+        assert weight(rule(result.mismatch.inputs)) == result.mismatch.weight
+        assert result.mismatch.weight != result.mismatch.predicted
+        return
+    for _ in range(30):
+        x = rng.choices(rule.states, k=rule.lattice.arity)
+        gains = sum(result.flow.get((x[centre], y), 0) for y in x[:centre] + x[centre + 1 :])
+        assert weight(rule(x)) == weight(x[centre]) + gains
+
+
+def main():
+    if not 2 <= len(sys.argv) <= 3 or not all(map(str.isdecimal, sys.argv[1:])):
+        sys.exit(__doc__)
+    count, first = map(int, [*sys.argv[1:], 0][:2])
+    tally, failed = Counter(), 0
+    for seed in range(first, first + count):
+        try:
+            tally.update(enumerate(examine(seed)))
+        except Exception as error:
+            failed += 1
+            print(f"seed {seed}: {error!r}", flush=True)
+    for (_, kind), number in sorted(tally.items()):
+        print(f"{number:7,}  {kind}")
+    print(f"{count:,} rules, {failed} disagreements")
+    sys.exit(failed > 0)
+
+
+if __name__ == "__main__":
+    main()
