@@ -1,0 +1,140 @@
+"""Configurations on a torus, as arrays of state indices, and what a rule does to them."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ncca_prove.model.deadline import check_time
+from ncca_prove.model.errors import InputError
+from ncca_prove.model.lattice import Cell, Lattice
+from ncca_prove.model.rule import Indices, Rule, index_type
+from ncca_prove.model.states import States
+
+MAX_CELLS = 2**26
+
+_BLOCK = 2**16
+"""Cells stepped at a time, so that the temporaries stay in the processor's cache."""
+_LARGEST_EXPANSION = 2**24
+
+
+@dataclass(frozen=True)
+class Torus:
+    """A lattice with every coordinate taken modulo a side."""
+
+    lattice: Lattice
+    size: tuple[int, ...]
+    """The number of periods along x, y, …"""
+
+    def __post_init__(self) -> None:
+        if min(self.size) < 1:
+            raise InputError("every side of the torus must be at least 1")
+        if self.cell_count > MAX_CELLS:
+            raise InputError(f"the torus has more cells than the limit of {MAX_CELLS:,}")
+
+    def __str__(self) -> str:
+        return "x".join(map(str, self.size))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Arrays are indexed […, y, x, site], which is the order in which cells are read."""
+        return (*self.size[::-1], self.lattice.sites)
+
+    @property
+    def cell_count(self) -> int:
+        """The number of cells."""
+        return math.prod(self.shape)
+
+    def cells(self) -> Iterator[Cell]:
+        """Every cell, in the order of a flattened array."""
+        for *place, site in product(*map(range, self.shape)):
+            yield (*place[::-1], site)
+
+    def wrap(self, cell: Cell) -> Cell:
+        """The cell of the torus that a cell of the lattice falls on."""
+        return (*(x % side for x, side in zip(cell[:-1], self.size, strict=True)), cell[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Configuration:
+    """A state for each cell of a torus."""
+
+    torus: Torus
+    states: States
+    indices: Indices
+    """Positions in `states`, in the torus's shape."""
+
+    def __getitem__(self, cell: Cell) -> int:
+        *place, site = self.torus.wrap(cell)
+        return self.states[int(self.indices[(*place[::-1], site)])]
+
+    def values(self) -> "np.typing.NDArray[np.int64 | np.object_]":
+        """The states themselves, indexed […, y, x], then by site if a period has several."""
+        small = max(-self.states[0], self.states[-1]) < 2**63
+        values = np.array(self.states, np.int64 if small else object)[self.indices]
+        return values if self.torus.lattice.sites > 1 else values[..., 0]
+
+    def total(self) -> int:
+        """The sum of all states, exactly."""
+        first, last = self.states[0], self.states[-1]
+        if last - first == len(self.states) - 1:
+            count = self.indices.size
+            exact = np.uint32 if count * len(self.states) < 2**32 else np.uint64
+            return first * count + int(self.indices.sum(dtype=exact))
+        counts = np.bincount(self.indices.ravel())
+        return sum(self.states[i] * int(counts[i]) for i in np.flatnonzero(counts))
+
+
+def configuration_of(torus: Torus, rule: Rule, cells: Mapping[Cell, int]) -> Configuration:
+    """The configuration with these states in all its cells."""
+    indices = np.array([rule.index[cells[c]] for c in torus.cells()], index_type(len(rule.states)))
+    return Configuration(torus, rule.states, indices.reshape(torus.shape))
+
+
+def random_configuration(torus: Torus, states: States, seed: int) -> Configuration:
+    """Independent uniform states."""
+    # numpy keeps the raw stream of a bit generator fixed for ever, but not its distributions.
+    stream = np.random.PCG64(seed)
+    indices = np.empty(torus.cell_count, index_type(len(states)))
+    for start in range(0, len(indices), _BLOCK):
+        block = indices[start : start + _BLOCK]
+        block[:] = (stream.random_raw(len(block)) >> 32) * len(states) >> 32
+    return Configuration(torus, states, indices.reshape(torus.shape))
+
+
+def evolve(rule: Rule, start: Configuration, steps: int) -> Iterator[Configuration]:
+    """The start, and the configuration after each step."""
+    torus, lattice = start.torus, rule.lattice
+    repaid = min(torus.cell_count * steps, _LARGEST_EXPANSION)
+    table = rule.dense().ravel() if rule.entry_count <= repaid else None
+    axes = tuple(range(lattice.dimension))
+    yield start
+    current = start.indices
+    for _ in range(steps):
+        following = np.empty(torus.shape, index_type(len(rule.states)))
+        for site, cells in enumerate(lattice.neighbourhoods):
+            inputs = [
+                np.roll(current[..., cell[-1]], [-x for x in cell[-2::-1]], axes).ravel()
+                for cell in cells
+            ]
+            outputs = following.reshape(-1, lattice.sites)[:, site]
+            for first in range(0, len(outputs), _BLOCK):
+                check_time()
+                block = [column[first : first + _BLOCK] for column in inputs]
+                outputs[first : first + _BLOCK] = (
+                    rule.apply(block) if table is None else _look_up(table, block, len(rule.states))
+                )
+        current = following
+        yield Configuration(torus, rule.states, current)
+
+
+def _look_up(table: Indices, inputs: Sequence[Indices], base: int) -> Indices:
+    """One flat look-up, with its key built in the narrowest type at each digit."""
+    key = inputs[0].copy()
+    for digits, column in enumerate(inputs[1:], 2):
+        key = key.astype(index_type(base**digits), copy=False)
+        key *= base
+        key += column
+    return table.take(key)

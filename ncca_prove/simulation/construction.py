@@ -1,0 +1,151 @@
+"""The rules that simulate a two-cell flow on another lattice. Nothing here is trusted."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations_with_replacement
+from typing import TypeAlias
+
+from ncca_prove.model.deadline import check_time
+from ncca_prove.model.errors import InputError
+from ncca_prove.model.flow import Flow, FlowRule, closed_flow_rule
+from ncca_prove.model.lattice import Lattice
+from ncca_prove.model.limits import MAX_DIGITS
+from ncca_prove.model.rule import Rule
+from ncca_prove.simulation.codes import CODES
+from ncca_prove.simulation.encoding import Encoding
+
+MAX_CODED_STATES = 100
+"""A triangular rule that simulates m states has about m³ flow values."""
+
+PAIRS = (("tri", "hex"), ("hex", "tri"), ("square", "hex"), ("square", "tri"))
+"""Each source lattice with a lattice that can simulate it."""
+
+Clause: TypeAlias = tuple[int, int, int]
+"""(a, b, v) says that φ(a, b) = v, and so that φ(b, a) = −v."""
+
+
+@dataclass(frozen=True, repr=False)
+class Construction:
+    """A simulating rule, with all that is needed to state and check what it does."""
+
+    source: Rule
+    flow: Flow
+    """The source's flow ψ."""
+    rule: FlowRule
+    encoding: Encoding
+    steps: int
+    """τ: how many steps of `rule` make one of the source."""
+    clauses: Sequence[Clause]
+    """The definition of the flow φ of `rule`."""
+    amounts: Mapping[int, int]
+    """On the triangular lattice: what a cell holding each code gives to each filler."""
+    codes: str | None
+    """How the amounts were chosen, if there are any."""
+    as_printed: bool
+
+
+@dataclass(frozen=True)
+class _Draft:
+    encoding: Encoding
+    steps: int
+    held: Sequence[int]
+    """The codes: the ascending states that stand for source states."""
+    clauses: Sequence[Clause]
+    amounts: Mapping[int, int] = field(default_factory=dict)
+
+
+def check_request(source: Rule, target: Lattice, codes: str, as_printed: bool = False) -> None:
+    """Refuse what no construction does, before any work."""
+    pair = (source.lattice.name, target.name)
+    if pair not in PAIRS:
+        known = ", ".join(f"{a} on {b}" for a, b in PAIRS)
+        raise InputError(
+            f"no construction simulates a {pair[0]} rule on {pair[1]}; there are {known}"
+        )
+    if codes not in CODES:
+        raise InputError(f"the codes must be {' or '.join(CODES)}")
+    if as_printed and (pair, codes) != (("hex", "tri"), "paper"):
+        raise InputError("the printed Proposition 2 takes a hex rule on tri with the paper's codes")
+    limit = MAX_CODED_STATES // (2 if pair[0] == "square" else 1)
+    if target.name == "tri" and len(source.states) > limit:
+        raise InputError(
+            f"the rule has {len(source.states):,} states; "
+            f"the limit for a {pair[0]} rule on tri is {limit}"
+        )
+
+
+def construct(
+    source: Rule, flow: Flow, target: Lattice, codes: str = "compact", as_printed: bool = False
+) -> Construction:
+    """Build the rule on the target lattice that simulates a source with this flow."""
+    check_request(source, target, codes, as_printed)
+    on_hex = {"tri": _honeycomb, "square": _chessboard, "hex": _itself}[source.lattice.name]
+    draft = on_hex(source, [(g, x, v) for (g, x), v in flow.items() if v and g < x], target)
+    if target.name == "tri":
+        draft = _relay(draft, codes, as_printed)
+    states = [*draft.held, *[draft.encoding.filler] * draft.encoding.has_fillers]
+    rule = closed_flow_rule(
+        target, states, _flow_of(draft.clauses), f"{source.name} on {target.name}"
+    )
+    if max(-rule.states[0], rule.states[-1]) >= 10**MAX_DIGITS:
+        raise InputError(f"a new state would be longer than the limit of {MAX_DIGITS:,} digits")
+    chosen = codes if draft.amounts else None
+    return Construction(
+        source, flow, rule, draft.encoding, draft.steps, draft.clauses, draft.amounts,
+        chosen, as_printed,
+    )  # fmt: skip
+
+
+def _itself(source: Rule, clauses: list[Clause], target: Lattice) -> _Draft:
+    return _Draft(Encoding(source.lattice, target, (0,), 0), 1, source.states, clauses)
+
+
+def _honeycomb(source: Rule, clauses: list[Clause], target: Lattice) -> _Draft:
+    """Proposition 1: two hexagons in three are adjacent just as triangles are. The rest idle."""
+    encoding = Encoding(
+        source.lattice,
+        target,
+        offsets=(0,),
+        filler=source.states[-1] + 1,
+        axes=((1, -1), (1, 2)),
+        places=((0, 0, 0), (0, -1, 0)),
+    )
+    return _Draft(encoding, 1, source.states, clauses)
+
+
+def _chessboard(source: Rule, clauses: list[Clause], target: Lattice) -> _Draft:
+    """A hexagon's two extra neighbours have its own colour, so let only unlike colours trade."""
+    span = source.states[-1] - source.states[0] + 1
+    return _Draft(
+        Encoding(source.lattice, target, (0, span), 0),
+        1,
+        [*source.states, *(state + span for state in source.states)],
+        [clause for g, x, v in clauses for clause in ((g, x + span, v), (g + span, x, v))],
+    )
+
+
+def _relay(hexagonal: _Draft, codes: str, as_printed: bool) -> _Draft:
+    """Proposition 2: each filler takes an amount from its three hexagons, and then returns it
+    together with their flows to one another.
+
+    Codes and sums of amounts are positive and what a giver keeps is negative, so clauses of the
+    two steps never meet.
+    """
+    shift = max(1 - hexagonal.held[0], 0)
+    held = [state + shift for state in hexagonal.held]
+    psi = _flow_of([(g + shift, x + shift, v) for g, x, v in hexagonal.clauses])
+    p = dict(zip(held, CODES[codes](held), strict=True))
+    clauses = [(0, s, p[s]) for s in held]
+    for s in held:
+        check_time()
+        kept = (0 if as_printed else s) - 3 * p[s]
+        clauses += [
+            (kept, p[s] + p[x] + p[y], p[s] + psi.get((s, x), 0) + psi.get((s, y), 0))
+            for x, y in combinations_with_replacement(held, 2)
+        ]
+    offsets = tuple(offset + shift for offset in hexagonal.encoding.offsets)
+    return _Draft(replace(hexagonal.encoding, offsets=offsets, filler=0), 2, held, clauses, p)
+
+
+def _flow_of(clauses: Sequence[Clause]) -> dict[tuple[int, int], int]:
+    return {pair: gain for a, b, v in clauses if v for pair, gain in (((a, b), v), ((b, a), -v))}

@@ -1,0 +1,68 @@
+"""Deciding whether a construction is a simulation."""
+
+from dataclasses import dataclass
+
+from ncca_prove.model.errors import InternalError
+from ncca_prove.model.lattice import Cell
+from ncca_prove.model.verdict import Verdict
+from ncca_prove.simulation.construction import Construction
+from ncca_prove.simulation.obligations import Obligations
+from ncca_prove.simulation.trial import Mismatch, Trial, run_around, run_on_torus
+
+
+@dataclass(frozen=True)
+class Check:
+    """One claim about the construction, and what z3 found."""
+
+    name: str
+    """`well-defined`, `antisymmetric`, `conserving`, `decoding` or `steps`."""
+    counterexample: tuple[int, ...] | None
+    """A clause, a pair of states, a state, or the states of a source neighbourhood."""
+    cell: Cell | None = None
+    """For `steps`, the target cell that stands for its kind."""
+
+    @property
+    def verdict(self) -> Verdict:
+        """Proved unless there is a counterexample."""
+        return Verdict.PROVED if self.counterexample is None else Verdict.REFUTED
+
+
+@dataclass(frozen=True, repr=False)
+class SimulationProof:
+    """The checks of one construction."""
+
+    built: Construction
+    checks: tuple[Check, ...]
+    mismatch: Mismatch | None
+    trial: Trial
+
+    @property
+    def holds(self) -> bool:
+        """Whether every check is proved."""
+        return all(check.verdict is Verdict.PROVED for check in self.checks)
+
+
+def prove(built: Construction) -> SimulationProof:
+    """Put every obligation to z3, and run the rules to confirm what it says."""
+    obligations = Obligations(built)
+    lopsided = obligations.lopsided_pair()
+    checks = [
+        Check("well-defined", obligations.broken_clause()),
+        Check("antisymmetric", lopsided),
+        Check("conserving", lopsided or obligations.leaking_site()),
+        Check("decoding", obligations.lost_state() or obligations.shared_place()),
+    ]
+    if checks[-1].counterexample:
+        raise InternalError(f"the encoding loses {checks[-1].counterexample}, so ρ∘κ ≠ identity")
+    mismatches = []
+    for cell in built.encoding.kinds():
+        suspects = obligations.suspects(cell)
+        mismatch = next(filter(None, (run_around(built, cell, s) for s in suspects)), None)
+        if suspects and not mismatch:
+            raise InternalError(f"z3 finds a fault at cell {cell} that running the rules does not")
+        checks.append(Check("steps", tuple(mismatch.source.values()) if mismatch else None, cell))
+        mismatches += [mismatch] if mismatch else []
+    trial = run_on_torus(built)
+    if not mismatches and not trial.agrees:
+        raise InternalError("z3 proves the simulation, but the rules differ when run on a torus")
+    return SimulationProof(built, tuple(checks), next(iter(mismatches), None), trial)
