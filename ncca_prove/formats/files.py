@@ -3,7 +3,8 @@
 import codecs
 import os
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -30,29 +31,46 @@ def read_stream(stream: BinaryIO, name: str, limit: int = MAX_FILE_BYTES) -> byt
     return bytes(data)
 
 
-def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
-    """All of a file."""
+@contextmanager
+def opened(path: PathLike) -> Iterator[BinaryIO]:
+    """A file to read, with the system's errors put in the user's terms."""
+    if "\0" in str(path):
+        raise InputError("a file name cannot hold a NUL character")
     try:
         with open(path, "rb") as stream:
-            return read_stream(stream, str(path), limit)
+            yield stream
     except OSError as error:
-        raise InputError(f"cannot read the file: {error.strerror}", str(path)) from None
+        raise InputError(f"cannot read the file: {error.strerror or error}", str(path)) from None
 
 
-def decode(data: bytes, name: str) -> str:
-    """UTF-8, or what a byte-order mark says, with every kind of line end made `\\n`."""
-    encoding = next((e for mark, e in _MARKS if data.startswith(mark)), "utf-8-sig")
+def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
+    """All of a file."""
+    with opened(path) as stream:
+        return read_stream(stream, str(path), limit)
+
+
+def decode(data: bytes, name: str, *, any_code_page: bool = False) -> str:
+    """UTF-8, or what a byte-order mark says, with every kind of line end made `\\n`.
+
+    Where only ASCII carries meaning, an unknown code page does no harm and may be let through.
+    """
+    encoding = next((e for mark, e in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:2].count(0) == 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError("this is not UTF-8 text; save the file as UTF-8", name, line) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        if encoding or not any_code_page:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError("this is not UTF-8 text; save the file as UTF-8", name, line) from None
+        text = data.decode("latin-1")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
+def read_text(path: PathLike, limit: int = MAX_FILE_BYTES, *, any_code_page: bool = False) -> str:
     """A text file, decoded."""
-    return decode(read_bytes(path, limit), str(path))
+    return decode(read_bytes(path, limit), str(path), any_code_page=any_code_page)
 
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[object] = ()) -> None:
