@@ -23,8 +23,15 @@ from ncca_prove.model.rule import DiagramRule, Indices, Rule, TableRule, index_t
 from ncca_prove.model.states import States
 
 COMPASS = {
-    "C": (0, 0), "N": (0, -1), "NE": (1, -1), "E": (1, 0), "SE": (1, 1),
-    "S": (0, 1), "SW": (-1, 1), "W": (-1, 0), "NW": (-1, -1),
+    "C": (0, 0),
+    "N": (0, -1),
+    "NE": (1, -1),
+    "E": (1, 0),
+    "SE": (1, 1),
+    "S": (0, 1),
+    "SW": (-1, 1),
+    "W": (-1, 0),
+    "NW": (-1, -1),
 }
 
 

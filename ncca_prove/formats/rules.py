@@ -92,7 +92,7 @@ def _from_name(source: PathLike, lattice: Lattice | None, symmetry: str | None) 
     if kind == "golly":
         from ncca_prove.formats.golly.reader import read_golly
 
-        return _placed(labelled(read_golly(text, lattice), name=path.stem), lattice)
+        return _placed(labelled(read_golly(text, str(source), lattice), name=path.stem), lattice)
     document = load_document(text, str(source))
     return RuleObject(document, path.parent).rule(path.stem, lattice, symmetry)
 

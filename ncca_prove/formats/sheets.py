@@ -169,7 +169,7 @@ def _has_index(rows: Rows, header: list[str], lattice: Lattice | None) -> bool:
         return False
     if header and _INDEX.fullmatch(header[0]):
         return True
-    return count > 3 and len(np.unique(rows.values[:, 0])) == count
+    return bool(3 < count == len(np.unique(rows.values[:, 0])))
 
 
 def _column_order(header: list[str], lattice: Lattice, is_assumed: bool) -> list[int]:

@@ -12,9 +12,14 @@ from ncca_prove.model.errors import InputError
 Kind: TypeAlias = Literal["document", "golly", "sheet"]
 
 _KINDS: dict[str, Kind] = {
-    ".toml": "document", ".json": "document",
-    ".rule": "golly", ".table": "golly", ".tree": "golly",
-    ".csv": "sheet", ".tsv": "sheet", ".xlsx": "sheet",
+    ".toml": "document",
+    ".json": "document",
+    ".rule": "golly",
+    ".table": "golly",
+    ".tree": "golly",
+    ".csv": "sheet",
+    ".tsv": "sheet",
+    ".xlsx": "sheet",
 }
 _ZIP = b"PK\x03\x04"
 _UNREAD = {

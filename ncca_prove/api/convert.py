@@ -1,0 +1,53 @@
+"""Rewrite a rule in another format."""
+
+from typing import TYPE_CHECKING, Any
+
+from ncca_prove.api.result import Result
+from ncca_prove.formats.conversion import Conversion, write_converted
+from ncca_prove.formats.files import PathLike, check_outputs
+from ncca_prove.formats.lattices import LatticeLike
+from ncca_prove.formats.rules import RuleLike, load_rule
+from ncca_prove.formats.writers import format_of
+from ncca_prove.model.deadline import time_limit
+from ncca_prove.model.states import StatesLike
+from ncca_prove.report.conversion import conversion_json, conversion_terminal
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+
+class ConvertResult(Conversion, Result):
+    """What `convert` wrote. Its verdict only says that the work is done."""
+
+    def to_json(self) -> dict[str, Any]:
+        return conversion_json(self)
+
+    def __rich__(self) -> "RenderableType":
+        return conversion_terminal(self)
+
+    def __repr__(self) -> str:
+        return f"<ConvertResult: {self.path!r}, {self.summary}>"
+
+
+def convert(
+    rule: RuleLike,
+    out: PathLike,
+    *,
+    lattice: LatticeLike | None = None,
+    symmetry: str | None = None,
+    states: StatesLike | None = None,
+    timeout: float | None = None,
+) -> ConvertResult:
+    """Write a rule to `out`, whose suffix is `.toml`, `.json`, `.csv`, `.npy` or `.rule` (Golly).
+
+    `rule`, `lattice`, `symmetry` and `states` are as for `load_rule`. A table is written with one
+    row for each orbit of `symmetry`. By default that is the strongest the rule has, but a CSV file
+    lists every row if it can.
+
+    Raises InputError, and writes nothing, if the format cannot hold the rule.
+    """
+    format_of(out)
+    check_outputs([out], [rule, lattice])
+    with time_limit(timeout):
+        loaded = load_rule(rule, lattice=lattice, symmetry=symmetry, states=states)
+        return ConvertResult._of(write_converted(loaded, out, symmetry))
