@@ -1,7 +1,6 @@
 """Whether one rule conserves a total, decided by two engines that must agree."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -19,8 +18,7 @@ from ncca_prove.model.rule import Rule
 from ncca_prove.model.symmetry import Symmetry
 from ncca_prove.model.verdict import Verdict
 
-Answer: TypeAlias = dict[Cell, int] | None
-Engine: TypeAlias = Callable[[Rule, Mapping[int, int], int], Answer]
+Engine: TypeAlias = Callable[[Rule, Mapping[int, int], int], dict[Cell, int] | None]
 
 ENGINES: dict[str, Engine] = {"table": smallest_pattern, "z3": z3_pattern}
 SECOND_OPINION_SECONDS = 20
@@ -54,14 +52,9 @@ def decide(rule: Rule, *, weights: WeightsLike | None = None, engine: str = "aut
     given = None if weights is None else parse_weights(weights, rule.states)
     weight = given or {state: state for state in rule.states}
     background = natural_background(rule)
-    answers = _answers(rule, weight, background, engine)
-    sizes = {name: None if cells is None else len(cells) for name, cells in answers.items()}
-    if len(set(sizes.values())) > 1:
-        raise InternalError(f"the engines disagree on {rule.name}; their witnesses are {answers}")
-    engines = tuple(answers)
-    witnesses = [run_witness(rule, background, c, given) for c in answers.values() if c is not None]
-    if witnesses:
-        return Verification(rule, given, background, Verdict.REFUTED, engines, witnesses[0])
+    witness, engines = smallest_witness(rule, weight, engine)
+    if witness:
+        return Verification(rule, given, background, Verdict.REFUTED, engines, witness)
     proved = rule, given, background, Verdict.PROVED, engines
     flow = two_cell_flow(rule, weight, background)
     if isinstance(flow, FlowMismatch):
@@ -78,25 +71,41 @@ def check_engine(engine: str) -> None:
         raise InputError(f"unknown engine {quoted(engine)}; choose auto, table or z3")
 
 
-def _answers(
-    rule: Rule, weights: Mapping[int, int], background: int, engine: str
-) -> dict[str, Answer]:
-    def ask(name: str) -> dict[str, Answer]:
-        return {name: ENGINES[name](rule, weights, background)}
-
+def smallest_witness(
+    rule: Rule, weights: Mapping[int, int], engine: str
+) -> tuple[Witness | None, tuple[str, ...]]:
+    """A witness with the fewest cells, or None if there is none, and the engines that say so."""
     if engine != "auto":
-        return ask(engine)
+        return _ask(engine, rule, weights), (engine,)
     try:
-        answers = ask("table")
+        witness = _ask("table", rule, weights)
     except Undecided:
         check_time()
-        return ask("z3")
-    if is_quick(rule, weights):
-        # One verdict stands without the other, and the report says which engines reached it.
-        with suppress(Undecided), time_limit(min(SECOND_OPINION_SECONDS, _half_the_time())):
-            answers |= ask("z3")
-    return answers
+        return _ask("z3", rule, weights), ("z3",)
+    return witness, ("table", "z3") if z3_confirms(rule, weights, witness) else ("table",)
 
 
-def _half_the_time() -> float:
-    return max(seconds_left() / 2, 1e-3)
+def z3_confirms(rule: Rule, weights: Mapping[int, int], witness: Witness | None) -> bool:
+    """Whether z3 quickly reaches the table check's answer. A different one is an InternalError."""
+    if not is_quick(rule, weights):
+        return False
+    try:
+        with time_limit(min(SECOND_OPINION_SECONDS, max(seconds_left() / 2, 1e-3))):
+            second = _ask("z3", rule, weights)
+    except Undecided:
+        return False
+    ours, theirs = (
+        f"a smallest witness of size {len(found.before)}" if found else "no witness"
+        for found in (witness, second)
+    )
+    if ours != theirs:
+        raise InternalError(
+            f"the engines disagree on {rule.name}: the table check finds {ours}, and z3 {theirs}"
+        )
+    return True
+
+
+def _ask(engine: str, rule: Rule, weights: Mapping[int, int]) -> Witness | None:
+    background = natural_background(rule)
+    cells = ENGINES[engine](rule, weights, background)
+    return None if cells is None else run_witness(rule, background, cells, weights)

@@ -5,8 +5,9 @@ window. It shares no identity and no arithmetic with the table check. The sum is
 enough never to wrap.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from itertools import groupby
 
 from ncca_prove.finite.diagram_sums import distinct_rows
@@ -88,12 +89,21 @@ class _Query:
         self._bits = len(rule.states).bit_length()
         self._names: dict[str, str] = {}
         seen = views(rule.lattice, {cell: f"x{i}" for i, cell in enumerate(window)}, "").values()
-        span = max(weights.values()) - min(weights.values())
-        if isinstance(rule, FlowRule):
-            span = max(span, rule.states[-1] - rule.states[0])
-        self._width = (span * len(seen)).bit_length()
-        gain = self._flow_gain(rule) if isinstance(rule, FlowRule) else self._diagram_gain(rule)
-        self._change = self._sum([gain(inputs) for inputs in seen])
+        is_plain_flow = isinstance(rule, FlowRule) and is_affine(weights)
+        totals = rule.states if is_plain_flow else weights.values()
+        least = min(totals)
+        gaps = [total - least for total in totals]
+        if isinstance(rule, FlowRule) and is_plain_flow:
+            gaps += rule.flow.values()
+        self._unit = math.gcd(*gaps)
+        self._width = (max(gaps) // self._unit * len(seen)).bit_length()
+        if isinstance(rule, DiagramRule):
+            gains = [self._diagram_gain(rule, inputs) for inputs in seen]
+        elif is_plain_flow:
+            gains = [term for inputs in seen for term in self._inflows(rule, inputs)]
+        else:
+            gains = [self._weighted_gain(rule, inputs) for inputs in seen]
+        self._change = f"(bvadd {self._number(0)} {' '.join(gains)})"
 
     def pattern(self, most: int) -> dict[Cell, int] | None:
         """Some pattern of at most so many cells that changes the total."""
@@ -117,67 +127,61 @@ class _Query:
         chosen = zip(self._window, model, strict=True)
         return {cell: self._rule.states[index] for cell, index in chosen if index != self._blank}
 
-    def _diagram_gain(self, rule: DiagramRule) -> Callable[[Sequence[str]], str]:
+    def _diagram_gain(self, rule: DiagramRule, inputs: Sequence[str]) -> str:
         weights = [self._weights[state] for state in rule.states]
 
-        def gain(inputs: Sequence[str]) -> str:
-            @cache
-            def below(depth: int, node: int, own: int) -> str:
-                if depth == len(inputs):
-                    return self._number(weights[node] - weights[own])
-                position, row = rule.order[depth], rule.levels[depth][node].tolist()
-                is_own = position == rule.lattice.centre
-                return self._cases(
-                    inputs[position], lambda i: below(depth + 1, row[i], i if is_own else own)
-                )
+        @cache
+        def below(depth: int, node: int, own: int) -> str:
+            if depth == len(inputs):
+                return self._number(weights[node] - weights[own])
+            position, row = rule.order[depth], rule.levels[depth][node].tolist()
+            is_own = position == rule.lattice.centre
+            return self._cases(
+                inputs[position],
+                range(len(row)),
+                lambda i: below(depth + 1, row[i], i if is_own else own),
+            )
 
-            return below(0, 0, 0)
+        return below(0, 0, 0)
 
-        return gain
+    def _inflows(self, rule: FlowRule, inputs: Sequence[str]) -> Iterator[str]:
+        for i in rule.lattice.neighbour_indices:
+            inflow = partial(self._by_gain, rule, inputs[i], self._number)
+            yield self._by_own_state(rule, inputs, inflow)
 
-    def _flow_gain(self, rule: FlowRule) -> Callable[[Sequence[str]], str]:
-        states, lattice = rule.states, rule.lattice
+    def _weighted_gain(self, rule: FlowRule, inputs: Sequence[str]) -> str:
+        others = [inputs[i] for i in rule.lattice.neighbour_indices]
 
         @cache
-        def psi(own: str, other: str) -> str:
-            def row(i: int) -> str:
-                gains = rule.rows.get(states[i], {})
-                return self._sparse(
-                    other, {rule.index[x]: self._number(v) for x, v in gains.items()}
-                )
+        def after(own: int, depth: int = 0, gained: int = 0) -> str:
+            if depth == len(others):
+                return self._number(self._weights[own + gained] - self._weights[own])
+            return self._by_gain(
+                rule, others[depth], lambda gain: after(own, depth + 1, gained + gain), own
+            )
 
-            return self._sparse(own, {rule.index[g]: row(rule.index[g]) for g in rule.rows})
+        return self._by_own_state(rule, inputs, after)
 
-        def gain(inputs: Sequence[str]) -> str:
-            own = inputs[lattice.centre]
-            flow = self._sum([psi(own, inputs[i]) for i in lattice.neighbour_indices])
-            if is_affine(self._weights):
-                return flow
-            after = self._sum([flow, self._cases(own, lambda i: self._number(states[i]))])
-            total = self._cases(own, lambda i: self._number(-self._weights[states[i]]))
-            weight = self._number(0)
-            for state, value in self._weights.items():
-                test = f"(= {after} {self._number(state)})"
-                weight = self._named(f"(ite {test} {self._number(value)} {weight})")
-            return self._sum([total, weight])
+    def _by_own_state(
+        self, rule: FlowRule, inputs: Sequence[str], term: Callable[[int], str]
+    ) -> str:
+        return self._cases(
+            inputs[rule.lattice.centre],
+            [rule.index[state] for state in rule.rows],
+            lambda i: term(rule.states[i]) if rule.states[i] in rule.rows else self._number(0),
+        )
 
-        return gain
+    def _by_gain(self, rule: FlowRule, other: str, term: Callable[[int], str], own: int) -> str:
+        gains = rule.rows[own]
+        listed = [rule.index[state] for state in gains]
+        return self._cases(other, listed, lambda i: term(gains.get(rule.states[i], 0)))
 
-    def _cases(self, variable: str, value: Callable[[int], str]) -> str:
-        """A term for each state index of a variable; the empty name is the background."""
+    def _cases(self, variable: str, listed: Iterable[int], term: Callable[[int], str]) -> str:
+        """A term for each state index, one for all that are not listed. "" is the background."""
         if not variable:
-            return value(self._blank)
-        runs = [(next(run), term) for term, run in groupby(range(len(self._rule.states)), value)]
-        return self._search(variable, runs)
-
-    def _sparse(self, variable: str, values: Mapping[int, str]) -> str:
-        """The same, with 0 for each index that is not listed."""
-        zero = self._number(0)
-        if not variable:
-            return values.get(self._blank, zero)
-        starts = sorted({0, *values, *[i + 1 for i in values]})
-        grouped = groupby(starts, lambda i: values.get(i, zero))
-        return self._search(variable, [(next(run), term) for term, run in grouped])
+            return term(self._blank)
+        starts = {0, *[i + step for i in listed for step in (0, 1)]} - {len(self._rule.states)}
+        return self._search(variable, [(next(run), t) for t, run in groupby(sorted(starts), term)])
 
     def _search(self, variable: str, runs: Sequence[tuple[int, str]]) -> str:
         if len(runs) == 1:
@@ -186,9 +190,6 @@ class _Query:
         low, high = self._search(variable, runs[:half]), self._search(variable, runs[half:])
         return self._named(f"(ite (bvult {variable} {self._index(runs[half][0])}) {low} {high})")
 
-    def _sum(self, terms: Sequence[str]) -> str:
-        return self._named(f"(bvadd {self._number(0)} {' '.join(terms)})")
-
     def _named(self, term: str) -> str:
         check_time()
         if len(self._names) > MAX_Z3_TERMS:
@@ -196,7 +197,7 @@ class _Query:
         return self._names.setdefault(term, f"t{len(self._names)}")
 
     def _number(self, value: int) -> str:
-        return f"(_ bv{value % 2**self._width} {self._width})"
+        return f"(_ bv{value // self._unit % 2**self._width} {self._width})"
 
     def _index(self, index: int) -> str:
         return f"(_ bv{index} {self._bits})"

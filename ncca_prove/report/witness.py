@@ -1,7 +1,7 @@
 """A witness before and after one step, with both totals, in every kind of output."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from rich.columns import Columns
 from rich.console import Group, RenderableType
@@ -13,8 +13,10 @@ from ncca_prove.report.terminal import text
 from ncca_prove.report.text_cells import text_cells
 
 if TYPE_CHECKING:
+    from ncca_prove.finite.example_step import ExampleStep
     from ncca_prove.report.picture import Panel
 
+Step: TypeAlias = "Witness | ExampleStep"
 Frame = tuple[str, Mapping[Cell, int], int, frozenset[Cell]]
 """A title, the cells, their total, and the cells that differ from the background."""
 
@@ -25,7 +27,7 @@ def witness_json(lattice: Lattice, witness: Witness) -> dict[str, Any]:
     return {"background": witness.background, "cells": cells, "change": witness.change}
 
 
-def witness_terminal(lattice: Lattice, witness: Witness) -> RenderableType:
+def witness_terminal(lattice: Lattice, witness: Step) -> RenderableType:
     """Side by side where there is room."""
     frames = [
         Group(
@@ -37,7 +39,7 @@ def witness_terminal(lattice: Lattice, witness: Witness) -> RenderableType:
     return Columns(frames, padding=(1, 5))
 
 
-def witness_latex(lattice: Lattice, witness: Witness) -> Latex:
+def witness_latex(lattice: Lattice, witness: Step) -> Latex:
     """A centred display for a document that extends `document.tex`."""
     from ncca_prove.report.tikz import tikz_cells
 
@@ -55,14 +57,14 @@ def witness_latex(lattice: Lattice, witness: Witness) -> Latex:
     )
 
 
-def witness_panels(lattice: Lattice, witness: Witness) -> list["Panel"]:
+def witness_panels(lattice: Lattice, witness: Step) -> list["Panel"]:
     """One row of a picture."""
     from ncca_prove.report.picture import Panel
 
     return [Panel(f"{t}: total {total}", lattice, cells) for t, cells, total, _ in _frames(witness)]
 
 
-def _frames(witness: Witness) -> list[Frame]:
+def _frames(witness: Step) -> list[Frame]:
     before = {cell: witness.before.get(cell, witness.background) for cell in witness.after}
     moved = frozenset(cell for cell, state in witness.after.items() if state != witness.background)
     return [

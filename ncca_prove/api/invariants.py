@@ -1,0 +1,47 @@
+"""`invariants`: every weighting of the states that a rule conserves."""
+
+from typing import TYPE_CHECKING, Any
+
+from ncca_prove.api.result import Result
+from ncca_prove.finite.invariants import Invariants, find_invariants
+from ncca_prove.formats.lattices import LatticeLike
+from ncca_prove.formats.rules import RuleLike, load_rule
+from ncca_prove.model.deadline import time_limit
+from ncca_prove.model.states import StatesLike
+from ncca_prove.report.invariants import invariants_formula, invariants_json, invariants_terminal
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+
+class InvariantsResult(Invariants, Result):
+    """The `basis` of all conserved integer weights, up to a constant."""
+
+    def to_json(self) -> dict[str, Any]:
+        return invariants_json(self)
+
+    def __rich__(self) -> "RenderableType":
+        return invariants_terminal(self)
+
+    def _repr_latex_(self) -> str:
+        return invariants_formula(self)
+
+
+def invariants(
+    rule: RuleLike,
+    *,
+    lattice: LatticeLike | None = None,
+    symmetry: str | None = None,
+    states: StatesLike | None = None,
+    timeout: float | None = None,
+) -> InvariantsResult:
+    """Find exactly which weights on the states a rule conserves.
+
+    `rule`, `lattice`, `symmetry` and `states` are as for `load_rule`. Each vector of the result's
+    `basis` can be given to `verify` as `weights`.
+
+    Raises InputError for bad input, and Undecided after `timeout` seconds.
+    """
+    with time_limit(timeout):
+        loaded = load_rule(rule, lattice=lattice, symmetry=symmetry, states=states)
+        return InvariantsResult._of(find_invariants(loaded))

@@ -1,0 +1,169 @@
+"""`verify` in the terminal, as JSON and in pictures."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console, ConsoleOptions, Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from ncca_prove.finite.example_step import example_step
+from ncca_prove.finite.verification import Verification
+from ncca_prove.model.errors import InputError, Undecided
+from ncca_prove.model.verdict import Verdict
+from ncca_prove.report import verify_words as words
+from ncca_prove.report.terminal import facts, headline, indented, text, verdict_word
+from ncca_prove.report.witness import witness_json, witness_panels, witness_terminal
+
+if TYPE_CHECKING:
+    from ncca_prove.report.picture import Panel
+
+LISTED_PAIRS = 20
+
+
+def verify_json(findings: Verification) -> dict[str, Any]:
+    """The object of `--json`."""
+    rule = findings.rule
+    data: dict[str, Any] = {
+        "verdict": findings.verdict.value,
+        "name": rule.name,
+        "lattice": rule.lattice.name,
+        "states": list(rule.states),
+        "engines": list(findings.engines),
+    }
+    if findings.weights:
+        data["weights"] = list(findings.weights.values())
+    if findings.witness:
+        data["witness"] = witness_json(rule.lattice, findings.witness)
+    if findings.symmetry:
+        data["symmetry"] = findings.symmetry.name
+        data["flow"] = None if findings.flow is None else words.flow_rows(findings.flow)
+    if found := findings.mismatch:
+        data["mismatch"] = {
+            "inputs": [*found.inputs],
+            "rule": found.weight,
+            "flow": found.predicted,
+        }
+    return data | {"notes": list(rule.notes)}
+
+
+def verify_terminal(findings: Verification, invariants_command: str) -> RenderableType:
+    """The verdict, its setting and its evidence."""
+    rule = findings.rule
+    body: list[RenderableType]
+    if findings.witness:
+        drawing = witness_terminal(rule.lattice, findings.witness)
+        body = [text(words.witness_sentence(findings)), "", indented(drawing)]
+        if findings.weights is None:
+            hint = "If the states are labels, other weights may be conserved:"
+            body += ["", text(hint), indented(text(invariants_command))]
+    else:
+        body = _flow(findings)
+    top = headline(findings.verdict, f"{rule.name} {words.claim(findings)}.")
+    return Group(top, facts([*words.setting(findings)]), "", *body)
+
+
+def verify_panels(findings: Verification) -> list["Panel"]:
+    """One row of a picture: the witness, or an example of a total that is kept."""
+    step = findings.witness or example_step(findings)
+    before, after = witness_panels(findings.rule.lattice, step)
+    return [replace(before, title=f"{findings.rule.name}, {before.title}"), after]
+
+
+@dataclass(frozen=True)
+class SummaryRow:
+    """What is kept of one rule among many. The verdict is None after an error."""
+
+    source: str
+    verdict: Verdict | None
+    setting: str
+    gist: str
+
+
+def summary_row(source: str, outcome: Verification | Exception) -> SummaryRow:
+    """The row for a result, or for the failure that took its place."""
+    if isinstance(outcome, Verification):
+        setting = f"{outcome.rule.lattice.name}/{len(outcome.rule.states)}"
+        return SummaryRow(source, outcome.verdict, setting, words.gist(outcome))
+    if isinstance(outcome, Undecided | MemoryError):
+        return SummaryRow(source, Verdict.UNDECIDED, "", "out of time or room")
+    gist = "bad input" if isinstance(outcome, InputError) else "internal error"
+    return SummaryRow(source, None, "", gist)
+
+
+def summary(rows: Sequence[SummaryRow]) -> RenderableType:
+    """One line for each rule, and the tally."""
+    table = Table(box=None, pad_edge=False, header_style="dim")
+    for title in ("rule", "lattice/states", "verdict", "evidence"):
+        table.add_column(title, overflow="fold", no_wrap=title == "verdict")
+    folder = _common_folder([row.source for row in rows])
+    for row in rows:
+        verdict = verdict_word(row.verdict) if row.verdict else Text("ERROR", "bold red")
+        name = text(row.source.removeprefix(folder))
+        table.add_row(name, text(row.setting), verdict, text(row.gist))
+    tally = [
+        f"{number:,} {verdict or 'with an error'}"
+        for verdict in (*Verdict, None)
+        if (number := sum(row.verdict == verdict for row in rows))
+    ]
+    place = f" in {folder}" if folder else ""
+    return Group(table, "", text(f"{words.counted(len(rows), 'rule')}{place}: {', '.join(tally)}."))
+
+
+def _common_folder(sources: Sequence[str]) -> str:
+    """Rule strings hold slashes too, so it has to be a real folder."""
+    folder, *others = {os.path.dirname(source) for source in sources}
+    return os.path.join(folder, "") if not others and os.path.isdir(folder) else ""
+
+
+def _flow(findings: Verification) -> list[RenderableType]:
+    if findings.flow is None:
+        return [text(words.mismatch_sentence(findings))]
+    if not findings.flow:
+        kept = "its state" if findings.weights is None else "its weight"
+        return [text(f"Every cell keeps {kept}: the flow is 0.")]
+    form = "δ = g" if findings.weights is None else "w(δ) = w(g)"
+    return [
+        text(
+            f"It is a two-cell flow: {form} + Σ ψ(g,x), where a cell in state g gains ψ(g,x) "
+            "from each neighbour in state x."
+        ),
+        "",
+        indented(_FlowTable(findings)),
+        "",
+        text("ψ is antisymmetric: ψ(x,g) = −ψ(g,x) for every pair."),
+    ]
+
+
+@dataclass(frozen=True)
+class _FlowTable:
+    """A matrix where the terminal has room for one, and otherwise a list."""
+
+    findings: Verification
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[Text]:
+        if matrix := words.flow_matrix(self.findings):
+            states, gains = matrix
+            rows = [
+                [g, *(gain or "." for gain in row)] for g, row in zip(states, gains, strict=True)
+            ]
+            lines = _aligned([["g\\x", *states], *rows])
+            if len(lines[0]) <= options.max_width:
+                yield text(lines[0], "bold")
+                yield from map(text, lines[1:])
+                if len(states) < len(self.findings.rule.states):
+                    yield text("and 0 for the other states")
+                return
+        pairs = words.flow_rows(self.findings.flow or {})
+        yield from (text(f"ψ({g},{x}) = {gain}") for g, x, gain in pairs[:LISTED_PAIRS])
+        if len(pairs) > LISTED_PAIRS:
+            yield text(f"and {len(pairs) - LISTED_PAIRS:,} more with g < x, which --json lists")
+        else:
+            yield text("and 0 for the other pairs with g < x")
+
+
+def _aligned(rows: Sequence[Sequence[object]]) -> list[str]:
+    width = max(len(str(entry)) for row in rows for entry in row)
+    return [" ".join(str(entry).rjust(width) for entry in row) for row in rows]

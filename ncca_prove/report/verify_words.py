@@ -1,0 +1,105 @@
+"""The sentences and small tables that every form of a `verify` report shares."""
+
+import textwrap
+from collections.abc import Sequence
+
+from ncca_prove.finite.verification import Verification
+from ncca_prove.model.flow import Flow
+from ncca_prove.model.rule import Rule
+from ncca_prove.model.states import format_states
+
+MATRIX_STATES = 12
+"""A flow between more states than this is shown as a list of pairs."""
+
+_ENGINES = {"table": "the table check", "z3": "z3"}
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 cell`, `2 cells`."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def shortened(commas: str, width: int = 200) -> str:
+    """A list with commas, cut short if it is long."""
+    if len(commas) <= width:
+        return commas
+    return textwrap.shorten(commas.replace(",", ", "), width, placeholder=" …")
+
+
+def states_of(rule: Rule) -> str:
+    """`0..6 (7 states)`."""
+    return f"{shortened(format_states(rule.states))} ({counted(len(rule.states), 'state')})"
+
+
+def engine_names(engines: Sequence[str]) -> str:
+    """Who decided."""
+    return " and ".join(_ENGINES[name] for name in engines) + ", independently" * (len(engines) > 1)
+
+
+def claim(findings: Verification) -> str:
+    """What was established, without its subject."""
+    quantity = "number" if findings.weights is None else "the weighted total"
+    return f"does not conserve {quantity}" if findings.witness else f"conserves {quantity}"
+
+
+def setting(findings: Verification) -> list[tuple[str, str]]:
+    """Labels and values."""
+    rule = findings.rule
+    rows = [("lattice", rule.lattice.name), ("states", states_of(rule))]
+    if findings.weights:
+        rows.append(("weights", shortened(",".join(map(str, findings.weights.values())))))
+    if findings.symmetry:
+        rows.append(("symmetry", findings.symmetry.name))
+    rows.append(("decided by", engine_names(findings.engines)))
+    return rows + [("note", note) for note in rule.notes]
+
+
+def witness_sentence(findings: Verification) -> str:
+    """What the witness shows."""
+    if not (witness := findings.witness):
+        return ""
+    verb = f"{'gains' if witness.change > 0 else 'loses'} {abs(witness.change)}"
+    if not witness.before:
+        return f"The uniform background of state {witness.background} {verb} per cell in one step."
+    size = len(witness.before)
+    return (
+        f"A pattern of {counted(size, 'cell')} on a background of {witness.background} "
+        f"{verb} in one step." + " No smaller one changes its total." * (size > 1)
+    )
+
+
+def mismatch_sentence(findings: Verification) -> str:
+    """Why there is no flow to show."""
+    if not (mismatch := findings.mismatch):
+        return ""
+    return (
+        f"No two-cell flow gives this rule. On the inputs {', '.join(map(str, mismatch.inputs))} "
+        f"it gives {'weight ' * bool(findings.weights)}{mismatch.weight}, "
+        f"where the only possible flow gives {mismatch.predicted}."
+    )
+
+
+def gist(findings: Verification) -> str:
+    """A few words for a summary."""
+    if witness := findings.witness:
+        if not witness.before:
+            return f"background: {witness.change:+} per cell"
+        return f"{counted(len(witness.before), 'cell')}: {witness.change:+}"
+    if findings.flow is None:
+        return "no two-cell flow"
+    return f"flow on {counted(len(findings.flow) // 2, 'pair')}" if findings.flow else "no flow"
+
+
+def flow_rows(flow: Flow) -> list[list[int]]:
+    """The non-zero [g, x, ψ] with g < x."""
+    return sorted([g, x, gain] for (g, x), gain in flow.items() if g < x)
+
+
+def flow_matrix(findings: Verification) -> tuple[list[int], list[list[int]]] | None:
+    """Some states, and ψ between them. Nothing flows to or from the rest. None if too many."""
+    flow, states = findings.flow or {}, list(findings.rule.states)
+    if len(states) > MATRIX_STATES:
+        states = sorted({g for g, _ in flow})
+    if len(states) > MATRIX_STATES:
+        return None
+    return states, [[flow.get((g, x), 0) for x in states] for g in states]
