@@ -3,7 +3,7 @@
 import os
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -39,7 +39,15 @@ class Panel:
     cells: Mapping[Cell, int | str]
     shaded: frozenset[Cell] = frozenset()
     """Cells with a plain label that are drawn grey."""
+    meanings: Mapping[Cell, int] = field(default_factory=dict)
+    """Cells with a plain label that take the colour of a state."""
     zoom: float = 1
+
+    @property
+    def states(self) -> dict[Cell, int]:
+        """The state that colours each coloured cell."""
+        own = {cell: state for cell, state in self.cells.items() if not isinstance(state, str)}
+        return own | dict(self.meanings)
 
 
 def picture_suffix(path: str | os.PathLike[str]) -> str:
@@ -66,7 +74,7 @@ def panels_bytes(rows: Sequence[Sequence[Panel]], suffix: str) -> bytes:
 
 def _scene(rows: Sequence[Sequence[Panel]]) -> Scene:
     contents = {content for row in rows for panel in row for content in panel.cells.values()}
-    states = sorted(content for content in contents if not isinstance(content, str))
+    states = sorted({state for row in rows for panel in row for state in panel.states.values()})
     colours = dict(zip(states, map(colour_of, palette(len(states))), strict=True))
     longest = max((len(_words(content)) for content in contents), default=0)
     unit = min(max(_CELL_PIXELS, (longest + 1) * _LABEL_SIZE * GLYPH_WIDTH), 2 * _CELL_PIXELS)
@@ -103,10 +111,8 @@ def _draw(
     placed, outlines = layout(panel.lattice, panel.cells), tiling(panel.lattice).outlines
     low, _ = bounds(z + c for cell, z in placed.centres.items() for c in outlines[cell[-1]])
     origin = corner + title_lines * LINE_HEIGHT * 1j - low * unit
-    fills = {
-        cell: (PALE if cell in panel.shaded else WHITE) if isinstance(c, str) else colours[c]
-        for cell, c in panel.cells.items()
-    }
+    fills = {cell: PALE if cell in panel.shaded else WHITE for cell in panel.cells}
+    fills |= {cell: colours[state] for cell, state in panel.states.items()}
     for site, outline in enumerate(outlines):
         if cells := [cell for cell in panel.cells if cell[-1] == site]:
             centres = origin + unit * np.array([placed.centres[cell] for cell in cells], complex)

@@ -5,7 +5,7 @@ import math
 import unicodedata
 from collections.abc import Iterable
 from functools import cache
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,17 +13,27 @@ from PIL import Image, ImageDraw, ImageFont
 
 from ncca_prove.model.deadline import check_time
 from ncca_prove.model.errors import InputError
-from ncca_prove.report.palette import GREY
+from ncca_prove.report.palette import GREY, Colours
 from ncca_prove.report.scene import Mesh, Scene, printable
 
 MAX_PIXELS = 40_000_000
 
 _FRAME_MILLISECONDS = 150
 _BATCH = 2**18
+_EDGE = 0.9
+"""How far an edge reaches on each side, in pixels."""
 _SPELLINGS = {"−": "-", "×": "x", "→": "->", "…": "...", "’": "'"}
 
-_Cover: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.uint8]]
-"""The pixels of a mesh, the polygon that each lies in, and how much of each an edge covers."""
+
+class _Cover(NamedTuple):
+    """A mesh as positions in the flattened image."""
+
+    inside: NDArray[np.int32]
+    owners: NDArray[np.int32]
+    """The polygon that each pixel of `inside` lies in."""
+    rim: NDArray[np.int32]
+    shares: NDArray[np.float32]
+    """How much of each pixel of `rim` an edge covers."""
 
 
 def png(scene: Scene) -> bytes:
@@ -64,11 +74,10 @@ class _Painter:
         pixels = np.full((height * width, 3), 255, np.uint8)
         for mesh, colours in scene.meshes:
             check_time()
-            places, owners, edge = self.covers[mesh]
-            pixels[places] = colours[owners]
-            rim = np.flatnonzero(edge)
-            share = edge[rim, None] / np.float32(255)
-            pixels[places[rim]] = colours[owners[rim]] * (1 - share) + share * GREY + 0.5
+            pixels[self.covers[mesh].inside] = colours[self.covers[mesh].owners]
+        # Two polygons share an edge, and must not darken it twice.
+        for rim, blend in [(c.rim, _greyed(pixels[c.rim], c.shares)) for c in self.covers.values()]:
+            pixels[rim] = blend
         image = Image.fromarray(pixels.reshape(height, width, 3))
         pen = ImageDraw.Draw(image)
         for label in scene.labels:
@@ -77,13 +86,23 @@ class _Painter:
         return image
 
 
+def _greyed(colours: Colours, shares: NDArray[np.float32]) -> Colours:
+    mixed = colours + shares[:, None] * (np.array(GREY, np.float32) - colours)
+    return np.asarray(mixed.round(), np.uint8)
+
+
 def _cover(mesh: Mesh, width: int) -> _Cover:
     corners = np.array(mesh.outline)
     sides = np.roll(corners, -1) - corners
     inward = 1j * sides / abs(sides)
     # A pixel is named by its top left corner, and judged at its middle.
-    xs, ys = (np.arange(math.floor(c.min()), c.max() + 1) for c in (corners.real, corners.imag))
+    spare = int(mesh.outlined)
+    xs, ys = (
+        np.arange(math.floor(c.min()) - spare, c.max() + 1 + spare)
+        for c in (corners.real, corners.imag)
+    )
     box = (xs + 1j * ys[:, None]).ravel()
+    steps = (box.imag * width + box.real).astype(np.int32)
     parts = []
     step = max(_BATCH // len(box), 1)
     for first in range(0, len(mesh.centres), step):
@@ -94,13 +113,11 @@ def _cover(mesh: Mesh, width: int) -> _Cover:
         for corner, normal in zip(corners, inward, strict=True):
             by_cell, by_pixel = ((z / normal).real.astype("f4") for z in (nudges, box - corner))
             np.minimum(depth, by_cell[:, None] + by_pixel, out=depth)
-        owners, spots = np.nonzero(depth > -1e-3)
-        places = anchors[owners] + box[spots]
-        edge = np.clip(0.9 - depth[owners, spots], 0, 1) * 255 * mesh.outlined
-        flat = (places.imag * width + places.real).astype(np.int32)
-        parts.append((flat, (owners + first).astype(np.int32), edge.astype(np.uint8)))
-    flats, all_owners, edges = zip(*parts, strict=True)
-    return np.concatenate(flats), np.concatenate(all_owners), np.concatenate(edges)
+        flat = (anchors.imag * width + anchors.real).astype(np.int32)[:, None] + steps
+        inside, rim = depth > -1e-3, abs(depth) < _EDGE * mesh.outlined
+        owners = (np.nonzero(inside)[0] + first).astype(np.int32)
+        parts.append((flat[inside], owners, flat[rim], _EDGE - abs(depth[rim])))
+    return _Cover(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 @cache

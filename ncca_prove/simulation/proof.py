@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from ncca_prove.model.errors import InternalError
-from ncca_prove.model.lattice import Cell
+from ncca_prove.model.lattice import Cell, Lattice
+from ncca_prove.model.pattern import Witness
+from ncca_prove.model.rule import Rule
 from ncca_prove.model.verdict import Verdict
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.obligations import Obligations
@@ -37,9 +39,20 @@ class SimulationProof:
     trial: Trial
 
     @property
-    def holds(self) -> bool:
-        """Whether every check is proved."""
-        return all(check.verdict is Verdict.PROVED for check in self.checks)
+    def verdict(self) -> Verdict:
+        """Proved if every check is."""
+        holds = all(check.verdict is Verdict.PROVED for check in self.checks)
+        return Verdict.PROVED if holds else Verdict.REFUTED
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Simulation:
+    """What became of a request: a proof or its failure, or a source that is not conserving."""
+
+    source: Rule
+    target: Lattice
+    verdict: Verdict
+    evidence: SimulationProof | Witness
 
 
 def prove(built: Construction) -> SimulationProof:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ncca_prove.model.lattice import Cell
 from ncca_prove.model.torus import Torus, configuration_of, evolve, random_configuration
@@ -13,6 +14,7 @@ Cells = Mapping[Cell, int]
 _SIDE = 6
 _SHOWN_SIDE = 4
 _SOURCE_STEPS = 2
+_SEEDS = 16
 
 
 @dataclass(frozen=True)
@@ -61,14 +63,18 @@ def run_around(built: Construction, cell: Cell, source: Cells) -> Mismatch | Non
     return mismatch if mismatch.found != mismatch.expected else None
 
 
-def run_on_torus(built: Construction, seed: int = 0) -> Trial:
-    """Run the two rules themselves for a few steps."""
+def run_on_torus(built: Construction) -> Trial:
+    """Run the two rules themselves for a few steps, from the liveliest of some seeded starts."""
     encoding = built.encoding
     small = Torus(encoding.source, (_SIDE, _SIDE))
     large = Torus(encoding.target, (_SIDE * encoding.period,) * 2)
     tenants = {tenant for cell in large.cells() if (tenant := encoding.tenant(cell)) is not None}
-    start = random_configuration(small, built.source.states, seed)
-    sources = list(evolve(built.source, start, _SOURCE_STEPS))
+    window = list(Torus(encoding.source, (_SHOWN_SIDE, _SHOWN_SIDE - 1)).cells())
+    starts = (random_configuration(small, built.source.states, seed) for seed in range(_SEEDS))
+    sources = max(
+        (list(evolve(built.source, start, _SOURCE_STEPS)) for start in starts),
+        key=lambda run: sum(a[cell] != b[cell] for a, b in pairwise(run) for cell in window),
+    )
     expected = []
     for configuration in sources:
         unrolled = {tenant: configuration[tenant] for tenant in tenants}
@@ -80,7 +86,6 @@ def run_on_torus(built: Construction, seed: int = 0) -> Trial:
         for found, wanted in zip(targets[:: built.steps], expected, strict=True)
         for cell, state in wanted.items()
     )
-    window = list(Torus(encoding.source, (_SHOWN_SIDE, _SHOWN_SIDE - 1)).cells())
     places = set(map(encoding.place, window))
     around = {cell for place in places for cell in encoding.target.inputs(place)}
     fillers = {

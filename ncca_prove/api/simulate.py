@@ -1,0 +1,145 @@
+"""`simulate`: a rule on another lattice that does what this one does, with a proof."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from ncca_prove.api.result import Result
+from ncca_prove.finite.two_cell import FlowMismatch
+from ncca_prove.finite.verification import decide
+from ncca_prove.formats.files import PathLike, check_outputs, write_file
+from ncca_prove.formats.lattices import LatticeLike, load_lattice
+from ncca_prove.formats.rules import RuleLike, load_rule
+from ncca_prove.formats.writers import format_of, write_rule
+from ncca_prove.model.deadline import time_limit
+from ncca_prove.model.errors import InputError, InternalError
+from ncca_prove.model.flow import FlowRule
+from ncca_prove.model.lattice import Lattice
+from ncca_prove.model.pattern import Witness
+from ncca_prove.model.rule import Rule
+from ncca_prove.model.states import StatesLike
+from ncca_prove.report.picture import panels_bytes, panels_svg, picture_suffix
+from ncca_prove.report.simulation import simulation_json, simulation_panels, simulation_terminal
+from ncca_prove.simulation.construction import Construction, check_request, construct
+from ncca_prove.simulation.encoding import Encoding
+from ncca_prove.simulation.proof import Simulation, prove
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+
+class SimulateResult(Simulation, Result):
+    """The new rule with its encoding and checks; or the witness that the source does not conserve
+    number, and then asking for the rule raises InputError."""
+
+    @property
+    def rule(self) -> FlowRule:
+        """The simulating rule."""
+        return self._built.rule
+
+    @property
+    def steps(self) -> int:
+        """τ: how many of its steps make one of the source."""
+        return self._built.steps
+
+    @property
+    def encoding(self) -> Encoding:
+        """κ and ρ, cell by cell."""
+        return self._built.encoding
+
+    def encode(self, cells: Mapping[tuple[int, ...], int]) -> dict[tuple[int, ...], int]:
+        """κ: the code and place of each of these source cells. Fillers are left out."""
+        encoding = self.encoding
+        source = {encoding.source.cell(cell): state for cell, state in cells.items()}
+        if strange := set(source.values()) - set(self.source.states):
+            raise InputError(f"{min(strange)} is not a state of {self.source.name}")
+        places = map(encoding.place, source)
+        return {self.target.coordinates(cell): encoding.encoded(source, cell) for cell in places}
+
+    def decode(self, cells: Mapping[tuple[int, ...], int]) -> dict[tuple[int, ...], int]:
+        """ρ: the source cells that these cells hold. Fillers are ignored."""
+        encoding = self.encoding
+        target = {self.target.cell(cell): state for cell, state in cells.items()}
+        tenants = filter(None, map(encoding.tenant, target))
+        return {encoding.source.coordinates(c): encoding.decoded(target, c) for c in tenants}
+
+    def to_json(self) -> dict[str, Any]:
+        return simulation_json(self)
+
+    def to_latex(self) -> str:
+        """The construction and its proof, as a standalone document."""
+        from ncca_prove.report.simulation_latex import simulation_latex
+
+        return simulation_latex(self)
+
+    def __rich__(self) -> "RenderableType":
+        return simulation_terminal(self)
+
+    def _repr_svg_(self) -> str:
+        return panels_svg(simulation_panels(self))
+
+    @property
+    def _built(self) -> Construction:
+        if isinstance(self.evidence, Witness):
+            raise InputError(f"{self.source.name} does not conserve number, so nothing was built")
+        return self.evidence.built
+
+
+def simulate(
+    rule: RuleLike,
+    on: LatticeLike,
+    *,
+    codes: str | None = None,
+    as_printed: bool = False,
+    lattice: LatticeLike | None = None,
+    symmetry: str | None = None,
+    states: StatesLike | None = None,
+    output: PathLike | None = None,
+    latex: PathLike | None = None,
+    picture: PathLike | None = None,
+    timeout: float | None = None,
+) -> SimulateResult:
+    """Build a rule on the lattice `on` that simulates this one, and prove that it does.
+
+    A `tri` or `square` rule goes on `hex` in one step, and a `hex` or `square` rule on `tri` in
+    two. `codes` is `"compact"` (the default) or `"paper"`. `as_printed` builds Imai and Martin's
+    Proposition 2 uncorrected, which is refuted. `output` is a rule file to write.
+
+    A rule that does not conserve number is refuted, with a witness. Raises InputError if the rule
+    has no two-cell flow or no construction joins the lattices, and Undecided after `timeout`.
+    """
+    check_outputs([output, latex, picture], [rule, lattice, on])
+    suffix = picture_suffix(picture) if picture else ""
+    if output:
+        format_of(output)
+    codes = codes or ("paper" if as_printed else "compact")
+    with time_limit(timeout):
+        source = load_rule(rule, lattice=lattice, symmetry=symmetry, states=states)
+        result = _simulate(source, load_lattice(on), codes, as_printed)
+    if output and not isinstance(result.evidence, Witness):
+        write_rule(result.rule, output, "permutation")
+    if latex:
+        write_file(latex, result.to_latex())
+    if picture:
+        write_file(picture, panels_bytes(simulation_panels(result), suffix))
+    return result
+
+
+def _simulate(source: Rule, target: Lattice, codes: str, as_printed: bool) -> SimulateResult:
+    check_request(source, target, codes, as_printed)
+    found = decide(source)
+    if found.witness:
+        return SimulateResult(source, target, found.verdict, found.witness)
+    if found.mismatch:
+        raise InputError(_no_flow(source, found.mismatch))
+    proof = prove(construct(source, found.flow or {}, target, codes, as_printed))
+    if not as_printed and (failed := [c for c in proof.checks if c.counterexample is not None]):
+        raise InternalError(f"the rule that was built fails its own check: {failed[0]}")
+    return SimulateResult(source, target, proof.verdict, proof)
+
+
+def _no_flow(source: Rule, mismatch: FlowMismatch) -> str:
+    return (
+        f"{source.name} conserves number but has no two-cell flow, which the constructions need: "
+        f"δ({','.join(map(str, mismatch.inputs))}) = {mismatch.weight}, "
+        f"where the only flow that it could have gives {mismatch.predicted}"
+    )
