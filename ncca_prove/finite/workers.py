@@ -1,10 +1,12 @@
 """Units of work run in this process, on local cores or on a Dask cluster."""
 
+import math
 import multiprocessing
 import os
 import queue
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
 from contextlib import contextmanager
@@ -17,7 +19,7 @@ from ncca_prove.model.errors import InputError, Undecided, quoted
 MAX_JOBS = 1_024
 CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.1
-_GRACE_SECONDS = 5
+_GRACE_SECONDS = 2
 """Units stop themselves at the time limit. They have this long to say so."""
 
 Unit = TypeVar("Unit")
@@ -36,8 +38,8 @@ class Pool(Generic[Unit, Outcome]):
         return len(self._waiting)
 
     @property
-    def width(self) -> int:
-        """How many units can run at once."""
+    def capacity(self) -> int:
+        """How many units to have submitted, so that no worker waits for its next one."""
         return 1
 
     def submit(self, index: int, unit: Unit) -> None:
@@ -99,8 +101,8 @@ class _Processes(_Elsewhere[Unit, Outcome]):
         self._jobs = jobs
 
     @property
-    def width(self) -> int:
-        return self._jobs
+    def capacity(self) -> int:
+        return 2 * self._jobs
 
     def close(self) -> None:
         # The executor has no public way to stop a running unit before Python 3.14.
@@ -121,6 +123,7 @@ class _Cluster(_Elsewhere[Unit, Outcome]):
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach the scheduler {quoted(address)}: {error}") from None
         super().__init__(function, client, pure=False)
+        self._threads, self._asked = 0, -math.inf
         self._lost = (
             distributed.KilledWorker,
             distributed.client.ClosedClientError,
@@ -129,9 +132,13 @@ class _Cluster(_Elsewhere[Unit, Outcome]):
         )
 
     @property
-    def width(self) -> int:
-        with self._reporting_loss():
-            return max(1, sum(self._executor.nthreads().values()))
+    def capacity(self) -> int:
+        # Workers come and go, but asking costs a round trip.
+        if time.monotonic() - self._asked > 1:
+            with self._reporting_loss():
+                self._threads = sum(self._executor.nthreads().values())
+            self._asked = time.monotonic()
+        return 2 * max(1, self._threads)
 
     def close(self) -> None:
         self._executor.close()
@@ -198,7 +205,7 @@ def run_units(
     numbered = enumerate(units)
     with open_pool(function, jobs=jobs, scheduler=scheduler) as pool:
         while True:
-            for index, unit in islice(numbered, max(0, 2 * pool.width - len(pool))):
+            for index, unit in islice(numbered, max(0, pool.capacity - len(pool))):
                 pool.submit(index, unit)
             if not pool:
                 return

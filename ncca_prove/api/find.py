@@ -1,0 +1,124 @@
+"""List conserving rules."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from ncca_prove.api.result import Result
+from ncca_prove.finite.counting.findings import Listing
+from ncca_prove.finite.counting.system import build_system
+from ncca_prove.finite.space import RuleSpace
+from ncca_prove.formats.files import PathLike, check_outputs, make_folder
+from ncca_prove.formats.lattices import LatticeLike, load_lattice
+from ncca_prove.formats.requirements import RequireLike, load_requirements, sources_of
+from ncca_prove.formats.writers import FORMATS, write_rule
+from ncca_prove.model.deadline import time_limit
+from ncca_prove.model.errors import InputError, Undecided, quoted
+from ncca_prove.model.rows import labelled
+from ncca_prove.model.rule import Rule
+from ncca_prove.model.states import StatesLike, parse_states
+from ncca_prove.model.verdict import Verdict
+from ncca_prove.report.census import listing_json, listing_terminal
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+MAX_KEPT_ENTRIES = 2**28
+"""For rules held in memory together, not for a stream of them."""
+_RULE_OVERHEAD = 256
+
+
+class FindResult(Listing, Result):
+    """The rules found; or, if refuted, a minimal set of required entries that conflict."""
+
+    def to_json(self) -> dict[str, Any]:
+        return listing_json(self)
+
+    def __rich__(self) -> "RenderableType":
+        return listing_terminal(self)
+
+    def __repr__(self) -> str:
+        return f"<FindResult: {self.verdict}, {self.count:,} found>"
+
+
+def find(
+    lattice: LatticeLike,
+    states: StatesLike,
+    *,
+    symmetry: str | None = None,
+    limit: int | None = None,
+    nontrivial: bool = False,
+    require: RequireLike | None = None,
+    format: str = "toml",
+    output: PathLike | None = None,
+    timeout: float | None = None,
+    each: Callable[[Rule], None] | None = None,
+) -> FindResult:
+    """The conserving rules with these states and symmetry, always in the same order.
+
+    As each is found it is written to the folder `output`, in `format`, and handed to `each`. With
+    neither, the rules are kept in the result. `nontrivial` leaves out the identity, and `limit`
+    stops after so many.
+
+    `require` fixes entries: a partial table file, a text such as `"0,1,0=1"`, a list of those, a
+    dict from inputs to outputs, or a list of rows. If no rule has them all, the verdict is refuted.
+
+    Raises Undecided after `timeout` seconds. The rules already written stay.
+    """
+    if limit is not None and (isinstance(limit, bool) or not isinstance(limit, int) or limit < 1):
+        raise InputError(f"the limit on rules must be 1 or more, not {quoted(limit)}")
+    if format not in FORMATS:
+        raise InputError(f"unknown format {quoted(format)}; the formats are {', '.join(FORMATS)}")
+    sources = sources_of(require)
+    with time_limit(timeout):
+        loaded = load_lattice(lattice)
+        space = RuleSpace(loaded, loaded.symmetry(symmetry or "none"), parse_states(states))
+        required = load_requirements(sources, space)
+        system = build_system(space)
+        from ncca_prove.finite.counting.rules import conflict, conserving_rules
+
+        clash = conflict(system, required) if required else ()
+        folder = None if output is None or clash else make_folder(output)
+        kept: list[Rule] | None = [] if output is None and each is None else None
+        files: list[str] = []
+        notes: dict[str, None] = {}
+        number = size = 0
+        try:
+            for found in () if clash else conserving_rules(system, required, nontrivial=nontrivial):
+                rule = labelled(found, name=f"rule-{number + 1:06}")
+                if folder is not None:
+                    path = folder / f"{rule.name}.{format}"
+                    check_outputs([path], [lattice, *sources])
+                    notes |= dict.fromkeys(write_rule(rule, path, space.symmetry.name).notes)
+                    files.append(str(path))
+                if each:
+                    each(rule)
+                if kept is not None:
+                    kept.append(rule)
+                    _check_room(size := size + min(rule.entry_count, 2**24) + _RULE_OVERHEAD)
+                if (number := number + 1) == limit:
+                    break
+        except Undecided as error:
+            raise Undecided(f"{error}; rules found until then: {number:,}") from None
+    return FindResult(
+        lattice=loaded,
+        symmetry=space.symmetry.name,
+        states=space.states,
+        required=required,
+        count=number,
+        dimension=len(system.variables),
+        verdict=Verdict.REFUTED if clash else Verdict.PROVED,
+        nontrivial=nontrivial,
+        complete=number != limit,
+        rules=None if kept is None else tuple(kept),
+        files=tuple(files),
+        conflict=clash,
+        notes=tuple(notes),
+    )
+
+
+def _check_room(entries: int) -> None:
+    if entries > MAX_KEPT_ENTRIES:
+        raise Undecided(
+            f"the rules together pass the limit of {MAX_KEPT_ENTRIES:,} table entries in memory "
+            "(set a limit, or write them to a folder)"
+        )

@@ -1,0 +1,1 @@
+"""Counting and listing the conserving rules on a concrete state set."""

@@ -1,0 +1,60 @@
+"""What `--require` accepts: partial tables, and single entries such as `0,1,0=1`."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from ncca_prove.finite.counting.system import Requirement
+from ncca_prove.finite.space import RuleSpace
+from ncca_prove.formats.files import PathLike
+from ncca_prove.formats.rows import Row, load_rows
+from ncca_prove.formats.tables import brief_states
+from ncca_prove.model.errors import InputError, located, quoted
+from ncca_prove.model.lattice import Lattice
+from ncca_prove.model.states import parse_integer
+
+RequireLike: TypeAlias = PathLike | Mapping[Any, Any] | Iterable[PathLike] | Iterable[Sequence[int]]
+
+
+def sources_of(require: RequireLike | None) -> list[Any]:
+    """Each file, entry or table that was given."""
+    if require is None:
+        return []
+    if isinstance(require, str | os.PathLike | Mapping):
+        return [require]
+    if not isinstance(require, Iterable):
+        raise InputError(f"require takes a file, an entry or rows, not {quoted(require)}")
+    items = list(require)
+    return items if all(isinstance(item, str | os.PathLike) for item in items) else [items]
+
+
+def load_requirements(sources: Iterable[Any], space: RuleSpace) -> tuple[Requirement, ...]:
+    """The entries in the order given, without those that the symmetry makes repeats."""
+    found: dict[tuple[tuple[int, ...], int], Requirement] = {}
+    states = set(space.states)
+    for source in sources:
+        for inputs, output, place in _rows(source, space.lattice):
+            if strangers := sorted({*inputs, output} - states):
+                raise InputError(
+                    f"{quoted(strangers[0])} is not one of the states {brief_states(space.states)}",
+                    place,
+                )
+            found.setdefault((space.symmetry.canonical(inputs), output), (inputs, output, place))
+    return tuple(found.values())
+
+
+def _rows(source: Any, lattice: Lattice) -> list[Row]:
+    is_entry = isinstance(source, str) and re.fullmatch(r"[^/\\]*=[^.]*|[-−+0-9, ]*", source)
+    if not is_entry or os.path.exists(source):
+        return load_rows(source, lattice)
+    place = f"--require {source if len(source) <= 60 else source[:57] + '...'}"
+    with located(place):
+        left, equals, right = source.partition("=")
+        if not equals or left.count(",") + 1 != lattice.arity:
+            example = ",".join("01"[i == lattice.centre] for i in range(lattice.arity))
+            raise InputError(
+                f"an entry on {lattice.name} has {lattice.arity} inputs and the next state, "
+                f"as in {example}=0"
+            )
+        return [Row(tuple(map(parse_integer, left.split(","))), parse_integer(right), place)]
