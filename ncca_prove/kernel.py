@@ -351,13 +351,20 @@ def conditions(equations: list[Equation]) -> str:
 
 def replay(certificate: Any) -> str:
     """The statement that the certificate establishes. Raises Rejected if it establishes none."""
-    keys = "format", "lattice", "symmetry", "definitions", "steps", "claims"
     with within("the header"):
-        version, lattice, symmetry, definitions, steps, claims = fields(certificate, *keys)
+        version, proofs = fields(certificate, "format", "proofs")
         require(typed(version, int) == FORMAT, f"format {version} is not format {FORMAT}")
+        require(typed(proofs, list), "there is no proof")
+    return "\n\n".join(map(replay_proof, proofs))
+
+
+def replay_proof(proof: Any) -> str:
+    with within("the setting"):
+        keys = "lattice", "symmetry", "definitions", "steps", "claims"
+        lattice, symmetry, *lists = fields(proof, *keys)
         kernel = Kernel(lattice, symmetry)
-        require(typed(claims, list), "nothing is claimed")
-        definitions, steps = typed(definitions, list), typed(steps, list)
+        definitions, steps, claims = (typed(value, list) for value in lists)
+        require(claims, "nothing is claimed")
     lines = [kernel.setting, "delta is the rule, and q any state with delta(q,...,q) = q."]
     for number, record in enumerate(definitions, 1):
         with within(f"definition {number}"):

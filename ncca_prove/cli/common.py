@@ -23,6 +23,9 @@ timeout_option = click.option(
     "--timeout", type=float, metavar="SECONDS", help="Give up as undecided after this long."
 )
 latex_option = click.option("--latex", metavar="FILE", help="Write a standalone LaTeX transcript.")
+certificate_option = click.option(
+    "--certificate", metavar="FILE", help="Write the proof as JSON, which `check` replays."
+)
 lattice_option = click.option(
     "--lattice", metavar="LATTICE", help="The rule's lattice, where its file does not say."
 )

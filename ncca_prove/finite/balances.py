@@ -22,6 +22,7 @@ from ncca_prove.model.symmetry import Symmetry
 BLANK = 2**30
 """Above every label, so that a canonical entry has its blanks last."""
 MAX_BLOCK_EQUATIONS = 20_000
+MAX_PROOF_BALANCES = 20_000
 
 Entry: TypeAlias = tuple[int, ...]
 """A table entry; or, with one label only, the value of that label; or, with none, the number 1."""
@@ -58,6 +59,7 @@ class Balances:
         self._canonical: dict[Entry, Entry] = {}
         self._lone: dict[Entry, tuple[int, Entry] | None] = {}
         self._blocks: dict[Entry, Block] = {}
+        self._block_balances: dict[Entry, list[Vector]] = {}
         self._rewrites: dict[Entry, tuple[Vector, Combination]] = {}
         self._normal_forms: dict[Entry, Vector] = {}
 
@@ -82,6 +84,13 @@ class Balances:
             # An entry that one balance settles alone keeps that balance as its whole block.
             self._blocks |= {e: block for e in block.entries if e == entry or not self.alone(e)}
         return self._blocks[entry]
+
+    def block_balances(self, entry: Entry) -> list[Vector]:
+        """The whole balances whose leading terms make up the entry's block."""
+        shape, labels = _order_type(entry)
+        if shape not in self._block_balances:
+            self._block_balances[shape] = list(map(self.balance, self.block(shape).equations))
+        return [_renamed(balance, labels) for balance in self._block_balances[shape]]
 
     def rewrite(self, entry: Entry) -> tuple[Vector, Combination]:
         """Free entries and lower terms, and balances, that together equal the entry."""
@@ -109,6 +118,8 @@ class Balances:
                 simpler, combination = self.rewrite(entry)
                 add_to(rest, simpler.items(), coefficient)
                 add_to(proof, combination.items(), coefficient)
+                if len(proof) > MAX_PROOF_BALANCES:
+                    raise Undecided(f"a proof passes the limit of {MAX_PROOF_BALANCES:,} balances")
         return rest, proof
 
     def normal_form(self, entry: Entry) -> Vector:

@@ -40,6 +40,8 @@ class Lattice:
     """For pictures only: where a step along each coordinate goes, with y downwards."""
     positions: tuple[Point, ...] = field(compare=False)
     """For pictures only: each site's place in its period, in lattice coordinates."""
+    file: str | None = field(default=None, compare=False)
+    """Where it was read from, so that no output is written there."""
 
     @property
     def dimension(self) -> int:

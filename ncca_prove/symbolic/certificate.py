@@ -17,46 +17,36 @@ from ncca_prove.symbolic.proof import (
     BalanceUse,
     Characterisation,
     Identity,
+    Proof,
     Step,
     StepUse,
     Sufficiency,
     Use,
 )
 from ncca_prove.symbolic.terms import Definition, Equation, Expression, Form, Q, Term
-from ncca_prove.symbolic.theory import Theory
 
 
 @dataclass(frozen=True, repr=False)
 class Certificate:
-    """A proof that the kernel has accepted."""
+    """Proofs that the kernel has accepted."""
 
     text: str
     statement: str
-    """What the kernel says that it establishes."""
-    definitions: tuple[Definition, ...]
-    steps: tuple[Step, ...]
-    claims: tuple[str, ...]
+    """What the kernel says that they establish."""
+    proofs: tuple[Proof, ...]
 
 
-def certify(theory: Theory, steps: Sequence[Step], claims: Iterable[str]) -> Certificate:
-    """Write the steps as a certificate and have the kernel replay that very text."""
-    definitions, claims = tuple(theory.definitions.values()), tuple(claims)
-    header = {"format": kernel.FORMAT, **_setting(theory.lattice, theory.symmetry)}
-    lines = [f" {json.dumps(key)}: {json.dumps(value)}," for key, value in header.items()]
-    for key, records in (
-        ("definitions", map(_definition, definitions)),
-        ("steps", map(_step, steps)),
-    ):
-        # One line each, so that a line number in a message is a step.
-        lines += [f' "{key}": [', ",\n".join(f"  {json.dumps(r)}" for r in records), " ],"]
-    text = "\n".join(["{", *filter(None, lines), f' "claims": {json.dumps(claims)}', "}\n"])
+def certify(proofs: Sequence[Proof]) -> Certificate:
+    """Write the proofs as a certificate and have the kernel replay that very text."""
+    parts = ",\n".join(map(_proof, proofs))
+    text = f'{{"format": {kernel.FORMAT}, "proofs": [\n{parts}\n]}}\n'
     try:
         statement = kernel.replay(kernel.parse(text))
     except kernel.TooLarge as error:
         raise InputError(f"the proof is past a limit of the kernel: {error}") from None
     except kernel.Rejected as error:
         raise InternalError(f"the kernel rejected our own proof: {error}") from None
-    return Certificate(text, statement, definitions, tuple(steps), claims)
+    return Certificate(text, statement, tuple(proofs))
 
 
 def replay(text: str) -> Certificate:
@@ -66,12 +56,20 @@ def replay(text: str) -> Certificate:
         statement = kernel.replay(data)
     except kernel.Rejected as error:
         raise InputError(f"certificate rejected: {error}") from None
-    definitions = tuple(
-        Definition(record["name"], tuple(record["parameters"]), _read_sum(record["value"]))
-        for record in data["definitions"]
-    )
-    steps = tuple(map(_read_step, data["steps"]))
-    return Certificate(text, statement, definitions, steps, tuple(data["claims"]))
+    return Certificate(text, statement, tuple(map(_read_proof, data["proofs"])))
+
+
+def _proof(proof: Proof) -> str:
+    """One line for each definition and step, so that a line number in a message is a step."""
+
+    def block(records: Iterable[dict[str, Any]]) -> str:
+        return "[" + ",".join(f"\n   {json.dumps(record)}" for record in records) + "]"
+
+    values = {key: json.dumps(v) for key, v in _setting(proof.lattice, proof.symmetry).items()}
+    values["definitions"] = block(map(_definition, proof.definitions))
+    values["steps"] = block(map(_step, proof.steps))
+    values["claims"] = json.dumps(proof.claims)
+    return " {" + ",\n  ".join(f'"{key}": {value}' for key, value in values.items()) + "}"
 
 
 def _setting(lattice: Lattice, symmetry: Symmetry) -> dict[str, Any]:
@@ -126,6 +124,25 @@ def _step(step: Step) -> dict[str, Any]:
         record |= {"inputs": step.form.inputs, "form": _sum(step.form.value)}
         record["assumptions"] = [_sides(equation) for equation in step.form.assumptions]
     return record | {"uses": [_use(use) for use in step.uses]}
+
+
+def _read_proof(record: Mapping[str, Any]) -> Proof:
+    if isinstance(given := record["lattice"], str):
+        lattice = builtin_lattice(given)
+    else:
+        cells = tuple(tuple(map(tuple, site)) for site in given["neighbourhoods"])
+        lattice = Lattice("the certificate's own", cells, given["centre"], (), (), ())
+    if isinstance(given := record["symmetry"], str):
+        symmetry = Symmetry(given, lattice.arity, lattice.centre, ())
+    else:
+        generators = tuple(map(tuple, given))
+        symmetry = Symmetry("the certificate's own", lattice.arity, lattice.centre, generators)
+    definitions = tuple(
+        Definition(entry["name"], tuple(entry["parameters"]), _read_sum(entry["value"]))
+        for entry in record["definitions"]
+    )
+    steps = tuple(map(_read_step, record["steps"]))
+    return Proof(lattice, symmetry, definitions, steps, tuple(record["claims"]))
 
 
 def _read_sum(records: Any) -> Expression:

@@ -66,6 +66,13 @@ class FreeFunction:
         return chosen
 
 
+def two_cell_function(lattice: Lattice) -> FreeFunction:
+    """An antisymmetric ψ(g, x), added up over the neighbours x."""
+    neighbours = lattice.neighbour_indices
+    terms: dict[Window, int] = {(lattice.centre, i): 1 for i in neighbours}
+    return FreeFunction(terms, {(0, 1): 1, (1, 0): -1}, lattice.neighbourhoods[0][neighbours[0]])
+
+
 def columns(functions: Sequence[FreeFunction], block: Block) -> dict[Unknown, Vector]:
     """What each component of the functions adds to the block's components of the rule."""
     found: dict[Unknown, Vector] = {}

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import product
 
 from sympy import QQ, ZZ
@@ -11,7 +10,7 @@ from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.normalforms import invariant_factors
 
 from ncca_prove.finite.balances import BLANK, Balances, Block, Entry, Vector, spread
-from ncca_prove.finite.linear import Echelon, add_to, collect, divide
+from ncca_prove.finite.linear import Echelon, Number, add_to, collect, divide
 from ncca_prove.model.deadline import check_time
 from ncca_prove.model.lattice import Lattice
 from ncca_prove.symbolic.flows import FreeFunction, Unknown, columns
@@ -48,9 +47,7 @@ def input_names(lattice: Lattice) -> tuple[str, ...]:
 
 def named(lattice: Lattice, functions: Sequence[FreeFunction]) -> list[NamedFunction]:
     """ψ for a two-cell flow, h for a function of two other cells, Φ for the rest."""
-    letters = [
-        "Phi" if f.arity != 2 else "psi" if f.is_direct(lattice) else "h" for f in functions
-    ]
+    letters = ["Phi" if f.arity != 2 else "psi" if f.is_direct(lattice) else "h" for f in functions]
     seen: Counter[str] = Counter()
     result = []
     for letter, function in zip(letters, functions, strict=True):
@@ -122,7 +119,11 @@ def _parameters(lattice: Lattice, function: FreeFunction) -> tuple[str, ...]:
     arity = function.arity
     if arity > 1 and next(iter(function.terms))[0] == lattice.centre:
         others = {2: (), 3: ("y",), 4: ("l", "r")}.get(arity)
-        return ("g", "x", *(others if others is not None else (f"y{i + 1}" for i in range(arity - 2))))
+        return (
+            "g",
+            "x",
+            *(others if others is not None else (f"y{i + 1}" for i in range(arity - 2))),
+        )
     return tuple("xyz"[:arity]) if arity <= 3 else tuple(f"y{i + 1}" for i in range(arity))
 
 
@@ -177,11 +178,11 @@ def _in_entries(balances: Balances, components: Vector) -> Vector:
     return total
 
 
-def _size(expression: Expression) -> tuple[int, int, Fraction]:
+def _size(expression: Expression) -> tuple[int, int, Number]:
     """Small denominators first, then few terms, then small coefficients."""
     values = expression.values()
     largest = max((c.denominator for c in values), default=1)
-    return largest, len(values), sum((Fraction(abs(c)) for c in values), Fraction())
+    return largest, len(values), sum(max(c, -c) for c in values)
 
 
 def _partitions(size: int) -> Iterator[Entry]:

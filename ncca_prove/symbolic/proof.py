@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from ncca_prove.finite.linear import Number
-from ncca_prove.model.lattice import Cell
-from ncca_prove.symbolic.terms import Equation, Form
+from ncca_prove.model.lattice import Cell, Lattice
+from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.symbolic.terms import Definition, Equation, Form
 
 
 @dataclass(frozen=True)
@@ -66,3 +67,14 @@ class Characterisation:
 
 
 Step: TypeAlias = Identity | Sufficiency | Characterisation
+
+
+@dataclass(frozen=True)
+class Proof:
+    """Steps in one setting, and the names of those that are its conclusions."""
+
+    lattice: Lattice
+    symmetry: Symmetry
+    definitions: tuple[Definition, ...]
+    steps: tuple[Step, ...]
+    claims: tuple[str, ...]

@@ -11,7 +11,7 @@ Q = "q"
 
 
 class Term(NamedTuple):
-    """A function at variables. With no function: one variable, or with no arguments the number 1."""
+    """A function at variables. With no function it is one variable; with neither, the number 1."""
 
     function: str
     arguments: tuple[str, ...]

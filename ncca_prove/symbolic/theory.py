@@ -9,8 +9,17 @@ from ncca_prove.model.errors import InputError
 from ncca_prove.model.lattice import Cell, Lattice
 from ncca_prove.model.pattern import views
 from ncca_prove.model.symmetry import Symmetry
-from ncca_prove.symbolic.proof import BalanceUse
-from ncca_prove.symbolic.terms import DELTA, Definition, Expression, Q, Term, variable, variables
+from ncca_prove.symbolic.proof import BalanceUse, Identity, Proof, Step
+from ncca_prove.symbolic.terms import (
+    DELTA,
+    Definition,
+    Expression,
+    Q,
+    Term,
+    functions,
+    variable,
+    variables,
+)
 
 MAX_UNFOLDED_TERMS = 200_000
 
@@ -51,6 +60,20 @@ class Theory:
         value = self.normal(definition.value)
         self._unfolded[definition.name] = Definition(definition.name, definition.parameters, value)
         self.definitions[definition.name] = definition
+
+    def definitions_behind(self, terms: Iterable[Term]) -> tuple[Definition, ...]:
+        """The definitions that these terms need, in their order."""
+        needed = set(functions(terms))
+        for name, definition in reversed(self.definitions.items()):
+            if name in needed:
+                needed.update(functions(definition.value))
+        return tuple(d for name, d in self.definitions.items() if name in needed)
+
+    def proof(self, steps: Sequence[Step], claims: Iterable[str]) -> Proof:
+        """The steps with their setting, ready for the kernel."""
+        terms = [t for step in steps if isinstance(step, Identity) for t in step.equation.terms]
+        definitions = self.definitions_behind(terms)
+        return Proof(self.lattice, self.symmetry, definitions, tuple(steps), tuple(claims))
 
     def canonical(self, term: Term) -> Term:
         """One spelling for each orbit of the rule's arguments; δ(q, …, q) is q."""

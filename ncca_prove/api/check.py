@@ -1,0 +1,91 @@
+"""`check`: proof scripts and certificates."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import RenderableType
+
+from ncca_prove.api.result import Result
+from ncca_prove.formats.files import (
+    PathLike,
+    check_outputs,
+    decode,
+    read_stream,
+    read_text,
+    write_file,
+)
+from ncca_prove.model.deadline import time_limit
+from ncca_prove.model.errors import InputError, located
+from ncca_prove.report import check as report
+from ncca_prove.script.findings import ScriptCheck
+from ncca_prove.symbolic.certificate import certify, replay
+
+
+class CheckResult(ScriptCheck, Result):
+    """A verdict for each claim. `verdict` is proved if all came out as the script expects."""
+
+    def to_json(self) -> dict[str, Any]:
+        return report.check_json(self)
+
+    def to_latex(self) -> str:
+        """A standalone transcript, with proofs and countermodels."""
+        return report.check_latex([self])
+
+    def __rich__(self) -> RenderableType:
+        return report.check_terminal(self)
+
+    def _repr_latex_(self) -> str:
+        return report.check_mathjax(self)
+
+
+def check(
+    file: PathLike | None = None,
+    *,
+    text: str | None = None,
+    latex: PathLike | None = None,
+    certificate: PathLike | None = None,
+    timeout: float | None = None,
+) -> CheckResult:
+    """Check a proof script or replay a certificate: a file (`-` is standard input), or `text`.
+
+    `latex` and `certificate` name files to write; there is no certificate if nothing was proved.
+    Claims that `timeout` seconds are not enough for are undecided. Raises InputError on a script
+    that cannot be read, and on a certificate that the kernel rejects.
+    """
+    if (file is None) == (text is None):
+        raise InputError("give either a file or a text to check")
+    check_outputs([latex, certificate], [file])
+    name, folder = "<text>", Path()
+    if file == "-":
+        name = "<stdin>"
+        text = decode(read_stream(sys.stdin.buffer, name), name) if sys.stdin else ""
+    elif file is not None:
+        name, folder, text = str(file), Path(file).parent, read_text(file)
+    content = text or ""
+    with time_limit(timeout), located(name):
+        if content.lstrip().startswith(("{", "[")) or name.lower().endswith(".json"):
+            found = ScriptCheck.of_certificate(name, replay(content))
+        else:
+            from ncca_prove.script.checker import check_sections
+            from ncca_prove.script.reader import read_script
+
+            found = check_sections(name, read_script(content, name, folder))
+    result = CheckResult._of(found)
+    write_outputs([result], latex, certificate)
+    return result
+
+
+def write_outputs(
+    results: Sequence[CheckResult], latex: PathLike | None, certificate: PathLike | None
+) -> None:
+    """One transcript and one certificate for all the results."""
+    check_outputs(
+        [latex, certificate], [s.lattice.file for result in results for s in result.sections]
+    )
+    proofs = [proof for r in results if r.certificate for proof in r.certificate.proofs]
+    if certificate and proofs:
+        write_file(certificate, certify(proofs).text)
+    if latex and results:
+        write_file(latex, report.check_latex(results))

@@ -1,0 +1,109 @@
+"""What checking a script or a certificate found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ncca_prove.model.lattice import Lattice
+from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.model.verdict import Verdict
+from ncca_prove.script.statements import Claim
+from ncca_prove.symbolic.certificate import Certificate
+from ncca_prove.symbolic.proof import Characterisation, Identity, Step, Sufficiency
+from ncca_prove.symbolic.terms import DELTA, Definition, Expression
+
+if TYPE_CHECKING:
+    from ncca_prove.symbolic.countermodel import Countermodel
+    from ncca_prove.symbolic.leak import Leak
+    from ncca_prove.symbolic.repair import Repair
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """A claim's verdict and its evidence."""
+
+    claim: Claim
+    verdict: Verdict
+    step: Step | None = None
+    countermodel: "Countermodel | None" = None
+    leak: "Leak | None" = None
+    difference: Expression | None = None
+    """Left − right for every conserving rule, in few terms."""
+    repair: "Repair | None" = None
+    reason: str = ""
+    """Why it is undecided."""
+    route_leaves: Expression | None = None
+    """For a true claim with a wrong route: what the route does not account for."""
+
+    @property
+    def name(self) -> str:
+        """The claim's name."""
+        return self.claim.name
+
+    @property
+    def expected(self) -> Verdict:
+        """What the script says that the verdict is."""
+        return Verdict.REFUTED if self.claim.expected_false else Verdict.PROVED
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: {self.verdict}>"
+
+
+@dataclass(frozen=True)
+class SectionFindings:
+    """The findings under one lattice and symmetry."""
+
+    lattice: Lattice
+    symmetry: Symmetry
+    rule_name: str
+    definitions: tuple[Definition, ...]
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class ScriptCheck:
+    """Proved if every claim came out as the script expects."""
+
+    name: str
+    verdict: Verdict
+    sections: tuple[SectionFindings, ...]
+    certificate: Certificate | None
+    """For the proved claims, if there are any."""
+    is_replay: bool = False
+
+    @property
+    def claims(self) -> list[Finding]:
+        """The findings of all sections, in order."""
+        return [finding for section in self.sections for finding in section.findings]
+
+    @classmethod
+    def of(
+        cls, name: str, sections: Sequence[SectionFindings], certificate: Certificate | None
+    ) -> "ScriptCheck":
+        """As between inputs, an undecided claim outranks a refuted one."""
+        findings = [finding for section in sections for finding in section.findings]
+        if any(finding.verdict == Verdict.UNDECIDED for finding in findings):
+            verdict = Verdict.UNDECIDED
+        elif any(finding.verdict != finding.expected for finding in findings):
+            verdict = Verdict.REFUTED
+        else:
+            verdict = Verdict.PROVED
+        return cls(name, verdict, tuple(sections), certificate)
+
+    @classmethod
+    def of_certificate(cls, name: str, certificate: Certificate) -> "ScriptCheck":
+        """Each step of an accepted certificate is a proved claim."""
+        sections = []
+        for proof in certificate.proofs:
+            forms = {s.name: s.form for s in proof.steps if isinstance(s, Sufficiency)}
+            findings = []
+            for step in proof.steps:
+                source = step.sufficiency if isinstance(step, Characterisation) else step.name
+                statement = step.equation if isinstance(step, Identity) else forms[source]
+                findings.append(Finding(Claim(step.name, statement), Verdict.PROVED, step))
+            sections.append(
+                SectionFindings(
+                    proof.lattice, proof.symmetry, DELTA, proof.definitions, tuple(findings)
+                )
+            )
+        return cls(name, Verdict.PROVED, tuple(sections), certificate, is_replay=True)

@@ -1,0 +1,162 @@
+"""Parse trees of formulas to linear expressions, refusing what is not linear."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from lark import Token, Tree
+
+from ncca_prove.finite.linear import Number, add_to, collect, divide
+from ncca_prove.model.limits import MAX_DIGITS, MAX_INPUTS, MAX_NESTING
+from ncca_prove.script.syntax import Node, error_at, first_token, plain_name
+from ncca_prove.symbolic.terms import DELTA, ONE, Expression, Q, Term, variable
+
+_TOO_LARGE = 10**MAX_DIGITS
+
+
+@dataclass
+class Scope:
+    """The functions that a formula may use."""
+
+    arities: dict[str, int]
+    aliases: dict[str, str] = field(default_factory=dict)
+    """The name that a written name stands for."""
+    is_open: bool = False
+    """Whether a new name with arguments is an arbitrary function, and not a mistake."""
+
+    def resolve(self, token: Token) -> str:
+        """The name behind a token."""
+        name = plain_name(token)
+        return self.aliases.get(name, name)
+
+    def variable(self, node: Node) -> str:
+        """A variable or q, and nothing else."""
+        while (
+            isinstance(node, Tree) and node.data in ("sum", "product") and len(node.children) == 1
+        ):
+            node = node.children[0]
+        if not isinstance(node, Token) or node.type != "NAME":
+            raise error_at(
+                node,
+                "an argument must be a variable or q, not a number, a sum or a function's value",
+            )
+        if self.resolve(node) in self.arities:
+            raise error_at(node, f"{node} is a function, so it cannot be an argument or a variable")
+        return self.resolve(node)
+
+    def expression(self, node: Node, depth: int = 0) -> Expression:
+        """The value of a sum, product or factor."""
+        if isinstance(node, Token):
+            return collect([(ONE, number(node))]) if node.type == "NUMBER" else self._name(node)
+        if node.data == "sum":
+            if depth > MAX_NESTING:
+                raise error_at(node, f"brackets are nested deeper than the limit of {MAX_NESTING}")
+            return self._sum(node, depth + 1)
+        if node.data == "product":
+            return self._product(node, depth)
+        if node.data == "call":
+            return {self._call(node): 1}
+        if node.data == "fraction":
+            _, above, below = node.children
+            return _quotient(self.expression(above, depth), self.expression(below, depth), below)
+        return self.expression(node.children[0], depth)
+
+    def _name(self, token: Token) -> Expression:
+        name = self.resolve(token)
+        if self.arities.get(name):
+            raise error_at(token, f"{token} is a function and needs {self.arities[name]} arguments")
+        return {Term(name, ()) if name in self.arities else variable(name): 1}
+
+    def _sum(self, node: Tree[Token], depth: int) -> Expression:
+        total: Expression = {}
+        sign = 1
+        for child in node.children:
+            if isinstance(child, Token):
+                sign *= 1 if child == "+" else -1
+            else:
+                value = self.expression(child, depth)
+                add_to(total, value.items(), sign)
+                _check_digits({term: total.get(term, 0) for term in value}, child)
+                sign = 1
+        return total
+
+    def _product(self, node: Tree[Token], depth: int) -> Expression:
+        previous, *rest = node.children
+        value = self.expression(previous, depth)
+        for child in rest:
+            operator = previous.type if isinstance(previous, Token) else ""
+            if isinstance(child, Token) and child.type == "POWER":
+                raise error_at(child, "powers are not allowed: a claim must be linear")
+            if not isinstance(child, Token) or child.type not in ("TIMES", "DIVIDE"):
+                if operator not in ("TIMES", "DIVIDE"):
+                    _check_juxtaposed(previous, child)
+                factor = self.expression(child, depth)
+                value = (_quotient if operator == "DIVIDE" else _product)(value, factor, child)
+                _check_digits(value, child)
+            previous = child
+        return value
+
+    def _call(self, node: Tree[Token]) -> Term:
+        head, *written = node.children
+        token = first_token(head)
+        name = self.resolve(token)
+        if name not in self.arities and (name == Q or not self.is_open):
+            raise error_at(
+                token,
+                f"{token} is not a function; define it with let, or name the rule with "
+                f"'rule {token}' (a product of two unknowns would not be linear)",
+            )
+        arguments = self._arguments(written, self.arities.get(name, 0))
+        if len(arguments) > MAX_INPUTS:
+            raise error_at(token, f"a function is limited to {MAX_INPUTS} arguments")
+        if (arity := self.arities.setdefault(name, len(arguments))) != len(arguments):
+            why = " on this lattice: the cell and its neighbours" if name == DELTA else ""
+            raise error_at(token, f"{token} takes {arity} arguments{why}, but has {len(arguments)}")
+        return Term(name, tuple(arguments))
+
+    def _arguments(self, written: list[Node], arity: int) -> list[str]:
+        """Dots between two equal arguments stand for as many more as are needed."""
+        dots = [i for i, n in enumerate(written) if isinstance(n, Token) and n.type == "ELLIPSIS"]
+        names = [self.variable(node) for i, node in enumerate(written) if i not in dots[:2]]
+        if dots:
+            at = dots[0]
+            if len(dots) > 1 or not 0 < at < len(names) or names[at - 1] != names[at] or not arity:
+                raise error_at(written[at], "dots can stand once, between equal arguments: q,...,q")
+            names[at:at] = [names[at]] * (arity - len(names))
+        return names
+
+
+def number(token: Token) -> Number:
+    """An integer or decimal, exactly."""
+    if len(token) > MAX_DIGITS:
+        raise error_at(token, f"a number is longer than the limit of {MAX_DIGITS:,} digits")
+    return divide(Fraction(str(token)), 1)
+
+
+def _product(a: Expression, b: Expression, place: Node) -> Expression:
+    for constant, other in ((a, b), (b, a)):
+        if set(constant) <= {ONE}:
+            return collect(other.items(), constant.get(ONE, 0))
+    raise error_at(place, "this is a product of two unknowns, but a claim must be linear")
+
+
+def _quotient(a: Expression, b: Expression, place: Node) -> Expression:
+    if not b:
+        raise error_at(place, "division by zero")
+    if set(b) != {ONE}:
+        raise error_at(place, "this divides by an unknown, but a claim must be linear")
+    return {term: divide(c, b[ONE]) for term, c in a.items()}
+
+
+def _check_juxtaposed(before: Node, after: Node) -> None:
+    """Two factors side by side are a product only where no operator could have been lost."""
+    while isinstance(before, Tree):
+        before = before.children[-1]
+    if first_token(after).line != before.line:
+        raise error_at(after, "an operator, or a keyword such as claim, is missing before this")
+    if isinstance(after, Token) and after.type == "NUMBER":
+        raise error_at(after, "an operator is missing before this number")
+
+
+def _check_digits(expression: Expression, place: Node) -> None:
+    if any(max(abs(c.numerator), c.denominator) >= _TOO_LARGE for c in expression.values()):
+        raise error_at(place, f"a coefficient is longer than the limit of {MAX_DIGITS:,} digits")

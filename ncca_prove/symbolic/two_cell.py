@@ -1,0 +1,125 @@
+"""Whether a two-cell flow gives every conserving rule, and if not, a small rule that has none."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+
+from ncca_prove.finite.linear import Number
+from ncca_prove.finite.search import MAX_ORBITS, ClosedRules, copying_rule, movable_inputs
+from ncca_prove.finite.space import Inputs, RuleSpace
+from ncca_prove.model import smt
+from ncca_prove.model.deadline import check_time, time_limit
+from ncca_prove.model.errors import Undecided
+from ncca_prove.model.lattice import Lattice
+from ncca_prove.model.rows import rule_from_rows
+from ncca_prove.model.rule import Rule
+from ncca_prove.model.smt import Obligation
+from ncca_prove.symbolic.countermodel import (
+    SEARCH_SECONDS,
+    Countermodel,
+    checked,
+    find_countermodel,
+    violation,
+)
+from ncca_prove.symbolic.evaluation import evaluate
+from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, Term
+from ncca_prove.symbolic.theory import Theory
+
+MAX_ORBITS_TO_SHORTEN = 500
+MAX_LISTED_DIMENSION = 4
+
+
+@dataclass(frozen=True)
+class Escape:
+    """A conserving table, given by its free entries, and an output that is not a state."""
+
+    free: dict[Inputs, int]
+    inputs: Inputs
+    output: Number
+
+
+@dataclass(frozen=True)
+class NoFlow:
+    """A conserving rule with no two-cell flow."""
+
+    countermodel: Countermodel
+    """To `flow_identity`."""
+    exclusions: tuple[Obligation, ...]
+    """z3's proofs that on 2, 3, … consecutive states every conserving rule has such a flow."""
+    escapes: tuple[Escape, ...]
+    """If few: a proof by cases that on 0 and 1 only the identity conserves."""
+
+    @property
+    def is_smallest(self) -> bool:
+        """Whether fewer consecutive states were shown not to be enough."""
+        return len(self.countermodel.rule.states) == len(self.exclusions) + 2
+
+
+def flow_identity(lattice: Lattice, inputs: tuple[str, ...]) -> Equation:
+    """What holds exactly for the rules with a two-cell flow.
+
+    With n neighbours all in state x, such a rule gives g + n·ψ(g, x). That leaves one candidate ψ.
+    """
+    mean: Expression = {}
+    for i in lattice.neighbour_indices:
+        uniform = [inputs[j if j == lattice.centre else i] for j in range(lattice.arity)]
+        mean[Term(DELTA, tuple(uniform))] = Fraction(1, lattice.degree)
+    return Equation({Term(DELTA, inputs): 1}, mean)
+
+
+def rule_without_flow(theory: Theory, inputs: tuple[str, ...]) -> NoFlow | None:
+    """On as few consecutive states as z3 can show to be needed."""
+    equation = flow_identity(theory.lattice, inputs)
+
+    exclusions: list[Obligation] = []
+
+    def evidence(countermodel: Countermodel | None) -> NoFlow | None:
+        return NoFlow(countermodel, tuple(exclusions), _escapes(theory)) if countermodel else None
+
+    def refuting(rule: Rule) -> Countermodel | None:
+        for states in theory.symmetry.representatives(rule.states):
+            assignment = dict(zip(inputs, states, strict=True)) | {Q: 0}
+            if evaluate(equation.zero, {DELTA: rule}, assignment):
+                return checked(theory, equation, rule, assignment)
+        return None
+
+    for index in movable_inputs(theory.lattice, theory.symmetry):
+        if found := refuting(copying_rule(theory.lattice, (0, 1), index)):
+            return evidence(found)
+    with suppress(Undecided), time_limit(SEARCH_SECONDS):
+        while (orbits := theory.symmetry.orbit_count(count := len(exclusions) + 2)) <= MAX_ORBITS:
+            space = RuleSpace(theory.lattice, theory.symmetry, tuple(range(count)))
+            rules = ClosedRules(space)
+            assignments = (dict(zip(inputs, states, strict=True)) for states in space.entries())
+            conditions = list(
+                dict.fromkeys(violation(rules, equation.zero, a) for a in assignments)
+            )
+            if table := rules.find(conditions):
+                if orbits <= MAX_ORBITS_TO_SHORTEN:
+                    table = rules.fewest_changes(conditions, table)
+                return evidence(
+                    refuting(rule_from_rows(theory.lattice, space.states, table, theory.symmetry))
+                )
+            question = rules.question([smt.joined("or", conditions)])
+            exclusions.append(
+                Obligation(f"two-cell-flow-on-{count}-states", "unsat", "QF_LIA", question)
+            )
+    check_time()
+    return evidence(find_countermodel(theory, equation))
+
+
+def _escapes(theory: Theory) -> tuple[Escape, ...]:
+    """One for every table on 0 and 1 but the identity; or none, if some table has none."""
+    space = RuleSpace(theory.lattice, theory.symmetry, (0, 1))
+    if space.dimension > MAX_LISTED_DIMENSION:
+        return ()
+    escapes = []
+    for values in product(space.states, repeat=space.dimension):
+        free = dict(zip(space.free, values, strict=True))
+        if any(value != inputs[theory.lattice.centre] for inputs, value in free.items()):
+            outputs = ((x, space.affine(x).at(free)) for x in sorted(space.entries(), key=sum))
+            if (found := next((o for o in outputs if o[1] not in space.states), None)) is None:
+                return ()
+            escapes.append(Escape(free, *found))
+    return tuple(escapes)
