@@ -1,16 +1,15 @@
 """Deciding an identity on a decision diagram, by adding diagrams. No table is ever written out."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 
 import numpy as np
 
 from ncca_prove.finite.identities import Arguments, Failure, Identity
-from ncca_prove.model.deadline import check_time
-from ncca_prove.model.errors import Undecided
+from ncca_prove.model.errors import InputError, Undecided
+from ncca_prove.model.levels import check_level, distinct_rows, reordered
 from ncca_prove.model.rule import DiagramRule, Indices
-
-MAX_LEVEL_EDGES = 2**26
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,15 @@ class Diagram:
     root: int = 0
 
 
+@contextmanager
+def within_room() -> Iterator[None]:
+    """A diagram of our own making that grows too large is no fault of the input."""
+    try:
+        yield
+    except InputError as error:
+        raise Undecided(error.cause) from None
+
+
 class DiagramSums:
     """The identities of one weighted rule."""
 
@@ -33,6 +41,7 @@ class DiagramSums:
         self._rule = _reduced(Diagram(rule.order, rule.levels, tuple(weights)))
         self._state = _reduced(Diagram((0,), (np.arange(len(weights))[None],), tuple(weights)))
 
+    @within_room()
     def smallest(self, identity: Identity) -> Failure | None:
         """A failure with the fewest variables off the background."""
         parts = [self._term(coefficient, arguments) for coefficient, arguments in identity.terms]
@@ -61,22 +70,6 @@ class DiagramSums:
         return _sorted(_reduced(Diagram(tuple(ranks), tuple(levels), values, root)))
 
 
-def distinct_rows(rows: Indices) -> tuple[Indices, Indices]:
-    """Each row once, and where each of the given rows went."""
-    check_time()
-    rows = np.ascontiguousarray(rows, np.min_scalar_type(rows.max()))
-    keys = rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel()
-    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    return rows[first], inverse.astype(np.int32)
-
-
-def check_room(edges: int) -> None:
-    """Give up before a level outgrows memory."""
-    check_time()
-    if edges > MAX_LEVEL_EDGES:
-        raise Undecided(f"a decision diagram passes the limit of {MAX_LEVEL_EDGES:,} edges a level")
-
-
 def _reduced(diagram: Diagram) -> Diagram:
     """The same function with no node out of reach, no two nodes alike and no idle variable."""
     reached, rows = [np.array([diagram.root])], []
@@ -102,18 +95,12 @@ def _reduced(diagram: Diagram) -> Diagram:
 
 
 def _sorted(diagram: Diagram) -> Diagram:
-    """The same function with its variables in ascending order, by swapping adjacent levels."""
-    variables, levels = list(diagram.variables), list(diagram.levels)
-    for start in range(1, len(variables)):
-        for i in reversed(range(start)):
-            if variables[i] > variables[i + 1]:
-                nodes, count = levels[i].shape
-                check_room(nodes * count * count)
-                below = levels[i + 1][levels[i]].transpose(0, 2, 1).reshape(-1, count)
-                levels[i + 1], upper = distinct_rows(below)
-                levels[i] = upper.reshape(nodes, count)
-                variables[i], variables[i + 1] = variables[i + 1], variables[i]
-    return replace(diagram, variables=tuple(variables), levels=tuple(levels))
+    """The same function with its variables in ascending order."""
+    variables = tuple(sorted(diagram.variables))
+    if variables == diagram.variables:
+        return diagram
+    levels = reordered(diagram.levels, diagram.variables, variables)
+    return Diagram(variables, tuple(levels), diagram.values)
 
 
 def _sum(left: Diagram, right: Diagram) -> Diagram:
@@ -136,7 +123,7 @@ def _children(diagram: Diagram, variable: int, nodes: Indices) -> Indices:
     if variable not in diagram.variables:
         return nodes[:, None]
     level = diagram.levels[diagram.variables.index(variable)]
-    check_room(len(nodes) * level.shape[1])
+    check_level(len(nodes), level.shape[1])
     return level[nodes].astype(np.int64)
 
 

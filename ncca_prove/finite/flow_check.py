@@ -11,10 +11,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ncca_prove.finite.diagram_sums import check_room
+from ncca_prove.finite.diagram_sums import within_room
 from ncca_prove.model.deadline import check_time
 from ncca_prove.model.flow import FlowRule
 from ncca_prove.model.lattice import Cell
+from ncca_prove.model.levels import check_level
 from ncca_prove.model.pattern import views
 from ncca_prove.model.rule import DiagramRule, Indices, Rule
 
@@ -71,13 +72,13 @@ def smallest_flow_pattern(
     raise NeedsDiagram
 
 
+@within_room()
 def flow_diagram(rule: FlowRule) -> DiagramRule:
     """The same rule. A node is the cell's own state and its total so far."""
-    check_room(len(rule.states) ** 2)
     nodes = [(state, state) for state in rule.states]
     levels: list[Indices] = [np.arange(len(nodes))[None]]
     for _ in range(rule.lattice.degree):
-        check_room(len(nodes) * len(rule.states))
+        check_level(len(nodes), len(rule.states))
         numbers: dict[tuple[int, int], int] = {}
         level = np.empty((len(nodes), len(rule.states)), np.int32)
         for row, (own, total) in zip(level, nodes, strict=True):

@@ -8,7 +8,7 @@ from ncca_prove.finite.rule_symmetry import strongest_symmetry
 from ncca_prove.finite.table_check import smallest_pattern
 from ncca_prove.finite.two_cell import FlowMismatch, two_cell_flow
 from ncca_prove.finite.weights import WeightsLike, natural_background, parse_weights
-from ncca_prove.finite.z3_check import is_quick, z3_pattern
+from ncca_prove.finite.z3_check import patience, z3_pattern
 from ncca_prove.model.deadline import check_time, seconds_left, time_limit
 from ncca_prove.model.errors import InputError, InternalError, Undecided, quoted
 from ncca_prove.model.flow import Flow
@@ -21,8 +21,6 @@ from ncca_prove.model.verdict import Verdict
 Engine: TypeAlias = Callable[[Rule, Mapping[int, int], int], dict[Cell, int] | None]
 
 ENGINES: dict[str, Engine] = {"table": smallest_pattern, "z3": z3_pattern}
-SECOND_OPINION_SECONDS = 20
-"""A safety net: `auto` asks z3 for a second opinion only where it expects one far sooner."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -87,10 +85,10 @@ def smallest_witness(
 
 def z3_confirms(rule: Rule, weights: Mapping[int, int], witness: Witness | None) -> bool:
     """Whether z3 quickly reaches the table check's answer. A different one is an InternalError."""
-    if not is_quick(rule, weights):
+    if not (seconds := patience(rule, weights)):
         return False
     try:
-        with time_limit(min(SECOND_OPINION_SECONDS, max(seconds_left() / 2, 1e-3))):
+        with time_limit(min(seconds, max(seconds_left() / 2, 1e-3))):
             second = _ask("z3", rule, weights)
     except Undecided:
         return False

@@ -10,29 +10,36 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from itertools import groupby
 
-from ncca_prove.finite.diagram_sums import distinct_rows
 from ncca_prove.finite.flow_check import is_affine
 from ncca_prove.model.deadline import check_time
 from ncca_prove.model.errors import Undecided
 from ncca_prove.model.flow import FlowRule
 from ncca_prove.model.lattice import Cell
+from ncca_prove.model.levels import table_levels
 from ncca_prove.model.pattern import views
-from ncca_prove.model.rule import DiagramRule, Indices, Rule
+from ncca_prove.model.rule import DiagramRule, Rule
 from ncca_prove.model.smt import solve
 
 MAX_Z3_TERMS = 2_000_000
-QUICK_ENTRIES = 4_096
-QUICK_PAIRS = 400
 
 _TACTICS = ("simplify", "solve-eqs", "simplify", "bit-blast", "sat")
 
 
-def is_quick(rule: Rule, weights: Mapping[int, int]) -> bool:
-    """Whether z3 should need no more than about a second."""
-    if isinstance(rule, FlowRule) and is_affine(weights):
-        bits = (rule.states[-1] - rule.states[0]).bit_length()
-        return len(rule.flow) * max(bits, 16) <= QUICK_PAIRS * 16
-    return rule.entry_count <= QUICK_ENTRIES
+def patience(rule: Rule, weights: Mapping[int, int]) -> float:
+    """How many seconds a second opinion from z3 is worth.
+
+    Small rules take it a fraction of a second, and the limit is only a safety net. Larger ones are
+    quick or not according to their structure, so they get a short try.
+    """
+    if isinstance(rule, FlowRule):
+        is_small = len(rule.flow) <= 200 if is_affine(weights) else rule.entry_count <= 4_096
+        is_worth_a_try = len(rule.flow) <= 4_000
+    else:
+        is_small = rule.entry_count <= 4_096
+        is_worth_a_try = rule.entry_count <= 2**21
+        if isinstance(rule, DiagramRule):
+            is_worth_a_try = sum(level.size for level in rule.levels) <= 10_000
+    return 20 if is_small else 1 if is_worth_a_try else 0
 
 
 def z3_pattern(rule: Rule, weights: Mapping[int, int], background: int) -> dict[Cell, int] | None:
@@ -65,13 +72,8 @@ def _windows(rule: Rule, weights: Mapping[int, int]) -> Sequence[Sequence[Cell]]
 
 
 def _compressed(rule: Rule) -> DiagramRule:
-    rows, count = rule.dense(), len(rule.states)
-    levels: list[Indices] = []
-    for _ in range(rule.lattice.arity):
-        level, rows = distinct_rows(rows.reshape(-1, count))
-        levels.insert(0, level)
-    order = tuple(range(rule.lattice.arity))
-    return DiagramRule(lattice=rule.lattice, states=rule.states, order=order, levels=tuple(levels))
+    order, levels = tuple(range(rule.lattice.arity)), tuple(table_levels(rule.dense()))
+    return DiagramRule(lattice=rule.lattice, states=rule.states, order=order, levels=levels)
 
 
 class _Query:
@@ -180,6 +182,7 @@ class _Query:
         """A term for each state index, one for all that are not listed. "" is the background."""
         if not variable:
             return term(self._blank)
+        check_time()
         starts = {0, *[i + step for i in listed for step in (0, 1)]} - {len(self._rule.states)}
         return self._search(variable, [(next(run), t) for t, run in groupby(sorted(starts), term)])
 
@@ -191,7 +194,6 @@ class _Query:
         return self._named(f"(ite (bvult {variable} {self._index(runs[half][0])}) {low} {high})")
 
     def _named(self, term: str) -> str:
-        check_time()
         if len(self._names) > MAX_Z3_TERMS:
             raise Undecided(f"the question for z3 passes the limit of {MAX_Z3_TERMS:,} terms")
         return self._names.setdefault(term, f"t{len(self._names)}")
