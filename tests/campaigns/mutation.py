@@ -94,7 +94,7 @@ def _places(parent, scope):
 def _brief(node):
     if isinstance(node, ast.IfExp):
         return f"... if {ast.unparse(node.test)} else ..."
-    return ast.unparse(node).splitlines()[0]
+    return ast.unparse(node).strip().partition("\n")[0]
 
 
 def mutants(source):
