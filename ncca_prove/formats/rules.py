@@ -101,7 +101,7 @@ def _placed(diagram: DiagramRule, lattice: Lattice | None) -> Rule:
     """A rule of Golly's square grid, on the lattice that the user sees in it."""
     notes = diagram.notes
     if lattice and lattice.neighbourhoods != diagram.lattice.neighbourhoods:
-        notes += (f"read on {lattice.name}, which has every {diagram.lattice.name} input it uses",)
+        notes += (f"a {diagram.lattice.name} rule, shown to use only the inputs of {lattice.name}",)
     rule = simplest(moved(diagram, lattice) if lattice else diagram)
     is_quiescent = 0 in rule.index and rule([0] * rule.lattice.arity) == 0
     return labelled(rule, name=diagram.name, notes=notes, quiescent=0 if is_quiescent else None)

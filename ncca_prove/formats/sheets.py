@@ -12,7 +12,7 @@ import numpy as np
 
 from ncca_prove.formats.diagrams import compass_names
 from ncca_prove.formats.lattices import agreed_lattice, assume_lattice, load_lattice
-from ncca_prove.formats.spreadsheets import Record, cell_integer, is_data, trimmed
+from ncca_prove.formats.spreadsheets import Record, cell_integer, is_comment, is_data, trimmed
 from ncca_prove.formats.tables import (
     Rows,
     check_row_count,
@@ -50,7 +50,12 @@ class Sheet:
         """The rule, for which every row must be there."""
         group = self.lattice.symmetry(self.symmetry or symmetry or "none")
         advice = "" if group.generators else "; if each row stands for its orbit, give --symmetry"
-        rule = rule_from_table(self.rows, self.lattice, group, advice=advice)
+        try:
+            rule = rule_from_table(self.rows, self.lattice, group, advice=advice)
+        except InputError as error:
+            # The fault may lie in what was assumed.
+            cause = "".join([error.cause, *(f" ({note})" for note in self.notes)])
+            raise InputError(cause, line=error.line) from None
         return labelled(rule, name=name, notes=self.notes)
 
 
@@ -100,7 +105,7 @@ def _read_grid(records: Iterator[Record]) -> tuple[Rows, list[str]]:
         if is_data(cells):
             first = [(line, cells), *islice(records, 50)]
             break
-        if len(_filled(cells)) > 1:
+        if len(_filled(cells)) > 1 and "".join(cells).strip(" -:="):
             above = [trimmed(cell) for cell in cells]
     if not first:
         raise InputError("found no rows of numbers: each row lists the inputs, then the next state")
@@ -116,6 +121,9 @@ def _read_grid(records: Iterator[Record]) -> tuple[Rows, list[str]]:
         del first[0]
     is_header = set(columns[1:]) <= set(_filled(above))
     header = [above[i] for i in columns] if is_header else []
+    for i in _filled(above, {*columns, *remarks}) if is_header else ():
+        if not is_comment(above[0]):
+            raise InputError(f"the column {quoted(above[i])} holds no numbers", line=first[0][0])
     values, lines = _read_numbers(chain(first, records), columns, remarks, above)
     grid = integer_array(values).reshape(-1, len(columns))
     # With no index beside them, such numbers are a header if they cannot be a row.
@@ -134,12 +142,14 @@ def _read_numbers(
     for line, cells in records:
         if len(cells) != len(columns) or len(cells) <= columns[-1] or not cells[0].isdigit():
             filled = _filled(cells, remarks)
-            if not filled or cells[filled[0]].lstrip().startswith("#"):
+            if not filled or is_comment(cells[filled[0]]):
                 continue
             if not cells[filled[0]].isdigit() and [trimmed(cell) for cell in cells] == header:
                 continue
             if len(cells) <= columns[-1] or not set(filled) <= set(columns):
                 found = f"found {len(filled)} columns, but the other rows have {len(columns)}"
+                if not is_data(cells):
+                    found = f"expected a row of {len(columns)} numbers, found {quoted(cells)}"
                 shifted = "the row is not in the same columns as the others"
                 raise InputError(shifted if len(filled) == len(columns) else found, line=line)
         try:
@@ -169,7 +179,8 @@ def _has_index(rows: Rows, header: list[str], lattice: Lattice | None) -> bool:
         return False
     if header and _INDEX.fullmatch(header[0]):
         return True
-    return bool(3 < count == len(np.unique(rows.values[:, 0])))
+    first = rows.values[:, 0]
+    return bool(count > 3 and first[0] in (0, 1) and (np.diff(first) == 1).all())
 
 
 def _column_order(header: list[str], lattice: Lattice, is_assumed: bool) -> list[int]:

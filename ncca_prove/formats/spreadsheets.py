@@ -22,6 +22,7 @@ MAX_SHEET_ROWS = 2**20
 MAX_UNPACKED_BYTES = MAX_FILE_BYTES
 
 _NUMBER = re.compile(r"[-+]?[0-9]++(?:[.,][0-9]*+)?(?:[eE][-+]?[0-9]{1,3})?")
+_PLAIN = str.maketrans("−－０１２３４５６７８９", "--0123456789")
 _PADDING = " \t\xa0\u2009\u200b\u202f\u3000\ufeff'\""
 
 
@@ -30,10 +31,15 @@ def trimmed(cell: str) -> str:
     return cell.strip(_PADDING).strip()
 
 
+def is_comment(cell: str) -> bool:
+    """Whether a row that starts with this cell is a comment, and not an error such as #N/A."""
+    return bool(re.match(r"#(?!N/A|[A-Z/0]++[!?])|```", trimmed(cell)))
+
+
 def is_data(cells: list[str]) -> bool:
     """Whether this is a row of numbers, though perhaps one with a slip in it."""
     filled = [cell for cell in map(trimmed, cells) if cell]
-    return _count_numbers(filled) > max(len(filled) / 2, 1) and not filled[0].startswith("#")
+    return _count_numbers(filled) > max(len(filled) / 2, 1) and not is_comment(filled[0])
 
 
 def cell_integer(cell: str) -> int:
@@ -126,7 +132,7 @@ def _too_wide(line: int) -> InputError:
 
 
 def _spelling(cell: str) -> str:
-    text = trimmed(trimmed(cell).removeprefix('="')).replace("−", "-")
+    text = trimmed(trimmed(cell).removeprefix('="')).translate(_PLAIN)
     return {"true": "1", "false": "0"}.get(text.lower(), text)
 
 

@@ -65,7 +65,8 @@ def whole_number(value: object) -> int:
         with suppress(OverflowError):
             if abs(number := float(value)) < 2**53 and number.is_integer() and number == value:
                 return int(number)
-    raise InputError(f"expected an integer, found {quoted(value)}")
+    found = f"the text {quoted(value)}" if isinstance(value, str) else quoted(value)
+    raise InputError(f"expected an integer, found {found}")
 
 
 def integer_array(numbers: Sequence[Any]) -> NDArray[Any]:

@@ -14,6 +14,7 @@ from ncca_prove.formats.documents import toml_value
 from ncca_prove.formats.files import PathLike, write_file
 from ncca_prove.formats.lattices import USUAL_LATTICES
 from ncca_prove.formats.listing import all_rows, can_list, changing_rows
+from ncca_prove.formats.rule_objects import RULE_FORMAT
 from ncca_prove.formats.sheets import column_names
 from ncca_prove.formats.symmetries import check_symmetry
 from ncca_prove.formats.tables import brief_states, integer_array
@@ -107,7 +108,7 @@ def _as_states(rule: Rule, rows: Indices) -> list[list[int]]:
 
 
 def _document(rule: Rule, symmetry: Symmetry, is_json: bool) -> Written:
-    data = _rule_object(rule, symmetry)
+    data = {"format": RULE_FORMAT} | _rule_object(rule, symmetry)
     key, rows = data.popitem()
     if is_json:
         head = "".join(f'  "{name}": {json.dumps(value)},\n' for name, value in data.items())

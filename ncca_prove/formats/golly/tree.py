@@ -81,9 +81,9 @@ class _Reader:
         return int(self.header["num_states"]), lattice
 
     def _read_node(self, statement: str) -> None:
-        count, lattice = self._shape()
         if not re.fullmatch(r"[0-9]{1,9}(?:[ \t]++[0-9]{1,9})*+", statement):
-            raise InputError(f"a node is a level and a number for each state: {quoted(statement)}")
+            raise InputError(f"expected a header or a node of numbers, found {quoted(statement)}")
+        count, lattice = self._shape()
         words = statement.split(maxsplit=count + 1)
         if len(words) != count + 1:
             found = "more" if len(words) > count else len(words) - 1
