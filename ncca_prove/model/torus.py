@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ncca_prove.model.deadline import check_time
 from ncca_prove.model.errors import InputError
@@ -49,8 +50,13 @@ class Torus:
 
     def cells(self) -> Iterator[Cell]:
         """Every cell, in the order of a flattened array."""
-        for *place, site in product(*map(range, self.shape)):
-            yield (*place[::-1], site)
+        for position in range(self.cell_count):
+            position, site = divmod(position, self.lattice.sites)
+            place = []
+            for side in self.size:
+                position, x = divmod(position, side)
+                place.append(x)
+            yield (*place, site)
 
     def wrap(self, cell: Cell) -> Cell:
         """The cell of the torus that a cell of the lattice falls on."""
@@ -67,10 +73,14 @@ class Configuration:
     """Positions in `states`, in the torus's shape."""
 
     def __getitem__(self, cell: Cell) -> int:
-        *place, site = self.torus.wrap(cell)
-        return self.states[int(self.indices[(*place[::-1], site)])]
+        return self.states[self.index_at(cell)]
 
-    def values(self) -> "np.typing.NDArray[np.int64 | np.object_]":
+    def index_at(self, cell: Cell) -> int:
+        """The position in `states` of a cell's state. Coordinates wrap round."""
+        *place, site = self.torus.wrap(cell)
+        return int(self.indices[(*place[::-1], site)])
+
+    def values(self) -> NDArray[Any]:
         """The states themselves, indexed […, y, x], then by site if a period has several."""
         small = max(-self.states[0], self.states[-1]) < 2**63
         values = np.array(self.states, np.int64 if small else object)[self.indices]

@@ -10,6 +10,9 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ncca_prove.model.lattice import Cell, Lattice, Point
 
 _TINY = 1e-6
@@ -48,6 +51,12 @@ class Layout:
 def tiling(lattice: Lattice) -> Tiling:
     """The tiling of one slice."""
     return _tiling(lattice.basis, lattice.positions)
+
+
+def row_starts(lattice: Lattice, height: int) -> NDArray[np.int64]:
+    """The x at which to begin each row of a torus, so that slanted rows stack into a rectangle."""
+    tiles = tiling(lattice)
+    return -np.floor(np.arange(height) * (tiles.down / tiles.across).real + _TINY).astype(np.int64)
 
 
 def slices(cells: Iterable[Cell]) -> dict[str, list[Cell]]:

@@ -1,0 +1,138 @@
+"""`run`: evolve a configuration on a torus."""
+
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import NDArray
+
+from ncca_prove.api.result import Result
+from ncca_prove.formats.files import PathLike, check_outputs, write_file
+from ncca_prove.formats.lattices import LatticeLike
+from ncca_prove.formats.patterns import (
+    PATTERN_SUFFIXES,
+    PatternLike,
+    SizeLike,
+    check_pattern_format,
+    load_pattern,
+    parse_size,
+    pattern_text,
+)
+from ncca_prove.formats.rules import RuleLike, load_rule
+from ncca_prove.model.deadline import time_limit
+from ncca_prove.model.errors import InputError, located
+from ncca_prove.model.rule import Rule
+from ncca_prove.model.states import StatesLike
+from ncca_prove.model.torus import Configuration, Torus, random_configuration
+from ncca_prove.model.verdict import Verdict
+from ncca_prove.report.progress import progress_bar
+from ncca_prove.report.run import SHOWN_STEPS, run_json, run_terminal
+from ncca_prove.report.run_picture import (
+    MAX_SVG_CELLS,
+    RUN_PICTURE_SUFFIXES,
+    frames_needed,
+    run_bytes,
+    run_svg,
+)
+from ncca_prove.simulation.running import Run, check_steps, record
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+_USUAL_SIDES = {1: 44, 2: 14, 3: 4}
+"""By dimension: what fits a terminal."""
+
+
+class RunResult(Run, Result):
+    """The total after each step, and the first and last configurations."""
+
+    verdict = Verdict.PROVED  # It stands for "done": a run claims nothing about other starts.
+
+    @property
+    def final(self) -> NDArray[Any]:
+        """The last states, indexed [y, x] and then by site. It can be another run's `start`."""
+        return self.last.values()
+
+    def to_json(self) -> dict[str, Any]:
+        return run_json(self)
+
+    def __rich__(self) -> "RenderableType":
+        return run_terminal(self)
+
+    def __repr__(self) -> str:
+        return f"<RunResult: {self.steps} steps on {self.last.torus}>"
+
+    def _repr_svg_(self) -> str | None:
+        drawn = self.last.torus.cell_count * max(len(self.history), 1)
+        return run_svg(self) if drawn <= MAX_SVG_CELLS else None
+
+
+def run(
+    rule: RuleLike,
+    *,
+    steps: int = 20,
+    size: SizeLike | None = None,
+    seed: int | None = None,
+    start: PatternLike | None = None,
+    output: PathLike | Iterable[PathLike] | None = None,
+    lattice: LatticeLike | None = None,
+    symmetry: str | None = None,
+    states: StatesLike | None = None,
+    timeout: float | None = None,
+) -> RunResult:
+    """Evolve any rule on a torus, and add up the states after each step.
+
+    `size` is `"32x24"`, `(32, 24)` or one number for every side. The start is random from `seed`
+    (0 by default), unless `start` is a pattern file or an array of states. Each `output` is a
+    picture (.svg, .png, .gif) or the last configuration (.rle, .csv, .txt).
+
+    Raises InputError for bad input, and Undecided after `timeout` seconds.
+    """
+    paths = [output] if isinstance(output, str | os.PathLike) else list(output or ())
+    suffixes = [_suffix(path) for path in paths]
+    check_outputs(paths, [rule, start, lattice])
+    check_steps(steps)
+    if seed is not None and seed < 0:
+        raise InputError("the seed must not be negative")
+    seed = (seed or 0) if start is None else None
+    with time_limit(timeout):
+        loaded = load_rule(rule, lattice=lattice, symmetry=symmetry, states=states)
+        first, notes = _first(loaded, size, seed or 0, start)
+        kept = 0
+        if loaded.lattice.dimension == 1:
+            kept = min(SHOWN_STEPS + 1, MAX_SVG_CELLS // first.torus.cell_count)
+        for path, suffix in zip(paths, suffixes, strict=True):
+            with located(str(path)):
+                if suffix in PATTERN_SUFFIXES:
+                    notes += check_pattern_format(loaded, suffix)
+                else:
+                    kept = max(kept, frames_needed(first.torus, steps, suffix))
+        with progress_bar("running") as update:
+            totals, last, history = record(loaded, first, steps, kept, lambda t: update(t, steps))
+        notes = tuple(dict.fromkeys(loaded.notes + notes))
+        result = RunResult(loaded, totals, first, last, history, seed, notes)
+        contents = [
+            pattern_text(last, loaded, s) if s in PATTERN_SUFFIXES else run_bytes(result, s)
+            for s in suffixes
+        ]
+    for path, content in zip(paths, contents, strict=True):
+        write_file(path, content)
+    return result
+
+
+def _suffix(path: PathLike) -> str:
+    suffix, known = os.path.splitext(path)[1].lower(), RUN_PICTURE_SUFFIXES + PATTERN_SUFFIXES
+    if suffix not in known:
+        raise InputError(f"an output's name must end in one of {', '.join(known)}", str(path))
+    return suffix
+
+
+def _first(
+    rule: Rule, size: SizeLike | None, seed: int, start: PatternLike | None
+) -> tuple[Configuration, tuple[str, ...]]:
+    lattice = rule.lattice
+    sides = None if size is None else parse_size(size, lattice)
+    if start is not None:
+        return load_pattern(start, rule, sides)
+    usual = (_USUAL_SIDES.get(lattice.dimension, 3),) * lattice.dimension
+    return random_configuration(Torus(lattice, sides or usual), rule.states, seed), ()
