@@ -6,6 +6,7 @@ from typing import Any
 from ncca_prove.finite.example_step import example_step
 from ncca_prove.finite.identities import conservation
 from ncca_prove.finite.verification import Verification
+from ncca_prove.model.flow import FlowRule
 from ncca_prove.model.lattice import Lattice
 from ncca_prove.report import verify_words as words
 from ncca_prove.report.latex import Latex, render
@@ -41,6 +42,7 @@ def _section(findings: Verification) -> dict[str, Any]:
         "setting": words.setting(findings),
         "neighbourhoods": [_neighbourhood(lattice, site) for site in range(lattice.sites)],
         "inputs": Latex(", ".join(_input_names(lattice))),
+        "is_sparse": isinstance(findings.rule, FlowRule),
         "identities": len(conservation(lattice)),
         "sentence": words.witness_sentence(findings) or words.mismatch_sentence(findings),
         "step": witness_latex(lattice, findings.witness or example_step(findings)),

@@ -96,10 +96,10 @@ def flow_rows(flow: Flow) -> list[list[int]]:
 
 
 def flow_matrix(findings: Verification) -> tuple[list[int], list[list[int]]] | None:
-    """Some states, and ψ between them. Nothing flows to or from the rest. None if too many."""
+    """Some states, and ψ between them. Nothing flows to or from the rest. None if too large."""
     flow, states = findings.flow or {}, list(findings.rule.states)
     if len(states) > MATRIX_STATES:
         states = sorted({g for g, _ in flow})
-    if len(states) > MATRIX_STATES:
+    if len(states) > MATRIX_STATES or max(map(abs, [*states, *flow.values()]), default=0) >= 10**9:
         return None
     return states, [[flow.get((g, x), 0) for x in states] for g in states]

@@ -21,7 +21,9 @@ import tomllib
 from collections import Counter
 from pathlib import Path
 
-import numpy  # noqa: F401  Imported once here, and not by each child.
+# Imported once here, and not by each child.
+import hypothesis  # noqa: F401
+import numpy  # noqa: F401
 import pytest
 
 ROOT = Path(__file__).parents[2]
