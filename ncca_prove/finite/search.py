@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import product
 from typing import TypeAlias
 
@@ -19,6 +20,8 @@ from ncca_prove.model.symmetry import Symmetry
 
 MAX_ORBITS = 7_000
 """Callers search only tables with at most so many orbits."""
+SMALL_ORBITS = 400
+"""With at most so many, z3 answers at once."""
 
 Table: TypeAlias = dict[Inputs, int]
 """The output on one tuple of states from each orbit."""
@@ -108,6 +111,12 @@ class ClosedRules:
             (self._names[free], int(c * scale)) for free, c in affine.coefficients.items()
         )
         return smt.total(terms, int(affine.constant * scale)), scale
+
+
+@lru_cache(maxsize=8)
+def closed_rules(space: RuleSpace) -> ClosedRules:
+    """A shared instance, since a script asks about the same few spaces again and again."""
+    return ClosedRules(space)
 
 
 def movable_inputs(lattice: Lattice, symmetry: Symmetry) -> list[int]:

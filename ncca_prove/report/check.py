@@ -13,7 +13,7 @@ from ncca_prove.report.notation import Notation, counted
 from ncca_prove.report.steps import described, how, setting
 from ncca_prove.report.terminal import facts, headline, indented, text, verdict_word
 from ncca_prove.script.findings import Finding, ScriptCheck, SectionFindings
-from ncca_prove.symbolic.terms import Equation, Q
+from ncca_prove.symbolic.terms import DELTA, Equation, Q
 
 if TYPE_CHECKING:
     from ncca_prove.report.latex_steps import Typesetter
@@ -127,9 +127,6 @@ def _summary(script: ScriptCheck) -> str:
 def _evidence(
     section: SectionFindings, finding: Finding, notation: Notation
 ) -> list[tuple[str, RenderableType]]:
-    def applied(function: str, states: Sequence[int], value: int) -> str:
-        return f"{notation.name(function)}({','.join(map(str, states))}) = {value}"
-
     rows: list[tuple[str, RenderableType]] = []
     if finding.reason:
         rows.append(("why", finding.reason))
@@ -137,13 +134,15 @@ def _evidence(
         rows.append(("left over", notation.formula(finding.route_leaves)))
     if model := finding.countermodel:
         phrase, table = described(model.rule, section.symmetry)
-        lines = [phrase, *(applied("delta", *row) for row in table[:MAX_SHOWN_ROWS])]
+        lines = [phrase, *(notation.value(DELTA, *row) for row in table[:MAX_SHOWN_ROWS])]
         lines += ["and more; --json gives them all"] * (len(table) > MAX_SHOWN_ROWS)
         values = ", ".join(f"{notation.name(x)}={state}" for x, state in model.assignment.items())
         sides = f"left = {model.left}, right = {model.right}"
         rows += [("rule", "\n".join(lines)), ("at", values), ("sides", sides)]
     if leak := finding.leak:
-        values = "".join(f"{applied(*point, value)}, " for point, value in leak.values.items())
+        values = "".join(
+            f"{notation.value(*point, value)}, " for point, value in leak.values.items()
+        )
         rows.append(
             (
                 "rule",

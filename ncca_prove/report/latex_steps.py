@@ -64,7 +64,7 @@ class Typesetter:
         drawable = self.lattice.basis and len(balances) == len(step.uses) <= MAX_DRAWN
         pictures = [self._picture(use) for use in balances] if drawable else []
         rows = [(latex_number(use.coefficient), *self._premise(use)) for use in step.uses]
-        return Latex(render("identity_proof.tex", rows=rows, pictures=pictures))
+        return _fragment("identity_proof.tex", rows=rows, pictures=pictures)
 
     def sufficiency_proof(self, step: Sufficiency) -> Latex:
         """The change over one period, and the instances that it equals."""
@@ -90,7 +90,7 @@ class Typesetter:
             zero = substitute(form.unfolded(form.assumptions[use.assumption].zero), values)
             instances.append((latex_number(use.coefficient), notation.latex(zero)))
         outputs = [(Latex(place), value) for place, value in outputs]
-        return Latex(render("sufficiency_proof.tex", outputs=outputs, instances=instances))
+        return _fragment("sufficiency_proof.tex", outputs=outputs, instances=instances)
 
     def rule(self, rule: Rule, symmetry: Symmetry) -> Latex:
         """A countermodel's rule: a sentence, then its table if it needs one."""
@@ -109,10 +109,8 @@ class Typesetter:
             for inputs, output in (rows if len(rows) <= MAX_DRAWN else [])
         ]
         listed = [(self.applied(inputs), output) for inputs, output in rows[:MAX_LISTED_ROWS]]
-        return Latex(
-            render(
-                "rule.tex", phrase=phrase, drawn=drawn, listed=listed, more=len(rows) - len(listed)
-            )
+        return _fragment(
+            "rule.tex", phrase=phrase, drawn=drawn, listed=listed, more=len(rows) - len(listed)
         )
 
     def applied(self, states: Sequence[int], function: str = DELTA) -> Latex:
@@ -142,3 +140,8 @@ class Typesetter:
             f"{self.math(name)}~at~$({self.place(cell)})$" for cell, name in use.cells.items()
         )
         return Latex("balance"), Latex(", ".join(placed))
+
+
+def _fragment(template: str, **values: object) -> Latex:
+    """Without its last line end, which would close the paragraph."""
+    return Latex(render(template, **values).strip())

@@ -1,7 +1,7 @@
 """Expressions as text and as LaTeX. The text can be pasted back into a script."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from rich.console import Console, ConsoleOptions
@@ -58,6 +58,10 @@ class Notation:
             if term.function
             else arguments
         )
+
+    def value(self, function: str, states: Sequence[int], value: Number) -> str:
+        """`δ(0,1,0) = 1`."""
+        return f"{self.name(function)}({','.join(map(str, states))}) = {value}"
 
     def formula(self, shown: Equation | Expression) -> Formula:
         """For the terminal."""

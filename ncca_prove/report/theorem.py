@@ -1,5 +1,6 @@
 """A flow theorem for the terminal, as JSON and in a notebook."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from rich.columns import Columns
@@ -11,7 +12,7 @@ from ncca_prove.report.notation import Notation, counted
 from ncca_prove.report.steps import described, how, setting
 from ncca_prove.report.terminal import facts, headline, indented, text
 from ncca_prove.symbolic.general_form import NamedFunction
-from ncca_prove.symbolic.terms import Term
+from ncca_prove.symbolic.terms import DELTA, Term
 from ncca_prove.symbolic.theorem import Theorem
 
 if TYPE_CHECKING:
@@ -102,7 +103,7 @@ def theorem_panels(theorem: Theorem) -> list[list["Panel"]]:
     panels = []
     for f in theorem.functions:
         labels, ends = window(theorem.lattice, f)
-        title = NOTATION.term(Term(f.name, f.parameters))
+        title = _caption(theorem.lattice, f).replace("\n", ", ")
         panels.append(Panel(title, theorem.lattice, labels, frozenset(ends)))
     return [panels[i : i + 3] for i in range(0, len(panels), 3)]
 
@@ -115,6 +116,17 @@ def window(lattice: Lattice, named: NamedFunction) -> tuple[dict[Cell, str], lis
     arguments = zip(next(iter(function.terms)), named.parameters, strict=True)
     labels = dict(zip(ends, "+-", strict=False)) | {cells[i]: name for i, name in arguments}
     return labels, ends
+
+
+def direction(ends: Sequence[str]) -> str:
+    """Where a function's value goes, from the labels of the cells that gain and lose."""
+    return f"from {ends[1]} to {ends[0]}" if len(ends) > 1 else f"added to {ends[0]}"
+
+
+def _caption(lattice: Lattice, named: NamedFunction) -> str:
+    labels, ends = window(lattice, named)
+    term = NOTATION.term(Term(named.name, named.parameters))
+    return f"{term}\n{direction([labels[cell] for cell in ends])}"
 
 
 def check_sentences(theorem: Theorem) -> list[str]:
@@ -168,12 +180,12 @@ def _windows(theorem: Theorem) -> list[RenderableType]:
 
     pictures = [
         Group(
-            text(NOTATION.term(Term(f.name, f.parameters)), "cyan"),
+            text(_caption(theorem.lattice, f), "cyan"),
             text_cells(theorem.lattice, *window(theorem.lattice, f)),
         )
         for f in theorem.functions
     ]
-    note = "What each function sees. One marked cell gains its value, and the other loses it."
+    note = "What each function sees, and where its value goes:"
     return [text(note), indented(Columns(pictures, padding=(1, 4)))]
 
 
@@ -183,21 +195,27 @@ def _two_cell(theorem: Theorem) -> list[RenderableType]:
     if theorem.no_flow is None:
         return [text("Whether a two-cell flow is enough for closed rules is undecided.", "bold")]
     model = theorem.no_flow.countermodel
+    pairs = all(
+        f.function.arity == 2 and f.function.is_direct(theorem.lattice) for f in theorem.functions
+    )
+    alike = " that treats all neighbours alike" * pairs
     phrase, rows = described(model.rule, theorem.symmetry)
-    shown = [
-        f"δ({','.join(map(str, inputs))}) = {output}" for inputs, output in rows[:MAX_SHOWN_ROWS]
-    ]
+    shown = [NOTATION.value(DELTA, *row) for row in rows[:MAX_SHOWN_ROWS]]
     if len(rows) > len(shown):
         shown.append(f"and {len(rows) - len(shown):,} more; see --json")
-    states = ",".join(str(model.assignment[name]) for name in theorem.form.inputs)
-    why = f"It has δ({states}) = {model.left}, where the only possible flow gives {model.right}."
+    if values := theorem.no_flow.values:
+        phrase = f"on the states {format_states(model.rule.states)}, the form with every value 0 but these"
+        phrase += " and their relatives" * bool(theorem.form.assumptions)
+        shown = [NOTATION.value(*point, value) for point, value in values.items()]
+    entry = NOTATION.value(DELTA, [model.assignment[x] for x in theorem.form.inputs], model.left)
+    why = f"It has {entry}, where the only possible flow gives {model.right}."
     if theorem.no_flow.exclusions:
         most = len(theorem.no_flow.exclusions) + 1
         which = counted(most, "state") if most == 2 else f"up to {most} consecutive states"
         why += f" z3 proves that {which} are not enough for such a rule."
     return [
-        text("A two-cell flow is not enough.", "bold"),
-        text(f"This conserving rule has none: {phrase}{':' if rows else '.'}"),
-        *([indented(Columns(map(text, shown), padding=(0, 3)))] if rows else []),
+        text(f"A two-cell flow{alike} is not enough.", "bold"),
+        text(f"This conserving rule has none: {phrase}{':' if shown else '.'}"),
+        *([indented(Columns(map(text, shown), padding=(0, 3)))] if shown else []),
         text(why),
     ]

@@ -3,7 +3,7 @@
 from ncca_prove.report.latex import Latex, render
 from ncca_prove.report.latex_steps import Typesetter
 from ncca_prove.report.notation import latex_number
-from ncca_prove.report.theorem import NOTATION, check_sentences, window
+from ncca_prove.report.theorem import NOTATION, check_sentences, direction, window
 from ncca_prove.report.tikz import tikz_cells
 from ncca_prove.symbolic.proof import Characterisation, Identity, Sufficiency
 from ncca_prove.symbolic.terms import DELTA, Equation, Term
@@ -32,7 +32,8 @@ def theorem_latex(theorem: Theorem) -> str:
     for f in () if theorem.published else theorem.functions:
         labels, ends = window(lattice, f)
         picture = tikz_cells(lattice, {cell: label(name) for cell, name in labels.items()}, ends)
-        windows.append((NOTATION.latex({Term(f.name, f.parameters): 1}), picture))
+        moves = Latex(direction([label(labels[cell]) for cell in ends]))
+        windows.append((NOTATION.latex({Term(f.name, f.parameters): 1}), moves, picture))
     assignment = theorem.no_flow.countermodel.assignment if theorem.no_flow else {}
     return render(
         "theorem.tex",

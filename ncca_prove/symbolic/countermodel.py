@@ -8,7 +8,14 @@ from typing import TypeAlias
 
 from ncca_prove.finite.linear import Number, collect
 from ncca_prove.finite.rule_symmetry import has_symmetry
-from ncca_prove.finite.search import MAX_ORBITS, ClosedRules, copying_rule, movable_inputs
+from ncca_prove.finite.search import (
+    MAX_ORBITS,
+    SMALL_ORBITS,
+    ClosedRules,
+    closed_rules,
+    copying_rule,
+    movable_inputs,
+)
 from ncca_prove.finite.space import Inputs, RuleSpace
 from ncca_prove.finite.verification import decide
 from ncca_prove.model.deadline import check_time, time_limit
@@ -44,7 +51,7 @@ class Countermodel:
 def find_countermodel(theory: Theory, equation: Equation) -> Countermodel | None:
     """For an equation that is not a combination of balances."""
     zero = theory.normal(equation.zero)
-    for strategy in (_identity, _two_cell_flow, _shift, _point_flow, _search):
+    for strategy in (_identity, _two_cell_flow, _shift, _quick_search, _point_flow, _search):
         # A strategy that runs into one of its own limits just has nothing to offer.
         with suppress(InputError, Undecided):
             for rule, assignment in strategy(theory, zero):
@@ -143,20 +150,22 @@ def _point_rule(theory: Theory, function: FreeFunction, point: Inputs, states: s
         states = states | set(rows.values())
 
 
-def _search(theory: Theory, zero: Expression) -> Iterator[Candidate]:
+def _quick_search(theory: Theory, zero: Expression) -> Iterator[Candidate]:
+    return _search(theory, zero, SMALL_ORBITS)
+
+
+def _search(theory: Theory, zero: Expression, orbits: int = MAX_ORBITS) -> Iterator[Candidate]:
     special, images = _specialised(theory, zero)
     names = [Q, *variables(special)]
     count = 2
-    while (
-        theory.symmetry.orbit_count(count) <= MAX_ORBITS and count ** len(names) <= MAX_ASSIGNMENTS
-    ):
+    while theory.symmetry.orbit_count(count) <= orbits and count ** len(names) <= MAX_ASSIGNMENTS:
         space = RuleSpace(theory.lattice, theory.symmetry, tuple(range(count)))
         assignments = [
             dict(zip(names, v, strict=True)) for v in product(space.states, repeat=len(names))
         ]
         table = None
         with suppress(Undecided), time_limit(SEARCH_SECONDS):
-            rules = ClosedRules(space)
+            rules = closed_rules(space)
             table = rules.find(
                 [violation(rules, special, assignment) for assignment in assignments]
             )

@@ -3,11 +3,12 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ncca_prove.finite.search import MAX_ORBITS, ClosedRules, Table, movable_inputs
+from ncca_prove.finite.search import MAX_ORBITS, Table, closed_rules, movable_inputs
 from ncca_prove.finite.space import RuleSpace
 from ncca_prove.model import smt
 from ncca_prove.model.deadline import check_time, time_limit
 from ncca_prove.model.errors import InternalError, Undecided
+from ncca_prove.model.rule import Rule
 from ncca_prove.model.smt import Obligation
 from ncca_prove.model.states import States
 from ncca_prove.symbolic.obligations import Necessity, sufficiency
@@ -31,15 +32,25 @@ class CrossCheck:
     """Whether z3 showed that there is no such rule. Tables with other outputs are covered too."""
 
 
-def quick_states(theory: Theory) -> States:
-    """The default away from the paper's two theorems."""
-    return (0, 1, 2) if theory.symmetry.orbit_count(3) <= QUICK_ORBITS else (0, 1)
+def default_states(theory: Theory, is_flow: bool, known: Rule | None) -> States:
+    """Where possible, the fewest states that have a closed rule other than the identity."""
+    count = 3 if theory.symmetry.orbit_count(3) <= QUICK_ORBITS else 2
+    if movable_inputs(theory.lattice, theory.symmetry):
+        return tuple(range(count))
+    if known and theory.symmetry.orbit_count(len(known.states)) <= MAX_ORBITS:
+        return known.states
+    if is_flow and theory.symmetry.orbit_count(theory.lattice.arity) <= MAX_ORBITS:
+        count = theory.lattice.arity
+    return tuple(range(count))
 
 
-def cross_check(theory: Theory, form: Form, states: States, patient: bool) -> CrossCheck | None:
+def cross_check(
+    theory: Theory, form: Form, states: States, known: Rule | None, patient: bool
+) -> CrossCheck | None:
     """If the table is too large, the first few states; None if it is so even for two.
 
-    Unless `patient`, the search for a closed example may stop early.
+    `known` is any conserving rule but the identity. Unless `patient`, the search for one on these
+    states may stop early.
     """
     if theory.symmetry.orbit_count(len(states)) > MAX_CHECKED_ORBITS:
         count = 2
@@ -57,7 +68,7 @@ def cross_check(theory: Theory, form: Form, states: States, patient: bool) -> Cr
     space = RuleSpace(theory.lattice, theory.symmetry, states)
     example, only_identity = None, False
     with suppress(Undecided), time_limit(None if patient else EXAMPLE_SECONDS):
-        example = _example(space)
+        example = _example(space, known)
         only_identity = example is None
     check_time()
     if space.dimension:
@@ -79,10 +90,12 @@ def relation_names(form: Form) -> list[str]:
     ]
 
 
-def _example(space: RuleSpace) -> Table | None:
+def _example(space: RuleSpace, known: Rule | None) -> Table | None:
     if not space.dimension:
         return None
+    if known and known.states == space.states:
+        return {inputs: known(inputs) for inputs in space.entries()}
     for index in movable_inputs(space.lattice, space.symmetry):
         return {inputs: inputs[index] for inputs in space.entries()}
-    rules = ClosedRules(space)
+    rules = closed_rules(space)
     return rules.find([rules.changes(free) for free in space.free])

@@ -84,9 +84,8 @@ class Necessity:
         for values in instances:
             check_time()
             failures.append(f"(not (= {self._instance(zero, values, defined)} 0.0))")
-        # The rule is never read at more cells off the background than there are variables.
-        highest = max((term.degree for term in self.theory.normal(zero)), default=0)
-        lines = self._premises(highest)
+        # No definition reads the rule at more cells off the background than it has arguments.
+        lines = self._premises(max(term.degree for term in zero))
         lines += [f"(define-fun {value} () Real {body})" for value, body in defined.items()]
         lines.append(f"(assert {smt.joined('or', failures)})")
         return Obligation(name, "unsat", "QF_LRA", "\n".join(lines))

@@ -39,29 +39,33 @@ def simplest(theory: Theory, expression: Expression) -> Expression:
 
 
 def repair(theory: Theory, equation: Equation, off_by: Expression) -> Repair:
-    """The fewest changed terms found. Reducing the claim to 0 = 0 is a last resort."""
+    """The fewest changed terms found. Striking out most of the claim is a last resort."""
     zero = equation.zero
+    written = collect((theory.canonical(term), c) for term, c in zero.items())
     own = [theory.canonical(term) for term in equation.terms]
 
     def says_something(change: Expression) -> bool:
-        return bool(theory.normal(difference(zero, change)))
+        struck = sum(written.get(term) == c for term, c in change.items())
+        return struck <= max(1, len(written) // 2) and bool(theory.normal(difference(zero, change)))
 
     change = off_by
     if len(change) > 1 or not says_something(change):
         candidates = [*own, *off_by, *_misprints(theory, own, variables([*own, *off_by]))]
         found = _sparsest(theory, zero, candidates, says_something)
-        change = min(found, off_by, key=lambda c: (not says_something(c), len(c)))
+        change = min(
+            found, off_by, theory.residue(zero), key=lambda c: (not says_something(c), len(c))
+        )
     left: Expression = {}
     right: Expression = {}
     # A term that the claim has is changed where it stands, and a new one is added with a plus.
     places = {
         theory.canonical(term): (term, side)
-        for side, written in ((left, equation.left), (right, equation.right))
-        for term in written
+        for side, terms in ((left, equation.left), (right, equation.right))
+        for term in terms
     }
     for term, coefficient in change.items():
-        written, side = places.get(term, (term, right if coefficient > 0 else left))
-        side[written] = coefficient if side is right else -coefficient
+        spelled, side = places.get(term, (term, right if coefficient > 0 else left))
+        side[spelled] = coefficient if side is right else -coefficient
     mended = (
         collect([*equation.left.items(), *left.items()]),
         collect([*equation.right.items(), *right.items()]),

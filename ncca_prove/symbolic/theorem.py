@@ -11,7 +11,7 @@ from ncca_prove.model.states import States
 from ncca_prove.model.symmetry import Symmetry
 from ncca_prove.model.verdict import Verdict
 from ncca_prove.symbolic.certificate import Certificate, certify
-from ncca_prove.symbolic.cross_check import CrossCheck, cross_check, quick_states, relation_names
+from ncca_prove.symbolic.cross_check import CrossCheck, cross_check, default_states, relation_names
 from ncca_prove.symbolic.derivation import Derivation, Plan
 from ncca_prove.symbolic.flows import free_functions, two_cell_function
 from ncca_prove.symbolic.general_form import (
@@ -112,7 +112,9 @@ def prove_theorem(
 
     values = [c for definition in theory.definitions.values() for c in definition.value.values()]
     denominator = math.lcm(*(c.denominator for c in values))
-    states = states or (tuple(range(lattice.arity)) if plan else quick_states(theory))
+    no_flow = None if is_flow else rule_without_flow(theory, form.inputs, functions)
+    known = no_flow.countermodel.rule if no_flow else None
+    states = states or default_states(theory, is_flow, known)
     return Theorem(
         verdict=Verdict.PROVED,
         lattice=lattice,
@@ -125,8 +127,8 @@ def prove_theorem(
         integers_suffice=denominator == 1
         or integers_suffice(theory.balances, [f.function for f in functions]),
         two_cell_flow=is_flow,
-        no_flow=None if is_flow else rule_without_flow(theory, form.inputs),
-        cross_check=cross_check(theory, form, states, patient=plan is not None),
+        no_flow=no_flow,
+        cross_check=cross_check(theory, form, states, known, patient=plan is not None),
         states=states,
         dimension=RuleSpace(lattice, symmetry, states).dimension,
     )

@@ -1,12 +1,19 @@
 """Whether a two-cell flow gives every conserving rule, and if not, a small rule that has none."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
 from ncca_prove.finite.linear import Number
-from ncca_prove.finite.search import MAX_ORBITS, ClosedRules, copying_rule, movable_inputs
+from ncca_prove.finite.search import (
+    MAX_ORBITS,
+    SMALL_ORBITS,
+    closed_rules,
+    copying_rule,
+    movable_inputs,
+)
 from ncca_prove.finite.space import Inputs, RuleSpace
 from ncca_prove.model import smt
 from ncca_prove.model.deadline import check_time, time_limit
@@ -22,12 +29,13 @@ from ncca_prove.symbolic.countermodel import (
     find_countermodel,
     violation,
 )
-from ncca_prove.symbolic.evaluation import evaluate
+from ncca_prove.symbolic.evaluation import evaluate, with_definitions
+from ncca_prove.symbolic.general_form import NamedFunction
 from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, Term
 from ncca_prove.symbolic.theory import Theory
 
-MAX_ORBITS_TO_SHORTEN = 500
 MAX_LISTED_DIMENSION = 4
+MAX_LISTED_VALUES = 16
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,8 @@ class NoFlow:
 
     countermodel: Countermodel
     """To `flow_identity`."""
+    values: dict[tuple[str, Inputs], Number]
+    """If few: the non-zero values of the theorem's functions for it, up to their relations."""
     exclusions: tuple[Obligation, ...]
     """z3's proofs that on 2, 3, … consecutive states every conserving rule has such a flow."""
     escapes: tuple[Escape, ...]
@@ -68,14 +78,19 @@ def flow_identity(lattice: Lattice, inputs: tuple[str, ...]) -> Equation:
     return Equation({Term(DELTA, inputs): 1}, mean)
 
 
-def rule_without_flow(theory: Theory, inputs: tuple[str, ...]) -> NoFlow | None:
+def rule_without_flow(
+    theory: Theory, inputs: tuple[str, ...], functions: Sequence[NamedFunction]
+) -> NoFlow | None:
     """On as few consecutive states as z3 can show to be needed."""
     equation = flow_identity(theory.lattice, inputs)
 
     exclusions: list[Obligation] = []
 
     def evidence(countermodel: Countermodel | None) -> NoFlow | None:
-        return NoFlow(countermodel, tuple(exclusions), _escapes(theory)) if countermodel else None
+        if countermodel is None:
+            return None
+        values = _few_values(theory, functions, countermodel.rule)
+        return NoFlow(countermodel, values, tuple(exclusions), _escapes(theory))
 
     def refuting(rule: Rule) -> Countermodel | None:
         for states in theory.symmetry.representatives(rule.states):
@@ -90,13 +105,13 @@ def rule_without_flow(theory: Theory, inputs: tuple[str, ...]) -> NoFlow | None:
     with suppress(Undecided), time_limit(SEARCH_SECONDS):
         while (orbits := theory.symmetry.orbit_count(count := len(exclusions) + 2)) <= MAX_ORBITS:
             space = RuleSpace(theory.lattice, theory.symmetry, tuple(range(count)))
-            rules = ClosedRules(space)
+            rules = closed_rules(space)
             assignments = (dict(zip(inputs, states, strict=True)) for states in space.entries())
             conditions = list(
                 dict.fromkeys(violation(rules, equation.zero, a) for a in assignments)
             )
             if table := rules.find(conditions):
-                if orbits <= MAX_ORBITS_TO_SHORTEN:
+                if orbits <= SMALL_ORBITS:
                     table = rules.fewest_changes(conditions, table)
                 return evidence(
                     refuting(rule_from_rows(theory.lattice, space.states, table, theory.symmetry))
@@ -107,6 +122,21 @@ def rule_without_flow(theory: Theory, inputs: tuple[str, ...]) -> NoFlow | None:
             )
     check_time()
     return evidence(find_countermodel(theory, equation))
+
+
+def _few_values(
+    theory: Theory, functions: Sequence[NamedFunction], rule: Rule
+) -> dict[tuple[str, Inputs], Number]:
+    if rule.notes or any(len(rule.states) ** f.function.arity > MAX_ORBITS for f in functions):
+        return {}
+    known = with_definitions({DELTA: rule}, list(theory.definitions.values()), rule.states[0])
+    values = {
+        (f.name, states): value
+        for f in functions
+        for states in product(rule.states, repeat=f.function.arity)
+        if f.function.canonical(states)[0] == states and (value := known[f.name](states))
+    }
+    return values if len(values) <= MAX_LISTED_VALUES else {}
 
 
 def _escapes(theory: Theory) -> tuple[Escape, ...]:
