@@ -7,6 +7,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,6 +46,23 @@ def cli(*arguments):
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         code = execute([str(argument) for argument in arguments])
     return Outcome(code, out.getvalue(), err.getvalue())
+
+
+def capped(*arguments, megabytes=1500, seconds=30, stdin=None):
+    """Run a command line in a new process, under a cap on its memory and its processor time."""
+    resource = pytest.importorskip("resource")
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+
+    command = [sys.executable, "-m", "ncca_prove", *map(str, arguments)]
+    # OpenBLAS reserves memory for each core, which would make the cap depend on the machine.
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run(
+        command, input=stdin, capture_output=True, text=True, env=env, preexec_fn=cap, check=False
+    )
+    return Outcome(done.returncode, done.stdout, done.stderr)
 
 
 def absent(what):
