@@ -38,7 +38,7 @@ def readable(basis: Sequence[Vector]) -> list[Vector]:
     short = sorted(map(_leading_positive, _shortened(_hermite(basis))), key=_simplicity)
     counts = [vector for vector in short if min(vector.values()) > 0]
     for i, vector in enumerate(short):
-        if min(vector.values()) < 0 and sum(vector.values()):
+        if min(vector.values()) < 0 and sum(vector.values()) != 0:
             options = (_lifted(combination([(sign, vector)]), counts) for sign in (1, -1))
             short[i] = min(filter(None, options), key=_simplicity, default=vector)
     return sorted(short, key=lambda vector: (min(vector.values()) < 0, sorted(vector.items())))

@@ -48,7 +48,7 @@ def two_cell_flow(rule: Rule, weights: Mapping[int, int], background: int) -> Fl
 
 
 def _candidate(rule: Rule, weights: Mapping[int, int]) -> Flow:
-    flow = {}
+    flow: dict[tuple[int, int], int] = {}
     for i, g in enumerate(rule.states):
         check_time()
         if isinstance(rule, FlowRule):
