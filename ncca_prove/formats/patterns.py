@@ -144,9 +144,10 @@ def _from_rle(rle: Rle, rule: Rule) -> _Patch:
     lookup[numbers] = range(len(numbers))
     indices = lookup[cells]
     if indices.min() < 0:
-        *place, _ = np.unravel_index(indices.argmin(), indices.shape)
+        *place, _ = map(int, np.unravel_index(indices.argmin(), indices.shape))
+        held = rle.numbers[(0, *place)[-2], place[-1]]
         raise InputError(
-            f"cell ({','.join(map(str, place[::-1]))}) holds {rle.numbers[(0, *place)[-2:]]}, but "
+            f"cell ({','.join(map(str, place[::-1]))}) holds {held}, but "
             f"the rule's states are {brief_states(rule.states)}" + "".join(f"; {n}" for n in notes)
         )
     if rle.torus:
@@ -205,7 +206,7 @@ def _indices(values: NDArray[Any], rule: Rule, lines: Sequence[int] = ()) -> Ind
         raise InputError(
             f"{quoted(int(values[spot]))} is not one of the rule's states, "
             f"{brief_states(rule.states)}",
-            line=lines[spot[0]] if lines else None,
+            line=lines[int(spot[0])] if lines else None,
         )
     return indices
 
