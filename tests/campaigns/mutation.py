@@ -126,6 +126,8 @@ class _KillersFirst:
     def pytest_runtest_logreport(self, report):
         if report.failed:
             self.record.write_text(report.nodeid)
+            if self.kills:  # This is a mutant, so nobody reads pytest's closing report.
+                os._exit(1)
 
 
 def _child(folder, tests, plugin, cpu_seconds):
@@ -133,6 +135,9 @@ def _child(folder, tests, plugin, cpu_seconds):
     os.chdir(folder)
     os.environ["PYTHONPATH"] = str(folder)
     sys.path.insert(0, str(folder))
+    # Only the mutant is then compiled anew, and pytest starts with no more than it needs.
+    sys.dont_write_bytecode = False
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     for name in [name for name in sys.modules if name.split(".")[0] in ("tests", "ncca_prove")]:
         del sys.modules[name]
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
