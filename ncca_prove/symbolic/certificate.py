@@ -56,6 +56,8 @@ def replay(text: str) -> Certificate:
         statement = kernel.replay(data)
     except kernel.Rejected as error:
         raise InputError(f"certificate rejected: {error}") from None
+    except RecursionError:
+        raise InputError("certificate rejected: the JSON is nested too deeply") from None
     return Certificate(text, statement, tuple(map(_read_proof, data["proofs"])))
 
 
