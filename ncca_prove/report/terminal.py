@@ -15,6 +15,8 @@ _STYLES = {
     Verdict.REFUTED: "bold red",
     Verdict.UNDECIDED: "bold yellow",
 }
+_GLUE = "\u2800"
+"""Stands in for a no-break space, at which rich would break a line. It is blank too."""
 
 
 def make_console(*, stderr: bool = False) -> Console:
@@ -47,9 +49,8 @@ def plain_text(renderable: RenderableType, width: int = 100) -> str:
 def text(content: str, style: str = "") -> Text:
     """Literal text, with control characters spelled out so that they cannot drive the terminal."""
     if not content.isprintable():
-        content = "".join(
-            c if c.isprintable() or c in "\n\xa0" else ascii(c)[1:-1] for c in content
-        )
+        content = content.replace("\xa0", _GLUE)
+        content = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in content)
     return Text(content, style=style, overflow="fold")
 
 
@@ -79,5 +80,4 @@ def facts(rows: list[tuple[str, RenderableType]]) -> RenderableType:
 
 
 def _trimmed(output: str) -> str:
-    # No-break spaces keep an operator with its operand, but should be copied as plain spaces.
-    return "\n".join(line.rstrip() for line in output.replace("\xa0", " ").splitlines())
+    return "\n".join(line.rstrip() for line in output.replace(_GLUE, " ").splitlines())

@@ -204,7 +204,8 @@ def _two_cell(theorem: Theorem) -> list[RenderableType]:
     if len(rows) > len(shown):
         shown.append(f"and {len(rows) - len(shown):,} more; see --json")
     if values := theorem.no_flow.values:
-        phrase = f"on the states {format_states(model.rule.states)}, the form with every value 0 but these"
+        states = format_states(model.rule.states)
+        phrase = f"on the states {states}, the form with every value 0 but these"
         phrase += " and their relatives" * bool(theorem.form.assumptions)
         shown = [NOTATION.value(*point, value) for point, value in values.items()]
     entry = NOTATION.value(DELTA, [model.assignment[x] for x in theorem.form.inputs], model.left)

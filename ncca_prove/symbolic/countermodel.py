@@ -30,7 +30,7 @@ from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, substitute
 from ncca_prove.symbolic.theory import Theory
 
 MAX_ROWS = 200_000
-MAX_ASSIGNMENTS = 2_000
+MAX_ASSIGNMENTS = 2_500
 SEARCH_SECONDS = 20
 """For each state set that z3 is asked about."""
 
@@ -151,29 +151,35 @@ def _point_rule(theory: Theory, function: FreeFunction, point: Inputs, states: s
 
 
 def _quick_search(theory: Theory, zero: Expression) -> Iterator[Candidate]:
-    return _search(theory, zero, SMALL_ORBITS)
+    yield from _search(theory, zero, SMALL_ORBITS)
+    # On few states, closure can force a special case to hold although the whole claim fails.
+    yield from _search_instance(theory, zero, {x: x for x in variables(zero)}, SMALL_ORBITS, False)
 
 
 def _search(theory: Theory, zero: Expression, orbits: int = MAX_ORBITS) -> Iterator[Candidate]:
-    special, images = _specialised(theory, zero)
-    names = [Q, *variables(special)]
+    return _search_instance(theory, *_specialised(theory, zero), orbits, True)
+
+
+def _search_instance(
+    theory: Theory, zero: Expression, images: dict[str, str], orbits: int, vary_q: bool
+) -> Iterator[Candidate]:
+    names = [Q] * vary_q + variables(zero)
     count = 2
     while theory.symmetry.orbit_count(count) <= orbits and count ** len(names) <= MAX_ASSIGNMENTS:
         space = RuleSpace(theory.lattice, theory.symmetry, tuple(range(count)))
         assignments = [
-            dict(zip(names, v, strict=True)) for v in product(space.states, repeat=len(names))
+            {Q: 0} | dict(zip(names, states, strict=True))
+            for states in product(space.states, repeat=len(names))
         ]
         table = None
         with suppress(Undecided), time_limit(SEARCH_SECONDS):
             rules = closed_rules(space)
-            table = rules.find(
-                [violation(rules, special, assignment) for assignment in assignments]
-            )
+            table = rules.find(list(dict.fromkeys(violation(rules, zero, a) for a in assignments)))
         check_time()
         if table is not None:
             rule = rule_from_rows(theory.lattice, space.states, table, theory.symmetry)
-            found = next(a for a in assignments if evaluate(special, {DELTA: rule}, a))
-            yield rule, {x: found.get(image, found[Q]) for x, image in images.items()}
+            found = next(a for a in assignments if evaluate(zero, {DELTA: rule}, a))
+            yield rule, found | {x: found.get(image, found[Q]) for x, image in images.items()}
         count += 1
 
 

@@ -63,7 +63,7 @@ def repair(theory: Theory, equation: Equation, off_by: Expression) -> Repair:
         for side, terms in ((left, equation.left), (right, equation.right))
         for term in terms
     }
-    for term, coefficient in change.items():
+    for term, coefficient in tidy(change).items():
         spelled, side = places.get(term, (term, right if coefficient > 0 else left))
         side[spelled] = coefficient if side is right else -coefficient
     mended = (
