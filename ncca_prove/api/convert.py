@@ -50,4 +50,5 @@ def convert(
     check_outputs([out], [rule, lattice])
     with time_limit(timeout):
         loaded = load_rule(rule, lattice=lattice, symmetry=symmetry, states=states)
+        check_outputs([out], [loaded.lattice])
         return ConvertResult._of(write_converted(loaded, out, symmetry))

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -37,12 +38,11 @@ def load_lattice(source: LatticeLike, folder: PathLike = "") -> Lattice:
         raise InputError(
             f"unknown lattice {quoted(str(source))}: it is not a file, nor one of {BUILTIN_NAMES}"
         )
-    # Saved files refer to a built-in lattice by name alone, so no other may have that name.
-    name = f"custom-{path.stem}" if is_builtin_name(path.stem) else path.stem
+    name = f"custom-{path.stem}" if _is_reserved(path.stem) else path.stem
     printable = "".join(c if c.isprintable() else "?" for c in name[:100])
     with located(str(path)):
         document = load_document(read_text(path, MAX_LATTICE_BYTES), str(path))
-        return lattice_in(document, name=printable)
+        return replace(lattice_in(document, name=printable), file=os.path.abspath(path))
 
 
 def lattice_in(document: Document, *keys: str, name: str = "custom") -> Lattice:
@@ -54,7 +54,7 @@ def lattice_in(document: Document, *keys: str, name: str = "custom") -> Lattice:
         if not isinstance(data, Mapping):
             raise LatticeError("a lattice must be a table of keys")
         lattice = lattice_from_data({"name": name, **data})
-        if is_builtin_name(lattice.name):
+        if _is_reserved(lattice.name):
             raise LatticeError(f"{lattice.name} is a built-in lattice; choose another name", "name")
     except LatticeError as error:
         raise InputError(error.cause, line=document.line(*keys, *error.path)) from None
@@ -78,3 +78,8 @@ def agreed_lattice(declared: Lattice | None, asked: Lattice | None) -> Lattice |
     if declared and asked and declared.neighbourhoods != asked.neighbourhoods:
         raise InputError(f"the rule is on lattice {declared.name}, but --lattice says {asked.name}")
     return declared or asked
+
+
+def _is_reserved(name: str) -> bool:
+    """Saved files refer to a built-in lattice by name alone, in any letter case."""
+    return is_builtin_name(name.strip().lower())

@@ -1,17 +1,21 @@
 """Configurations of a rule, read from and written to pattern files."""
 
+import gzip
+import io
+import math
 import os
 import re
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, BinaryIO, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.formats.files import PathLike, decode, read_bytes
+from ncca_prove.formats.files import PathLike, decode, read_bytes, read_stream
 from ncca_prove.formats.golly.triangles import MAX_SPLIT_STATES
-from ncca_prove.formats.golly.writer import _golly_numbers
+from ncca_prove.formats.golly.writer import golly_numbers
 from ncca_prove.formats.grids import Grid, grid_records, grid_text, is_plaintext, read_grid
 from ncca_prove.formats.rle import Rle, looks_like_rle, read_rle, rle_text
 from ncca_prove.formats.rule_strings import MAX_GOLLY_STATES
@@ -32,6 +36,8 @@ PATTERN_SUFFIXES = (".rle", ".csv", ".txt")
 _MARGIN = 8
 """The room on each side of a pattern that names no torus."""
 _DELIMITERS = {".csv": ",", ".txt": " "}
+_OTHER_FORMATS = {"#Life 1.0": "Life 1.05 or 1.06", "[M2]": "macrocell", "#MCell": "MCell"}
+"""By how they begin. Their cells would pass for a grid, and be misread."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +79,7 @@ def load_pattern(
     if not isinstance(source, str | os.PathLike):
         return _placed(_from_array(source, rule), rule, size)
     with located(str(source)):
-        data = read_bytes(source)
-        if data.startswith(b"PK\x03\x04"):
-            return _placed(_from_grid(read_grid(workbook_records(data)), rule, size), rule, size)
-        text = decode(data, str(source))
-        if str(source).lower().endswith(".rle") or looks_like_rle(text):
-            return _placed(_from_rle(read_rle(text), rule), rule, size)
-        patch = _from_grid(read_grid(grid_records(text)), rule, size, is_plaintext(text))
-        return _placed(patch, rule, size)
+        return _placed(_from_file(str(source), rule, size), rule, size)
 
 
 def check_pattern_format(rule: Rule, suffix: str) -> tuple[str, ...]:
@@ -114,7 +113,7 @@ def _numbering(rule: Rule) -> tuple[list[int], tuple[str, ...]]:
             f"{len(states):,}; use a .csv pattern"
         )
     if any(rule([state] * lattice.arity) == state for state in states):
-        numbers = _golly_numbers(rule, most)
+        numbers = golly_numbers(rule, most)
     else:
         numbers = states if states[0] == 0 and states[-1] < most else list(range(len(states)))
     notes = [f"in RLE, a square holds (x,y,0) + {_base(numbers)}·(x,y,1)"] * is_triangular
@@ -129,6 +128,26 @@ def _numbering(rule: Rule) -> tuple[list[int], tuple[str, ...]]:
 
 def _base(numbers: list[int]) -> int:
     return max(*numbers, 1) + 1
+
+
+def _from_file(path: str, rule: Rule, size: tuple[int, ...] | None) -> _Patch:
+    data = read_bytes(path)
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = read_stream(cast(BinaryIO, gzip.GzipFile(fileobj=io.BytesIO(data))), path)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("the compressed file is damaged or cut short") from None
+    if data.startswith(b"PK\x03\x04"):
+        return _from_grid(read_grid(workbook_records(data)), rule, size)
+    text = decode(data, path, any_code_page=True)
+    if not text.strip():
+        raise InputError("the file is empty")
+    for mark, name in _OTHER_FORMATS.items():
+        if text.lstrip().startswith(mark):
+            raise InputError(f"{name} patterns are not read; open it in Golly and save it as RLE")
+    if path.lower().endswith((".rle", ".rle.gz")) or looks_like_rle(text):
+        return _from_rle(read_rle(text), rule)
+    return _from_grid(read_grid(grid_records(text)), rule, size, is_plaintext(text))
 
 
 def _from_rle(rle: Rle, rule: Rule) -> _Patch:
@@ -176,7 +195,7 @@ def _from_grid(grid: Grid, rule: Rule, size: tuple[int, ...] | None, loose: bool
         if len(set(heights)) > 1:
             raise InputError("the slices between blank lines must all have the same number of rows")
         rest = (len(heights), heights[0])
-        if size and np.prod(size[1:]) == height:
+        if size and math.prod(size[1:]) == height:
             rest = size[:0:-1]
         elif lattice.dimension > 3:
             raise InputError(f"on {lattice.name}, give a --size that the rows fill exactly")

@@ -108,7 +108,7 @@ def _as_states(rule: Rule, rows: Indices) -> list[list[int]]:
 
 
 def _document(rule: Rule, symmetry: Symmetry, is_json: bool) -> Written:
-    data = {"format": RULE_FORMAT} | _rule_object(rule, symmetry)
+    data: dict[str, Any] = {"format": RULE_FORMAT} | _rule_object(rule, symmetry)
     key, rows = data.popitem()
     if is_json:
         head = "".join(f'  "{name}": {json.dumps(value)},\n' for name, value in data.items())

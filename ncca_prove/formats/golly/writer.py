@@ -39,7 +39,7 @@ def golly_text(rule: Rule, symmetry: Symmetry) -> tuple[str, str, tuple[str, ...
             f"Golly cannot run lattice {rule.lattice.name}: its cells are squares in a plane, "
             "and see no further than the eight around them"
         )
-    numbers = _golly_numbers(
+    numbers = golly_numbers(
         rule, triangles.MAX_CHECKERBOARD_STATES if is_triangular else MAX_GOLLY_STATES
     )
     diagram = _numbered(rule, numbers)
@@ -61,7 +61,7 @@ def golly_text(rule: Rule, symmetry: Symmetry) -> tuple[str, str, tuple[str, ...
     return "\n".join(lines) + "\n", body.summary, notes
 
 
-def _golly_numbers(rule: Rule, most: int) -> list[int]:
+def golly_numbers(rule: Rule, most: int) -> list[int]:
     """Golly's number for each state: its own where possible."""
     if len(rule.states) > most:
         raise InputError(
