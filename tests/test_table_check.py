@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from ncca_prove.finite import table_check, table_sums
-from ncca_prove.finite.flow_check import flow_diagram, is_additive, is_affine
+from ncca_prove.finite.flow_check import flow_diagram, is_additive
 from ncca_prove.finite.identities import additivity, invariance
 from ncca_prove.finite.table_check import smallest_failure, smallest_pattern
+from ncca_prove.finite.weights import is_affine
 from ncca_prove.model import levels
 from ncca_prove.model.deadline import time_limit
 from ncca_prove.model.errors import Undecided

@@ -12,15 +12,15 @@ from typing import TypeAlias
 import numpy as np
 
 from ncca_prove.finite.diagram_sums import within_room
+from ncca_prove.finite.weights import is_affine, is_plain
 from ncca_prove.model.deadline import check_time
-from ncca_prove.model.flow import FlowRule
+from ncca_prove.model.flow import FlowRule, Rows, plus_transpose
 from ncca_prove.model.lattice import Cell
 from ncca_prove.model.levels import check_level
 from ncca_prove.model.pattern import views
 from ncca_prove.model.rule import DiagramRule, Indices, Rule
 
 Cells: TypeAlias = dict[Cell, int]
-Rows: TypeAlias = dict[int, dict[int, int]]
 
 
 class NeedsDiagram(Exception):
@@ -32,13 +32,6 @@ def change(rule: Rule, weights: Mapping[int, int], background: int, cells: Cells
     centre = rule.lattice.centre
     seen = views(rule.lattice, cells, background).values()
     return sum(weights[rule(inputs)] - weights[inputs[centre]] for inputs in seen)
-
-
-def is_affine(weights: Mapping[int, int]) -> bool:
-    """Whether the weight is a constant plus a rational multiple of the state."""
-    low, high = min(weights), max(weights)
-    run, rise = high - low, weights[high] - weights[low]
-    return all((w - weights[low]) * run == (state - low) * rise for state, w in weights.items())
 
 
 def is_additive(rule: FlowRule, weights: Mapping[int, int], background: int) -> bool:
@@ -83,7 +76,8 @@ def flow_diagram(rule: FlowRule) -> DiagramRule:
         level = np.empty((len(nodes), len(rule.states)), np.int32)
         for row, (own, total) in zip(level, nodes, strict=True):
             check_time()
-            totals = [total + rule.flow.get((own, x), 0) for x in rule.states]
+            gains = rule.rows.get(own, {})
+            totals = [total + gains.get(x, 0) for x in rule.states]
             row[:] = [numbers.setdefault((own, after), len(numbers)) for after in totals]
         levels.append(level)
         nodes = list(numbers)
@@ -93,14 +87,14 @@ def flow_diagram(rule: FlowRule) -> DiagramRule:
 
 
 def _single_cell(rule: FlowRule, weights: Mapping[int, int], q: int) -> Cells | None:
-    lattice, psi = rule.lattice, rule.flow.get
-    rest = q + (lattice.degree - 1) * psi((q, q), 0)
+    lattice, gains = rule.lattice, rule.rows.get(q, {})
+    rest = q + (lattice.degree - 1) * gains.get(q, 0)
     for site in range(lattice.sites):
         check_time()
         readers = len(lattice.readers(lattice.origin(site))) - 1
         for x in rule.states:
-            own = weights[x + lattice.degree * psi((x, q), 0)] - weights[x]
-            if own + readers * (weights[rest + psi((q, x), 0)] - weights[q]):
+            own = weights[x + lattice.degree * rule.rows.get(x, {}).get(q, 0)] - weights[x]
+            if own + readers * (weights[rest + gains.get(x, 0)] - weights[q]):
                 return {lattice.origin(site): x}
     return None
 
@@ -112,9 +106,13 @@ def _two_cells(rule: FlowRule, weights: Mapping[int, int], q: int) -> Cells | No
         for cells in lattice.neighbourhoods
         for i in lattice.neighbour_indices
     }
-    shares = _shares(rule, weights, q)
+    if is_plain(weights):
+        one_way, both_ways = rule.rows, rule.imbalance
+    else:
+        one_way = _shares(rule, weights, q)
+        both_ways = plus_transpose(one_way)
     for mutual, edge in edges.items():
-        if pair := _coupled_pair(_plus_transpose(shares) if mutual else shares, rule.states, q):
+        if pair := _coupled_pair(both_ways if mutual else one_way, rule.states, q):
             return dict(zip(edge, pair, strict=True))
     return None
 
@@ -128,14 +126,6 @@ def _shares(rule: FlowRule, weights: Mapping[int, int], q: int) -> Rows:
         inert = weights[rest] if rule.has_inert_neighbour(own) else 0
         shares[own] = {x: weights[rest + gain] - inert for x, gain in gains.items()}
     return shares
-
-
-def _plus_transpose(rows: Rows) -> Rows:
-    total = {g: dict(row) for g, row in rows.items()}
-    for g, row in rows.items():
-        for x, value in row.items():
-            total.setdefault(x, {})[g] = total.get(x, {}).get(g, 0) + value
-    return total
 
 
 def _coupled_pair(rows: Rows, states: tuple[int, ...], q: int) -> tuple[int, int] | None:

@@ -12,9 +12,10 @@ import numpy as np
 from ncca_prove.finite.flow_check import flow_diagram, is_additive
 from ncca_prove.finite.identities import additivity
 from ncca_prove.finite.table_check import smallest_failure
+from ncca_prove.finite.weights import is_plain
 from ncca_prove.model.deadline import check_time
 from ncca_prove.model.errors import InternalError
-from ncca_prove.model.flow import Flow, FlowRule
+from ncca_prove.model.flow import Flow, FlowByRows, FlowRule, Rows, plus_transpose
 from ncca_prove.model.rule import Rule
 
 
@@ -31,6 +32,8 @@ class FlowMismatch:
 
 def two_cell_flow(rule: Rule, weights: Mapping[int, int], background: int) -> Flow | FlowMismatch:
     """The non-zero ψ of a rule known to conserve these weights, or why there is none."""
+    if isinstance(rule, FlowRule) and is_plain(weights) and not rule.imbalance:
+        return FlowByRows(rule.rows)
     if isinstance(rule, FlowRule) and not is_additive(rule, weights, background):
         rule = flow_diagram(rule)
     if not isinstance(rule, FlowRule):
@@ -40,29 +43,29 @@ def two_cell_flow(rule: Rule, weights: Mapping[int, int], background: int) -> Fl
             # A flow satisfies the identity, so it differs from the rule at one of these entries.
             entries = [[states.get(a, background) for a in term] for _, term in identity.terms]
             return next(filter(None, (_mismatch(rule, weights, inputs) for inputs in entries)))
-    flow = _candidate(rule, weights)
-    for (g, x), gain in flow.items():
-        if flow.get((x, g)) != -gain:
-            raise InternalError(f"a conserving rule has a flow that is not antisymmetric: {g}, {x}")
+    flow = FlowByRows(_candidate(rule, weights))
+    if faults := plus_transpose(flow.rows):
+        raise InternalError(f"a conserving rule's flow is not antisymmetric at state {min(faults)}")
     return flow
 
 
-def _candidate(rule: Rule, weights: Mapping[int, int]) -> Flow:
-    flow: dict[tuple[int, int], int] = {}
+def _candidate(rule: Rule, weights: Mapping[int, int]) -> Rows:
+    rows: Rows = {}
     for i, g in enumerate(rule.states):
         check_time()
+        own = weights[g]
         if isinstance(rule, FlowRule):
             gains = rule.rows.get(g, {})
             rest = g + (rule.lattice.degree - 1) * gains.get(g, 0)
-            others = rule.states if g in gains else sorted(gains)
-            outputs = {x: rest + gains.get(x, 0) for x in others}
+            if g in gains:
+                gains = dict.fromkeys(rule.states, 0) | gains
+            rows[g] = {x: weights[rest + gain] - own for x, gain in gains.items()}
         else:
             inputs = [np.array([i])] * rule.lattice.arity
             inputs[rule.lattice.neighbour_indices[0]] = np.arange(len(rule.states))
-            row = rule.apply(inputs).tolist()
-            outputs = {x: rule.states[j] for x, j in zip(rule.states, row, strict=True)}
-        flow |= {(g, x): gain for x, y in outputs.items() if (gain := weights[y] - weights[g])}
-    return flow
+            outputs = zip(rule.states, rule.apply(inputs).tolist(), strict=True)
+            rows[g] = {x: weights[rule.states[j]] - own for x, j in outputs}
+    return rows
 
 
 def _mismatch(rule: Rule, weights: Mapping[int, int], inputs: Sequence[int]) -> FlowMismatch | None:

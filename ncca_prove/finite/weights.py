@@ -29,6 +29,18 @@ def parse_weights(given: WeightsLike, states: States) -> dict[int, int]:
     return dict(zip(states, map(_weight, items), strict=True))
 
 
+def is_plain(weights: Mapping[int, int]) -> bool:
+    """Whether each state weighs its own number."""
+    return all(state == weight for state, weight in weights.items())
+
+
+def is_affine(weights: Mapping[int, int]) -> bool:
+    """Whether the weight is a constant plus a rational multiple of the state."""
+    low, high = min(weights), max(weights)
+    run, rise = high - low, weights[high] - weights[low]
+    return all((w - weights[low]) * run == (state - low) * rise for state, w in weights.items())
+
+
 def natural_background(rule: Rule) -> int:
     """The rule's quiescent state if it names one, else 0, else the least state."""
     if rule.quiescent is not None:

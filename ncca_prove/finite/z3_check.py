@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from itertools import groupby
 
-from ncca_prove.finite.flow_check import is_affine
+from ncca_prove.finite.weights import is_affine
 from ncca_prove.model.deadline import check_time
 from ncca_prove.model.errors import Undecided
 from ncca_prove.model.flow import FlowRule
@@ -96,7 +96,7 @@ class _Query:
         least = min(totals)
         gaps = [total - least for total in totals]
         if isinstance(rule, FlowRule) and is_plain_flow:
-            gaps += rule.flow.values()
+            gaps += {gain for row in rule.rows.values() for gain in row.values()}
         self._unit = math.gcd(*gaps)
         self._width = (max(gaps) // self._unit * len(seen)).bit_length()
         if isinstance(rule, DiagramRule):

@@ -1,7 +1,8 @@
 """Rules given by a two-cell flow: δ = g + Σ ψ(g, x) over the neighbours x. They stay sparse."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -18,6 +19,64 @@ from ncca_prove.model.rule import Indices, Rule, index_type
 Flow: TypeAlias = Mapping[tuple[int, int], int]
 """ψ(g, x): what a cell in state g gains from a neighbour in state x. Unlisted pairs are 0."""
 
+Rows: TypeAlias = dict[int, dict[int, int]]
+"""A sparse matrix, as `rows[g][x]`."""
+
+
+class FlowByRows(Mapping[tuple[int, int], int]):
+    """A flow kept by rows. With a million pairs, that is far quicker than a key for each pair."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.rows = {
+            state: row if all(row.values()) else {x: gain for x, gain in row.items() if gain}
+            for state, row in rows.items()
+            if any(row.values())
+        }
+
+    def __getitem__(self, pair: tuple[int, int]) -> int:
+        return self.rows[pair[0]][pair[1]]
+
+    def __iter__(self) -> Iterator[tuple[int, int]]:
+        return ((state, neighbour) for state, row in self.rows.items() for neighbour in row)
+
+    def __len__(self) -> int:
+        return sum(map(len, self.rows.values()))
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+def by_rows(flow: Flow) -> Rows:
+    """The values that are not 0."""
+    if isinstance(flow, FlowByRows):
+        return flow.rows
+    rows: Rows = defaultdict(dict)
+    for (state, neighbour), gain in flow.items():
+        rows[state][neighbour] = gain
+    return FlowByRows(rows).rows
+
+
+def listed_flow(states: Sequence[int], neighbours: Sequence[int], gains: Sequence[int]) -> Flow:
+    """The flow with these three columns, and with ψ(x, g) = −ψ(g, x) where (x, g) is not listed."""
+    rows: Rows = defaultdict(dict)
+    for state, neighbour, gain in zip(states, neighbours, gains, strict=True):
+        rows[neighbour][state] = -gain
+    for state, neighbour, gain in zip(states, neighbours, gains, strict=True):
+        rows[state][neighbour] = gain
+    return FlowByRows(rows)
+
+
+def plus_transpose(rows: Rows) -> Rows:
+    """The entries of m(g, x) + m(x, g) that are not 0. An antisymmetric matrix has none."""
+    total: Rows = defaultdict(dict)
+    nothing: dict[int, int] = {}
+    for g, row in rows.items():
+        check_time()
+        for x, value in row.items():
+            if both := value + rows.get(x, nothing).get(g, 0):
+                total[g][x] = total[x][g] = both
+    return dict(total)
+
 
 class NotClosed(InputError):
     """A flow takes some cell out of the state set."""
@@ -31,6 +90,10 @@ class NotClosed(InputError):
         self.neighbours = tuple(neighbours)
         self.output = output
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A worker process sends its errors back by pickle.
+        return NotClosed, (self.state, self.neighbours, self.output), vars(self)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FlowRule(Rule):
@@ -39,23 +102,25 @@ class FlowRule(Rule):
     flow: Flow
 
     def __post_init__(self) -> None:
-        for pair in self.flow:
-            if pair[0] not in self.index or pair[1] not in self.index:
-                raise InputError(f"the flow lists {pair}, which is not a pair of states")
-        for state, gains in _gains(self.flow).items():
+        for state, row in self.rows.items():
             check_time()
+            if state not in self.index or not row.keys() <= self.index.keys():
+                pair = state, next((x for x in row if x not in self.index), next(iter(row)))
+                raise InputError(f"the flow lists {pair}, which is not a pair of states")
+            givers = dict(zip(row.values(), row, strict=True))
             if self.has_inert_neighbour(state):
-                gains[0] = next(x for x in self.states if not self.flow.get((state, x)))
-            self._check_closed(state, gains)
+                givers[0] = next(x for x in self.states if x not in row)
+            self._check_closed(state, givers)
 
     @cached_property
-    def rows(self) -> dict[int, dict[int, int]]:
+    def rows(self) -> Rows:
         """The non-zero ψ(g, x) as `rows[g][x]`."""
-        rows: dict[int, dict[int, int]] = {}
-        for (state, neighbour), gain in self.flow.items():
-            if gain:
-                rows.setdefault(state, {})[neighbour] = gain
-        return rows
+        return by_rows(self.flow)
+
+    @cached_property
+    def imbalance(self) -> Rows:
+        """The non-zero ψ(g, x) + ψ(x, g): what an edge between those states adds to the total."""
+        return plus_transpose(self.rows)
 
     def has_inert_neighbour(self, state: int) -> bool:
         """Whether some neighbour gives this state nothing."""
@@ -63,7 +128,8 @@ class FlowRule(Rule):
 
     def __call__(self, inputs: Sequence[int]) -> int:
         own = inputs[self.lattice.centre]
-        return own + sum(self.flow.get((own, inputs[i]), 0) for i in self.lattice.neighbour_indices)
+        gains = self.rows.get(own, {})
+        return own + sum(gains.get(inputs[i], 0) for i in self.lattice.neighbour_indices)
 
     def apply(self, inputs: Sequence[Indices]) -> Indices:
         values, keys, gains = self._arrays
@@ -80,7 +146,9 @@ class FlowRule(Rule):
         """The states, the sorted keys of the pairs, and their gains; the last pair is a stop."""
         count = len(self.states)
         pairs = sorted(
-            (self.index[g] * count + self.index[x], v) for (g, x), v in self.flow.items()
+            (self.index[g] * count + self.index[x], gain)
+            for g, row in self.rows.items()
+            for x, gain in row.items()
         )
         keys, gains = zip(*pairs, (count * count, 0), strict=True)
         largest = max(map(abs, (self.states[0], self.states[-1], *gains)))
@@ -88,6 +156,7 @@ class FlowRule(Rule):
         return np.array(self.states, exact), np.array(keys, np.int64), np.array(gains, exact)
 
     def _check_closed(self, state: int, gains: Mapping[int, int]) -> None:
+        """`gains` maps each distinct gain of the state to one neighbour that gives it."""
         degree = self.lattice.degree
         low, high = state + degree * min(gains), state + degree * max(gains)
         if bisect_right(self.states, high) - bisect_left(self.states, low) == high - low + 1:
@@ -120,7 +189,8 @@ def closed_flow_rule(
 ) -> FlowRule:
     """The flow on these states and all its outputs. Nothing flows to or from an added state."""
     closure = {*states, *(state for pair in flow for state in pair)}
-    for state, gains in _gains(flow).items():
+    for state, row in by_rows(flow).items():
+        gains = set(row.values())
         outputs = frontier = {state}
         for _ in range(lattice.degree):
             check_time()
@@ -130,12 +200,3 @@ def closed_flow_rule(
             if len(closure) > MAX_STATES:
                 raise InputError(f"closing the flow passes the limit of {MAX_STATES:,} states")
     return FlowRule(lattice=lattice, states=tuple(sorted(closure)), flow=flow, name=name)
-
-
-def _gains(flow: Flow) -> dict[int, dict[int, int]]:
-    """For each state, its distinct non-zero gains, each with one neighbour that gives it."""
-    gains: dict[int, dict[int, int]] = {}
-    for (state, neighbour), gain in flow.items():
-        if gain:
-            gains.setdefault(state, {})[gain] = neighbour
-    return gains

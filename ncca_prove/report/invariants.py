@@ -5,8 +5,8 @@ from typing import Any
 
 from rich.console import Group, RenderableType
 
-from ncca_prove.finite.flow_check import is_affine
 from ncca_prove.finite.invariants import Invariants
+from ncca_prove.finite.weights import is_affine, is_plain
 from ncca_prove.model.states import States, format_states
 from ncca_prove.report.terminal import facts, headline, indented, text
 from ncca_prove.report.verify_words import counted, engine_names, shortened, states_of
@@ -90,8 +90,7 @@ def _vector(states: States, weights: Sequence[int]) -> RenderableType:
 def _meaning(weights: dict[int, int]) -> str:
     """What a weighting counts, in a few words."""
     if is_affine(weights):
-        is_plain = all(state == weight for state, weight in weights.items())
-        return "number: the state itself" + ("" if is_plain else ", shifted or scaled")
+        return "number: the state itself" + ("" if is_plain(weights) else ", shifted or scaled")
     groups: dict[int, list[int]] = {}
     for state, weight in weights.items():
         if weight:

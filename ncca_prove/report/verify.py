@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console, ConsoleOptions, Group, RenderableType
@@ -39,7 +40,7 @@ def verify_json(findings: Verification) -> dict[str, Any]:
         data["witness"] = witness_json(rule.lattice, findings.witness)
     if findings.symmetry:
         data["symmetry"] = findings.symmetry.name
-        data["flow"] = None if findings.flow is None else words.flow_rows(findings.flow)
+        data["flow"] = None if findings.flow is None else list(words.flow_pairs(findings.flow))
     if found := findings.mismatch:
         data["mismatch"] = {
             "inputs": [*found.inputs],
@@ -156,10 +157,11 @@ class _FlowTable:
                 if len(states) < len(self.findings.rule.states):
                     yield text("and 0 for the other states")
                 return
-        pairs = words.flow_rows(self.findings.flow or {})
-        yield from (text(f"ψ({g},{x}) = {gain}") for g, x, gain in pairs[:LISTED_PAIRS])
-        if len(pairs) > LISTED_PAIRS:
-            yield text(f"and {len(pairs) - LISTED_PAIRS:,} more with g < x, which --json lists")
+        flow = self.findings.flow or {}
+        for g, x, gain in islice(words.flow_pairs(flow), LISTED_PAIRS):
+            yield text(f"ψ({g},{x}) = {gain}")
+        if (omitted := len(flow) // 2 - LISTED_PAIRS) > 0:
+            yield text(f"and {omitted:,} more with g < x, which --json lists")
         else:
             yield text("and 0 for the other pairs with g < x")
 

@@ -1,6 +1,7 @@
 """`verify` as a LaTeX transcript, and as a formula for notebooks."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 from ncca_prove.finite.example_step import example_step
@@ -35,7 +36,7 @@ def verify_formula(findings: Verification) -> str:
 
 def _section(findings: Verification) -> dict[str, Any]:
     lattice = findings.rule.lattice
-    pairs = words.flow_rows(findings.flow or {})
+    flow = findings.flow or {}
     return {
         "findings": findings,
         "claim": words.claim(findings),
@@ -48,8 +49,8 @@ def _section(findings: Verification) -> dict[str, Any]:
         "step": witness_latex(lattice, findings.witness or example_step(findings)),
         "form": _form(findings),
         "matrix": _matrix(findings),
-        "pairs": pairs[:PRINTED_PAIRS],
-        "omitted": max(len(pairs) - PRINTED_PAIRS, 0),
+        "pairs": list(islice(words.flow_pairs(flow), PRINTED_PAIRS)),
+        "omitted": max(len(flow) // 2 - PRINTED_PAIRS, 0),
     }
 
 

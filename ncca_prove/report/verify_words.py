@@ -1,10 +1,10 @@
 """The sentences and small tables that every form of a `verify` report shares."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ncca_prove.finite.verification import Verification
-from ncca_prove.model.flow import Flow
+from ncca_prove.model.flow import Flow, by_rows
 from ncca_prove.model.rule import Rule
 from ncca_prove.model.states import format_states
 
@@ -90,16 +90,17 @@ def gist(findings: Verification) -> str:
     return f"flow on {counted(len(findings.flow) // 2, 'pair')}" if findings.flow else "no flow"
 
 
-def flow_rows(flow: Flow) -> list[list[int]]:
-    """The non-zero [g, x, ψ] with g < x."""
-    return sorted([g, x, gain] for (g, x), gain in flow.items() if g < x)
+def flow_pairs(flow: Flow) -> Iterator[list[int]]:
+    """The non-zero [g, x, ψ] with g < x, in ascending order."""
+    for g, row in sorted(by_rows(flow).items()):
+        yield from ([g, x, row[x]] for x in sorted(row) if g < x)
 
 
 def flow_matrix(findings: Verification) -> tuple[list[int], list[list[int]]] | None:
     """Some states, and ψ between them. Nothing flows to or from the rest. None if too large."""
     flow, states = findings.flow or {}, list(findings.rule.states)
     if len(states) > MATRIX_STATES:
-        states = sorted({g for g, _ in flow})
+        states = sorted(by_rows(flow))
     if len(states) > MATRIX_STATES or max(map(abs, [*states, *flow.values()]), default=0) >= 10**9:
         return None
     return states, [[flow.get((g, x), 0) for x in states] for g in states]
