@@ -1,7 +1,9 @@
 """Seeded random rules of every kind. The conserving ones conserve by construction."""
 
 import itertools
+import random
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from ncca_prove.model.builtin_lattices import builtin_lattice
 from ncca_prove.model.flow import FlowRule, antisymmetric, closed_flow_rule
 from ncca_prove.model.lattice_data import lattice_from_data
 from ncca_prove.model.rule import DiagramRule, Rule, TableRule
-from tests.oracle import GEOMETRY
+from tests.oracle import GEOMETRY, Torus
 
 # Lattices as users write them, in the layout of GEOMETRY.
 CUSTOM = {
@@ -25,15 +27,51 @@ LATTICES = ["hex", "tri", "square", "moore", "cubic", *(f"line:{n}" for n in ran
 
 
 def geometry(name):
-    return CUSTOM.get(name) or GEOMETRY[name]
+    """Besides the names above, each `random-SEED` is a periodic graph with no structure."""
+    if not name.startswith("random-"):
+        return CUSTOM.get(name) or GEOMETRY[name]
+    rng = random.Random(name)
+    dimension, sites = rng.randint(1, 2), rng.randint(1, 3)
+    cells = list(itertools.product(*[(-1, 0, 1)] * dimension, range(sites)))
+    degree = rng.randint(1, min(4, len(cells) - 1))
+    origins = [(*[0] * dimension, site) for site in range(sites)]
+    return [[own, *rng.sample([c for c in cells if c != own], degree)] for own in origins]
 
 
 def lattice_named(name):
-    if name not in CUSTOM:
+    if name in GEOMETRY:
         return builtin_lattice(name)
-    cells = [{"neighbours": [list(cell) for cell in site[1:]]} for site in CUSTOM[name]]
-    dimension = len(CUSTOM[name][0][0]) - 1
-    return lattice_from_data({"name": name, "dimension": dimension, "cells": cells})
+    sites = geometry(name)
+    cells = [{"neighbours": [list(cell) for cell in site[1:]]} for site in sites]
+    return lattice_from_data({"name": name, "dimension": len(sites[0][0]) - 1, "cells": cells})
+
+
+@lru_cache
+def torus_of(name):
+    """Wide enough that a pattern in one neighbourhood is not felt from the other side."""
+    sites = geometry(name)
+    return Torus(sites, 4 * max(abs(x) for site in sites for cell in site for x in cell[:-1]) + 1)
+
+
+def fewest_cells(name, rule, weights, background):
+    """The size of a smallest witness, by running every pattern that fits in a neighbourhood."""
+    torus, arity, blank = torus_of(name), rule.lattice.arity, rule.states.index(background)
+    before = np.array([weights[state] for state in rule.states], object)
+    after = np.array(
+        [weights[rule(x)] for x in itertools.product(rule.states, repeat=arity)], object
+    )
+    after = after.reshape((len(rule.states),) * arity)
+    if after[(blank,) * arity] != before[blank]:
+        return 0
+    fillings, sizes = np.indices(after.shape).reshape(arity, -1), []
+    for site in torus.sites:
+        held = dict(zip(map(torus.wrap, site), fillings, strict=True))
+        change = sum(
+            after[tuple(held.get(c, blank) for c in inputs)] - before[held.get(cell, blank)]
+            for cell, inputs in torus.inputs.items()
+        )
+        sizes += (fillings != blank).sum(axis=0)[change != 0].tolist()
+    return min(sizes, default=None)
 
 
 def tabulate(lattice, states, delta, **fields):
@@ -109,7 +147,7 @@ class Case:
 
 def random_case(rng, name=None, entries=800):
     """A rule and weights on a random lattice. Tables have at most so many entries, if they can."""
-    name = name or rng.choice(LATTICES)
+    name = name or rng.choice([*LATTICES, *[f"random-{rng.randrange(10**9)}"] * 5])
     lattice = lattice_named(name)
     if rng.random() < 0.25:
         return _flow_case(rng, name, lattice)

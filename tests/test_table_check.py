@@ -23,15 +23,12 @@ from tests.random_rules import (
     as_diagram,
     changed,
     exchange_table,
-    geometry,
+    fewest_cells,
     lattice_named,
     random_case,
     tabulate,
+    torus_of,
 )
-
-
-def torus_of(name):
-    return Torus(geometry(name), 9 if name.startswith(("line", "gapped")) else 5)
 
 
 def local_change(torus, rule, weights, background, cells):
@@ -43,21 +40,6 @@ def local_change(torus, rule, weights, background, cells):
         for cell, inputs in torus.inputs.items()
         if not state.keys().isdisjoint(inputs)
     )
-
-
-def fewest_cells(name, rule, weights, background):
-    """By trying every pattern that fits in a neighbourhood, smallest first."""
-    torus, others = torus_of(name), [state for state in rule.states if state != background]
-    if weights[rule([background] * rule.lattice.arity)] != weights[background]:
-        return 0
-    for size in range(1, rule.lattice.arity + 1):
-        for site in torus.sites:
-            for cells in itertools.combinations(site, size):
-                for states in itertools.product(others, repeat=size):
-                    pattern = dict(zip(cells, states, strict=True))
-                    if local_change(torus, rule, weights, background, pattern):
-                        return size
-    return None
 
 
 def assert_smallest(name, rule, weights, background, expected):

@@ -33,8 +33,8 @@ def saved(folder, name, data):
 
 
 def test_a_slice_of_the_campaign():
-    outcomes, kinds, weightings, _ = map(set, zip(*map(examine, range(80)), strict=True))
-    assert len(outcomes) == 4
+    outcomes, kinds, weightings, searches, _ = map(set, zip(*map(examine, range(80)), strict=True))
+    assert (len(outcomes), len(searches)) == (4, 2)
     assert kinds == {"TableRule", "DiagramRule", "FlowRule"}
     assert weightings == {"plain", "weighted"}
 

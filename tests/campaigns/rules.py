@@ -2,6 +2,7 @@
 
 The table check and z3 must agree on the verdict and on the size of the smallest witness. A torus
 that shares no code with them then runs the witness, or random configurations of a proved rule.
+Where the table is small enough it also runs every pattern that fits in a neighbourhood.
 """
 
 import random
@@ -9,8 +10,9 @@ import sys
 from collections import Counter
 
 from ncca_prove.finite.verification import decide
-from tests.oracle import Torus
-from tests.random_rules import geometry, random_case
+from tests.random_rules import fewest_cells, random_case, torus_of
+
+EXHAUSTED_ENTRIES = 5_000
 
 
 def examine(seed):
@@ -20,9 +22,11 @@ def examine(seed):
     rule, weight = case.rule, case.weights.get if case.weights else int
     table, z3 = (decide(rule, weights=case.weights, engine=name) for name in ("table", "z3"))
     assert table.verdict == z3.verdict
-    sites = geometry(case.name)
-    reach = max(abs(x) for site in sites for cell in site for x in cell[:-1])
-    torus = Torus(sites, 4 * reach + 1)
+    torus, search = torus_of(case.name), "torus: witnesses and samples"
+    if rule.entry_count <= EXHAUSTED_ENTRIES:
+        weights, search = {s: weight(s) for s in rule.states}, "torus: every pattern too"
+        size = len(table.witness.before) if table.witness else None
+        assert fewest_cells(case.name, rule, weights, table.background) == size
     if table.witness:
         assert not case.conserves
         assert len(table.witness.before) == len(z3.witness.before)
@@ -36,13 +40,11 @@ def examine(seed):
             states = rng.sample(rule.states, rng.randint(2, len(rule.states)))
             assert torus.change(rule, torus.random(states, rng), weight) == 0
         _examine_flow(rule, weight, table, rng)
-        outcome = (
-            "proved, "
-            + {None: "no two-cell flow", True: "a flow", False: "nothing moves"}[
-                None if table.flow is None else bool(table.flow)
-            ]
-        )
-    return outcome, type(rule).__name__, "weighted" if case.weights else "plain", case.name
+        outcome = "proved, a flow" if table.flow else "proved, nothing moves"
+        if table.flow is None:
+            outcome = "proved, no two-cell flow"
+    weighting = "weighted" if case.weights else "plain"
+    return outcome, type(rule).__name__, weighting, search, case.name.partition("-")[0]
 
 
 def _examine_flow(rule, weight, result, rng):
