@@ -56,11 +56,20 @@ class SimulateResult(Simulation, Result):
         return {self.target.coordinates(cell): encoding.encoded(source, cell) for cell in places}
 
     def decode(self, cells: Mapping[tuple[int, ...], int]) -> dict[tuple[int, ...], int]:
-        """ρ: the source cells that these cells hold. Fillers are ignored."""
+        """ρ: the source cells that these cells hold. Fillers are ignored, and the rest must
+        hold codes, as they do after every τ steps."""
         encoding = self.encoding
         target = {self.target.cell(cell): state for cell, state in cells.items()}
         tenants = filter(None, map(encoding.tenant, target))
-        return {encoding.source.coordinates(c): encoding.decoded(target, c) for c in tenants}
+        source = {cell: encoding.decoded(target, cell) for cell in tenants}
+        for cell, state in source.items():
+            if state not in self.source.index:
+                place = encoding.place(cell)
+                raise InputError(
+                    f"cell {self.target.coordinates(place)} holds {target[place]}, "
+                    f"which is not the code of a state of {self.source.name}"
+                )
+        return {encoding.source.coordinates(cell): state for cell, state in source.items()}
 
     def to_json(self) -> dict[str, Any]:
         return simulation_json(self)

@@ -103,10 +103,11 @@ def simulation_panels(simulation: Simulation) -> list[list[Panel]]:
     rows = []
     for time, frame in enumerate(proof.trial.target):
         turn, phase = divmod(time, steps)
-        title = f"{target.name}, step {time}"
+        title = f"{target.name}, step {time}" + ", coloured as decoded" * (time == 0)
         if phase:
             labels = {cell: short_number(state) for cell, state in frame.items()}
-            rows.append([Panel("", source.lattice, {}), Panel(title, target, labels)])
+            fillers = frozenset(c for c in frame if proof.built.encoding.tenant(c) is None)
+            rows.append([Panel("", source.lattice, {}), Panel(title, target, labels, fillers)])
         else:
             before = proof.trial.source[turn]
             rows.append(
@@ -204,6 +205,8 @@ def _mismatch(built: Construction, mismatch: Mismatch) -> RenderableType:
         f"Run for {_steps(built.steps)}, cell {cell_name(encoding.target, mismatch.cell)} "
         f"holds {mismatch.found}. It should hold {mismatch.expected}."
     )
+    if built.as_printed:
+        sentence += " Step 1 leaves a−3p(a) in a cell, but the printed flow expects −3p(a)."
     return Group(*parts, text(sentence))
 
 

@@ -66,11 +66,16 @@ class Obligations:
         return None
 
     def lost_state(self) -> Case | None:
-        """A source state whose code is not a state of the rule, or does not decode to it."""
+        """A source state whose code is not a state of the rule, or does not decode to it; or the
+        filler, if that is not a state of the rule."""
         encoding, known = self.built.encoding, self.built.rule.states
-        for tag in range(len(encoding.offsets)):
-            cell = (tag, 0, 0)
+        if encoding.has_fillers and encoding.filler not in self.built.rule.index:
+            return (encoding.filler,)
+        for tag, site in product(range(len(encoding.offsets)), range(encoding.source.sites)):
+            cell = (tag, 0, site)
             place = encoding.place(cell)
+            if encoding.tenant(place) != cell:
+                return (self.states[0],)
             codes = [encoding.encoded({cell: state}, place) for state in self.states]
             held = known[bisect_left(known, codes[0]) : bisect_right(known, codes[-1])]
             cases = [
@@ -112,8 +117,8 @@ class Obligations:
         )
         return None if found is None else tuple(found)
 
-    def suspects(self, cell: Cell) -> list[dict[Cell, int]]:
-        """Source neighbourhoods of which one at least is simulated wrongly at this target cell.
+    def failing_neighbourhood(self, cell: Cell) -> dict[Cell, int] | None:
+        """States of the source cells nearby that are simulated wrongly at this target cell.
 
         The error at the cell is a sum of parts that share only the cell's own state. So it is
         always 0 just if it is 0 when all the other cells are in one fixed state, and no part
@@ -128,13 +133,13 @@ class Obligations:
                 cases = self._cases(lemma, bool(unrolling.own))
                 self.answers[lemma.claim] = failing_case(self.tables, variables, lemma.claim, cases)
             if case := self.answers[lemma.claim]:
-                found = dict(zip(lemma.cells, case, strict=False))
-                return [resting | found, resting | {own: found[own] for own in unrolling.own}]
+                # The first lemma says that the error is 0 at rest, so any change in it is a fault.
+                return resting | dict(zip(lemma.cells, case, strict=False))
         names = {source: f"c{i}" for i, source in enumerate(unrolling.variables)}
         premises = [_instance(lemma, names) for lemma in lemmas]
         if not _follows(names.values(), premises, unrolling.claim(names)):
             raise InternalError(f"the lemmas about cell {cell} do not add up to its claim")
-        return []
+        return None
 
     def _lemmas(self, unrolling: Unrolling) -> list[Lemma]:
         resting = dict.fromkeys(unrolling.variables, number(self.states[0]))

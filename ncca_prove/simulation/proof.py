@@ -69,9 +69,9 @@ def prove(built: Construction) -> SimulationProof:
         raise InternalError(f"the encoding loses {checks[-1].counterexample}, so ρ∘κ ≠ identity")
     mismatches = []
     for cell in built.encoding.kinds():
-        suspects = obligations.suspects(cell)
-        mismatch = next(filter(None, (run_around(built, cell, s) for s in suspects)), None)
-        if suspects and not mismatch:
+        suspect = obligations.failing_neighbourhood(cell)
+        mismatch = None if suspect is None else run_around(built, cell, suspect)
+        if suspect is not None and not mismatch:
             raise InternalError(f"z3 finds a fault at cell {cell} that running the rules does not")
         checks.append(Check("steps", tuple(mismatch.source.values()) if mismatch else None, cell))
         mismatches += [mismatch] if mismatch else []

@@ -18,9 +18,13 @@ _CASES_IN_A_QUERY = 2**15
 
 _DEPTH = 4
 
-ARRAYS = "(define-sort A0 () Int)\n(define-fun empty0 () A0 0)\n" + "".join(
-    f"(define-sort A{d} () (Array Int A{d - 1}))\n"
-    f"(define-fun empty{d} () A{d} ((as const A{d}) empty{d - 1}))\n"
+
+def _empty(depth: int) -> str:
+    return f"((as const A{depth}) {_empty(depth - 1)})" if depth else "0"
+
+
+ARRAYS = "(define-sort A0 () Int)\n" + "".join(
+    f"(define-sort A{d} () (Array Int A{d - 1}))\n(define-fun empty{d} () A{d} {_empty(d)})\n"
     for d in range(1, _DEPTH + 1)
 )
 
