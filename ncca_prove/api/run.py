@@ -94,10 +94,13 @@ def run(
     check_steps(steps)
     if seed is not None and seed < 0:
         raise InputError("the seed must not be negative")
+    is_seed_idle = seed is not None and start is not None
     seed = (seed or 0) if start is None else None
     with time_limit(timeout):
         loaded = load_rule(rule, lattice=lattice, symmetry=symmetry, states=states)
+        check_outputs(paths, [loaded.lattice])
         first, notes = _first(loaded, size, seed or 0, start)
+        notes += ("the seed is not used, since the start is given",) * is_seed_idle
         kept = 0
         if loaded.lattice.dimension == 1:
             kept = min(SHOWN_STEPS + 1, MAX_SVG_CELLS // first.torus.cell_count)

@@ -10,11 +10,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ncca_prove.formats.spreadsheets import Record, cell_integer, trimmed
+from ncca_prove.formats.rle import check_area
+from ncca_prove.formats.spreadsheets import Record, cell_integer, is_comment, trimmed
 from ncca_prove.formats.tables import integer_array
 from ncca_prove.model.deadline import check_time
 from ncca_prove.model.errors import InputError
-from ncca_prove.model.torus import MAX_CELLS, Configuration
+from ncca_prove.model.torus import Configuration
 
 _MARKS = {".": "0", "O": "1", "o": "1", "*": "1"}
 _NUMERIC = re.compile(r'(="|)[-+−]?[0-9][0-9.,eE+-]*+"?|true|false', re.I)
@@ -47,45 +48,49 @@ def is_plaintext(text: str) -> bool:
 def grid_records(text: str) -> Iterator[Record]:
     """Cells parted by semicolons, tabs, bars, commas or blanks; or else one to a character."""
     if "\0" in text:
-        raise InputError("this is not a text file")
+        raise InputError("this is not a pattern in RLE, CSV, text or xlsx")
     if is_plaintext(text):
         yield from _plaintext(text)
         return
     rows = _content(text)
     last = rows[-1][1] if rows else ""
     delimiter = next((d for d in ";\t|," if d in last), None)
+    is_packed = last.strip().isdigit()
+
+    def cells(row: str, line: int | None = None) -> list[str]:
+        if not delimiter:
+            return list(row.strip()) if is_packed else row.split()
+        try:
+            return next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"not valid CSV: {error}", line=line) from None
+
+    # A header and an index column are not cells.
+    check_area(len(cells(last)) - 2, len(rows) - 2)
     for number, row in rows:
-        if delimiter:
-            try:
-                yield number, next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))
-            except csv.Error as error:
-                raise InputError(f"not valid CSV: {error}", line=number) from None
-        else:
-            yield number, list(row.strip()) if last.strip().isdigit() else row.split()
+        yield number, cells(row, number)
 
 
 def read_grid(records: Iterable[Record]) -> Grid:
     """The rectangle of integers, without any title, header or index column."""
     header: list[str] = []
     rows: list[Record] = []
-    count = 0
+    count, trim = 0, cache(trimmed)
     for line, raw in records:
         check_time()
-        cells = [trimmed(cell) for cell in raw]
+        cells = list(map(trim, raw))
         while cells and not cells[-1]:
             cells.pop()
-        filled = [cell for cell in cells if cell]
-        if not rows and 2 * sum(bool(_NUMERIC.fullmatch(c)) for c in filled) < len(filled):
+        if not rows and _is_text(cells):
             header = cells
         elif cells:
             rows.append((line, cells))
-        if (count := count + len(cells)) > MAX_CELLS:
-            raise InputError(f"the pattern has more cells than the limit of {MAX_CELLS:,}")
+        check_area(count := count + len(cells), 1)
     if not rows:
         raise InputError("found neither an RLE header nor rows of states")
     notes = [f"the text above line {rows[0][0]} of the pattern was skipped"] * bool(header)
-    while not any(cells[0] for _, cells in rows):
-        rows, header = [(line, cells[1:]) for line, cells in rows], header[1:]
+    if empty := min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows):
+        rows, header = [(line, cells[empty:]) for line, cells in rows], header[empty:]
     # pandas numbers the columns that have no names, and leaves the corner empty.
     if len(rows) > 1 and not rows[0][1][0] and _counts_up(rows[0][1][1:]):
         (_, header), *rows = rows
@@ -93,6 +98,8 @@ def read_grid(records: Iterable[Record]) -> Grid:
     if is_labelled and _counts_up([cells[0] for _, cells in rows]):
         rows = [(line, cells[1:]) for line, cells in rows]
         notes.append("the first column of the pattern was taken for row numbers")
+    if not header and len(rows) > 1 and len(rows[0][1]) > 2 and _counts_up(rows[0][1]):
+        notes.append(f"line {rows[0][0]} of the pattern was read as states, not as column numbers")
     values = integer_array(list(chain.from_iterable(_integers(rows))))
     return Grid(values.reshape(len(rows), -1), [line for line, _ in rows], tuple(notes))
 
@@ -113,16 +120,27 @@ def grid_text(configuration: Configuration, delimiter: str) -> str:
 def _content(text: str) -> list[tuple[int, str]]:
     lines = enumerate(text.split("\n"), 1)
     return [
-        (number, line.strip(" "))
-        for number, line in lines
-        if line.strip() and not re.match(r"\s*+(!|#(?![,;\t]))|sep=.$", line)
+        (number, line.strip(" ")) for number, line in lines if line.strip() and not _is_remark(line)
     ]
+
+
+def _is_remark(line: str) -> bool:
+    if re.match(r"\s*+#[,;\t]", line):  # The heading of an index column.
+        return False
+    return is_comment(line) or re.match(r"\s*+!|sep=.$", line) is not None
+
+
+def _is_text(cells: list[str]) -> bool:
+    """Whether this is a title or header, and not a row of states with a slip in it."""
+    filled = [cell for cell in cells if cell]
+    return 2 * sum(bool(_NUMERIC.fullmatch(cell)) for cell in filled) < len(filled)
 
 
 def _plaintext(text: str) -> Iterator[Record]:
     """Rows may stop short, and a blank line is a row of empty cells."""
     rows = dict(_content(text))
     width = max(map(len, rows.values()))
+    check_area(width, max(rows) - min(rows) + 1)
     for number in range(min(rows), max(rows) + 1):
         yield number, [_MARKS[mark] for mark in rows.get(number, "").ljust(width, ".")]
 

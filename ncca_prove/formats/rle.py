@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ _LINE_WIDTH = 70
 _HEADER = re.compile(
     r"x\s*+=\s*+([0-9]{1,18})\s*+,\s*+y\s*+=\s*+([0-9]{1,18})\s*+(?:,\s*+(?:rule\s*+=(.*))?)?", re.I
 )
+_BARE = re.compile(r"[0-9bo$.A-Xp-y]++(?:!.*)?")
 _POSITION = re.compile(r"Pos\s*+=\s*+(-?[0-9]{1,18}),\s*+(-?[0-9]{1,18})\b")
 _TORUS = re.compile(r"[Tt]([0-9]{1,18})(?:,([0-9]{1,18}))?")
 _RUN = re.compile(r"([0-9]*+)([p-y]?[A-X]|.|$)")
@@ -48,7 +50,7 @@ def looks_like_rle(text: str) -> bool:
 
 def read_rle(text: str) -> Rle:
     """Parse a file."""
-    lines = enumerate((line.strip() for line in text.split("\n")), 1)
+    lines: Iterator[tuple[int, str]] = enumerate((line.strip() for line in text.split("\n")), 1)
     corner = None
     for number, line in lines:
         if line.startswith("#CXRLE") and "Pos" in line:
@@ -57,22 +59,25 @@ def read_rle(text: str) -> Rle:
             corner = (int(position[1]), int(position[2]))
         elif line and not line.startswith("#"):
             break
-    if not (header := _HEADER.fullmatch(line)):
+    if header := _HEADER.fullmatch(line):
+        width, height, rule = int(header[1]), int(header[2]), header[3] or ""
+    elif _BARE.fullmatch(line):  # Cells copied without their header, which Golly takes too.
+        width, height, rule, lines = 0, 0, "", chain([(number, line)], lines)
+    else:
         raise InputError(
             f"expected a header such as 'x = 3, y = 2', found {quoted(line)}", line=number
         )
-    width, height = int(header[1]), int(header[2])
-    _check_area(width, height, number)
+    check_area(width, height, number)
     rows = _rows(lines)
     # Like Golly, believe the cells where the header is too small, but centre by the header.
     corner = corner or (-(width // 2), -(height // 2))
     width = max(width, 1, *map(len, rows.values()))
     height = max(height, max(rows, default=0) + 1)
-    _check_area(width, height)
+    check_area(width, height)
     numbers = np.zeros((height, width), np.uint8)
     for y, row in rows.items():
         numbers[y, : len(row)] = np.frombuffer(row, np.uint8)
-    return Rle(numbers, corner, (header[3] or "").partition(":")[2].strip())
+    return Rle(numbers, corner, rule.partition(":")[2].strip())
 
 
 def rle_text(numbers: NDArray[np.uint8], rule: str) -> str:
@@ -89,6 +94,12 @@ def rle_text(numbers: NDArray[np.uint8], rule: str) -> str:
             lines.append("")
         lines[-1] += word
     return "\n".join(lines) + "\n"
+
+
+def check_area(width: int, height: int, line: int | None = None) -> None:
+    """Refuse a pattern that no torus could hold."""
+    if max(width, 1) * max(height, 1) > MAX_CELLS:
+        raise InputError(f"the pattern has more cells than the limit of {MAX_CELLS:,}", line=line)
 
 
 def _runs(numbers: NDArray[np.uint8]) -> Iterator[tuple[int, str]]:
@@ -118,7 +129,7 @@ def _rows(lines: Iterator[tuple[int, str]]) -> dict[int, bytearray]:
             if symbol in _NUMBERS:
                 row = rows.setdefault(y, bytearray())
                 widest = max(widest, len(row) + count)
-                _check_area(widest, y + 1, number)
+                check_area(widest, y + 1, number)
                 row += bytes([_NUMBERS[symbol]]) * count
             elif symbol == "$":
                 y += count
@@ -139,8 +150,3 @@ def _count(digits: str, line: int) -> int:
     if digits and not int(digits):
         raise InputError("a run has length 0", line=line)
     return int(digits or 1)
-
-
-def _check_area(width: int, height: int, line: int | None = None) -> None:
-    if max(width, 1) * max(height, 1) > MAX_CELLS:
-        raise InputError(f"the pattern has more cells than the limit of {MAX_CELLS:,}", line=line)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ncca_prove.model.deadline import check_time
 from ncca_prove.model.errors import InputError
 from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.rule import Indices, Rule, index_type
+from ncca_prove.model.rule import Indices, Rule, TableRule, index_type
 from ncca_prove.model.states import States
 
 MAX_CELLS = 2**26
@@ -117,8 +117,9 @@ def random_configuration(torus: Torus, states: States, seed: int) -> Configurati
 def evolve(rule: Rule, start: Configuration, steps: int) -> Iterator[Configuration]:
     """The start, and the configuration after each step."""
     torus, lattice = start.torus, rule.lattice
-    repaid = min(torus.cell_count * steps, _LARGEST_EXPANSION)
-    table = rule.dense().ravel() if rule.entry_count <= repaid else None
+    is_at_hand = isinstance(rule, TableRule) and rule.table.flags.c_contiguous
+    is_repaid = rule.entry_count <= min(torus.cell_count * steps, _LARGEST_EXPANSION)
+    table = rule.dense().ravel() if is_at_hand or is_repaid else None
     axes = tuple(range(lattice.dimension))
     yield start
     current = start.indices
