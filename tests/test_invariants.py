@@ -1,4 +1,5 @@
 import itertools
+import json
 import random
 from pathlib import Path
 
@@ -6,15 +7,15 @@ import pytest
 import sympy
 from sympy.matrices.normalforms import invariant_factors
 
-from ncca_prove import InputError, invariants, verify
+from ncca_prove import invariants, verify
 from ncca_prove.finite import invariants as engine
 from ncca_prove.finite import verification
 from ncca_prove.finite.integer_basis import combination, dot, readable, solutions
 from ncca_prove.model.rule import TableRule
-from tests.large_rules import hex_flow, moore_sandpile
+from tests.large_rules import DEEP_ENTRY, gated_pile, hex_flow, moore_sandpile, with_one_more
 from tests.oracle import Torus
 from tests.random_rules import as_diagram, exchange_table, geometry, lattice_named, tabulate
-from tests.support import absent, cli
+from tests.support import absent, capped, cli
 
 GOLLY = Path("/usr/share/golly/Rules")
 
@@ -89,6 +90,7 @@ def test_one_deep_entry_removes_the_invariant(tmp_path):
     for fault, basis in ((False, (tuple(range(17)),)), (True, ())):
         (tmp_path / "Pile.rule").write_text(moore_sandpile(fault))
         assert invariants(tmp_path / "Pile.rule").basis == basis
+    assert invariants(with_one_more(gated_pile(), DEEP_ENTRY)).basis == ()
 
 
 def test_flows():
@@ -126,19 +128,38 @@ def test_z3_catches_a_table_check_that_passes_too_much(monkeypatch):
     assert cli("invariants", "W236").code == 4
 
 
-def test_the_limit_on_states():
+def test_the_limit_on_states(tmp_path):
     rule = {"lattice": "hex", "states": list(range(engine.MAX_INVARIANT_STATES + 1)), "flow": []}
-    with pytest.raises(InputError, match="limit for invariants is 10,000"):
-        invariants(rule)
+    (tmp_path / "wide.json").write_text(json.dumps(rule))
+    outcome = capped("invariants", tmp_path / "wide.json", megabytes=500, seconds=10)
+    assert outcome.code == 2
+    assert "wide.json: the rule has 10,001 states" in outcome.err
+    assert "limit for invariants is 10,000" in outcome.err
+
+
+def test_a_name_stays_text():
+    name = r"=\input{x} 100%_<script>[red]"
+    found = invariants(hex_flow(7) | {"name": name})
+    assert name in str(found)
+    assert "input" not in found._repr_latex_()
+
+
+def test_two_kinds_of_car_of_which_one_can_vanish():
+    def road(x):
+        """1 drives right into empty road. 2 drives left, and is lost if a 1 takes its place."""
+        left, own, right = x
+        if own == 0:
+            return 1 if left == 1 else 2 if right == 2 else 0
+        return 0 if (right if own == 1 else left) == 0 else own
+
+    assert invariants(tabulate(lattice_named("line:3"), (0, 1, 2), road)).basis == ((0, 1, 0),)
 
 
 def test_the_readable_basis_spans_the_lattice_and_depends_on_nothing_else():
     rng = random.Random(0)
     for _ in range(25):
         equations = [{i: rng.randint(-4, 4) for i in range(7)} for _ in range(3)]
-        basis = [{i: 1} for i in range(7)]
-        for equation in equations:
-            basis = solutions(basis, equation)
+        basis = solutions([{i: 1} for i in range(7)], equations)
         short = readable(basis)
         assert len(short) == 7 - sympy.Matrix([list(e.values()) for e in equations]).rank()
         assert not any(dot(*pair) for pair in itertools.product(short, equations))

@@ -6,21 +6,32 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from ncca_prove import InputError, InternalError, Undecided, load_rule, verify
+from ncca_prove import InputError, InternalError, Undecided, load_lattice, load_rule, verify
 from ncca_prove.api.verify import verify_many
 from ncca_prove.finite import verification, z3_check
 from ncca_prove.finite.rule_symmetry import has_symmetry, strongest_symmetry
 from ncca_prove.finite.verification import decide
+from ncca_prove.finite.weights import parse_weights
 from ncca_prove.model import levels
-from ncca_prove.model.flow import FlowRule, antisymmetric, closed_flow_rule
+from ncca_prove.model.flow import FlowRule, antisymmetric, closed_flow_rule, listed_flow
 from ncca_prove.model.rule import Rule, TableRule
 from ncca_prove.report.terminal import plain_text
 from tests.campaigns.rules import examine
-from tests.large_rules import DEEP_ENTRY, hex_flow, moore_sandpile, traffic_table
-from tests.oracle import Torus
+from tests.large_rules import (
+    DEEP_ENTRY,
+    dense_hex_flow,
+    gated_pile,
+    hex_flow,
+    moore_sandpile,
+    traffic_table,
+    with_one_more,
+)
+from tests.oracle import Torus, conserves_on_samples
 from tests.random_rules import as_diagram, changed, lattice_named, tabulate
-from tests.support import PROOFS, absent, cli, compile_latex
+from tests.support import PROOFS, absent, cli, compile_latex, need_module
 
 RULES = PROOFS / "rules"
 GOLLY = Path("/usr/share/golly/Rules")
@@ -160,11 +171,14 @@ def test_seventeen_states_on_moore(tmp_path, engine):
 
 def test_every_rule_that_golly_ships_gets_a_verdict():
     paths = sorted(GOLLY.glob("*.rule")) or absent("Golly's rules")
+    assert len(paths) >= 51
     for result in verify_many(paths, engine="table"):
-        if result.witness and result.witness.before:
-            torus = Torus(result.rule.lattice.name, 5)
-            start = torus.with_pattern(result.background, result.witness.before)
-            assert torus.change(result.rule, start) == result.witness.change
+        rule, witness, torus = result.rule, result.witness, Torus(result.rule.lattice.name, 5)
+        if witness:
+            change = torus.change(rule, torus.with_pattern(result.background, witness.before))
+            assert change == witness.change * (1 if witness.before else len(torus.cells))
+        else:
+            assert conserves_on_samples(rule.lattice.name, rule, rule.states)
 
 
 def test_engines_that_disagree_are_an_internal_error(monkeypatch):
@@ -314,3 +328,136 @@ def test_notebook_forms():
     assert "1 \\longrightarrow 0" in refuted._repr_latex_()
     assert "after: total 0" in refuted._repr_svg_()
     assert repr(proved) == "<VerifyResult: proved>"
+
+
+def test_a_long_flow_is_shown_in_blocks(tmp_path):
+    flow = [[g, x, 1] for g in range(3) for x in range(3, 20)] + [[5, 15, 2], [6, 14, -1]]
+    result = verify({"lattice": "tri", "states": list(range(20)), "flow": flow}, engine="table")
+    assert [line.strip() for line in str(result).splitlines()[-6:-2]] == [
+        "ψ(g,x) = 1 for g in 0..2 and x in 3..19",
+        "ψ(5,15) = 2",
+        "ψ(6,14) = -1",
+        "and 0 for the other pairs with g < x",
+    ]
+    assert "0..2 & 3..19 & $1$" in result.to_latex()
+    (tmp_path / "blocks.tex").write_text(result.to_latex())
+    compile_latex(tmp_path / "blocks.tex")
+
+
+def test_a_flow_that_lists_every_pair():
+    data = dense_hex_flow(60)
+    assert verify(data, engine="table").to_json()["flow"] == data["flow"]
+    data["flow"].append([50, 20, -4])
+    witness = verify(data, engine="table").witness
+    assert (sorted(witness.before.values()), witness.change) == ([20, 50], 1)
+
+
+def test_columns_give_the_same_flow_as_pairs():
+    listed = {(0, 1): 2, (1, 0): 0, (2, 2): -1, (3, 1): 4, (4, 5): 0}
+    flow = listed_flow(*zip(*[(*pair, gain) for pair, gain in listed.items()], strict=True))
+    assert flow == {pair: gain for pair, gain in antisymmetric(listed).items() if gain}
+    assert (len(flow), flow.get((1, 0)), flow.get((9, 0))) == (4, None, None)
+
+
+@pytest.mark.parametrize("pair", [(0, 2), (2, 0)])
+def test_a_flow_between_unknown_states_is_refused(pair):
+    with pytest.raises(InputError, match="not a pair of states"):
+        FlowRule(lattice=lattice_named("tri"), states=(0, 1), flow={pair: 1})
+
+
+def test_a_huge_table_with_no_flow_and_one_deep_entry_changed():
+    rule = gated_pile()
+    assert rule.entry_count > 10**11
+    assert conserves_on_samples("moore", rule, rule.states)
+    proved = decide(rule, engine="table")
+    assert (proved.verdict, proved.flow, proved.symmetry.name) == ("proved", None, "none")
+    faulty = with_one_more(rule, DEEP_ENTRY)
+    assert conserves_on_samples("moore", faulty, rule.states), "sampling should miss it"
+    witness, torus = decide(faulty, engine="table").witness, Torus("moore", 5)
+    assert sorted(witness.before.values()) == sorted(DEEP_ENTRY)
+    assert torus.change(faulty, torus.with_pattern(0, witness.before)) == witness.change == 1
+
+
+@pytest.mark.parametrize("name", ["kagome", "von-neumann-2"])
+def test_rules_on_a_lattice_file(tmp_path, name):
+    path = PROOFS / "lattices" / f"{name}.toml"
+    lattice = load_lattice(path)
+    top, torus = lattice.degree, Torus(list(lattice.neighbourhoods), 9)
+    pile = {"states": list(range(top + 1)), "flow": [[0, top, 1]]}
+    found = cli("verify", saved(tmp_path, "pile.json", pile), "--lattice", path, "--json").json
+    assert (found["lattice"], found["flow"]) == (name, pile["flow"])
+    assert found["engines"] == ["table", "z3"]
+
+    def parity(*inputs):
+        return inputs[0] ^ (inputs[1:4] == (1, 1, 1))
+
+    result = verify(parity, lattice=path, states=2, engine="table", latex=tmp_path / "w.tex")
+    start = torus.with_pattern(0, result.witness.before)
+    assert len(result.witness.before) == 3
+    assert torus.change(result.rule, start) == result.witness.change
+    assert (tmp_path / "w.tex").read_text().count("$1$ at $(") == 3
+    compile_latex(tmp_path / "w.tex")
+
+
+@pytest.mark.parametrize("others", [[], ["W184"]])
+def test_an_output_never_replaces_the_lattice_that_a_rule_names(tmp_path, others):
+    original = (PROOFS / "lattices" / "kagome.toml").read_text()
+    (tmp_path / "grid.toml").write_text(original)
+    rule = saved(tmp_path, "rule.json", {"lattice": "grid.toml", "states": [0], "flow": []})
+    outcome = cli("verify", rule, *others, "--latex", tmp_path / "grid.toml")
+    assert (outcome.code, "this is an input" in outcome.err) == (2, True)
+    assert (tmp_path / "grid.toml").read_text() == original
+    assert ("2 rules: 2 proved." in outcome.words) == bool(others)
+
+
+def test_each_fault_of_a_file_comes_back_from_a_worker_with_its_place_and_cause(tmp_path):
+    head = 'lattice = "line:2"\nstates = [0, 1]\n'
+    rows = "[0, 0, 0],\n[0, 1, 1],\n[1, 0, 0],\n"
+    faults = {
+        f"table = [\n{rows}]": (3, "1, 1"),
+        f"table = [\n{rows}[1, 1, 1],\n[0, 1, 0]]": (8, "contradicts"),
+        f"table = [\n{rows}[1, 1, 2]]": (7, "outside the state set"),
+        f"table = [\n{rows}[1, 1]]": (7, "3"),
+        "flow = [\n[1, 1, 1]]": (4, "not closed"),
+        "quiescent = 1\nflow = [[1, 1, -1]]": (3, "not quiescent"),
+    }
+    paths = [tmp_path / f"{i}.toml" for i in range(len(faults))]
+    for path, text in zip(paths, faults, strict=True):
+        path.write_text(head + text)
+    errors = verify_many(paths, jobs=2)
+    for path, (line, cause), error in zip(paths, faults.values(), errors, strict=True):
+        assert (error.file, error.line) == (str(path), line)
+        assert str(error) == f"{path}:{line}: {error.cause}"
+        assert cause in error.cause
+
+
+def test_many_files_on_a_cluster_whose_workers_start_elsewhere(tmp_path, monkeypatch):
+    distributed = need_module("distributed")
+    theirs, ours = tmp_path / "theirs", tmp_path / "ours"
+    for folder, flow in ((theirs, [[0, 4, 1]]), (ours, [[4, 4, -1]])):
+        folder.mkdir()
+        saved(folder, "rule.json", {"states": list(range(5)), "flow": flow})
+    saved(theirs, "elsewhere.json", {"states": [0], "flow": []})
+    (ours / "grid.toml").write_text((PROOFS / "lattices" / "kagome.toml").read_text())
+    monkeypatch.chdir(theirs)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster:
+        monkeypatch.chdir(ours)
+        common = "--scheduler", cluster.scheduler_address, "--json"
+        files = cli("verify", "rule.json", "elsewhere.json", "--lattice", "grid.toml", *common)
+        numbers = cli("verify", *[f"W{n}" for n in range(256)], "--engine", "table", *common)
+    leak, missing = files.objects
+    assert (files.code, leak["lattice"], leak["witness"]["change"]) == (2, "kagome", -2)
+    assert "worker has no such file" in missing["error"]
+    proved = [n for n, found in enumerate(numbers.objects) if found["verdict"] == "proved"]
+    assert proved == [170, 184, 204, 226, 240]
+
+
+@given(st.text("0123456789,-+_ .e٣\n", max_size=12) | st.text(max_size=6))
+def test_any_text_as_weights_gives_integers_or_a_message(text):
+    try:
+        weights = parse_weights(text, (0, 1))
+    except InputError as error:
+        assert str(error).startswith("weights: ")
+    else:
+        assert [*weights.values()] == [float(part) for part in text.split(",")[:2]]

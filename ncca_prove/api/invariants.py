@@ -1,5 +1,6 @@
 """`invariants`: every weighting of the states that a rule conserves."""
 
+import os
 from typing import TYPE_CHECKING, Any
 
 from ncca_prove.api.result import Result
@@ -7,6 +8,7 @@ from ncca_prove.finite.invariants import Invariants, find_invariants
 from ncca_prove.formats.lattices import LatticeLike
 from ncca_prove.formats.rules import RuleLike, load_rule
 from ncca_prove.model.deadline import time_limit
+from ncca_prove.model.errors import located
 from ncca_prove.model.states import StatesLike
 from ncca_prove.report.invariants import invariants_formula, invariants_json, invariants_terminal
 
@@ -42,6 +44,7 @@ def invariants(
 
     Raises InputError for bad input, and Undecided after `timeout` seconds.
     """
-    with time_limit(timeout):
+    source = os.fspath(rule) if isinstance(rule, str | os.PathLike) else None
+    with time_limit(timeout), located(source):
         loaded = load_rule(rule, lattice=lattice, symmetry=symmetry, states=states)
         return InvariantsResult._of(find_invariants(loaded))

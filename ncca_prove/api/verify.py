@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ncca_prove.api.result import Result
@@ -13,8 +14,9 @@ from ncca_prove.finite.weights import WeightsLike
 from ncca_prove.formats.files import PathLike, check_outputs, write_file
 from ncca_prove.formats.lattices import LatticeLike
 from ncca_prove.formats.rules import RuleLike, load_rule
+from ncca_prove.model.builtin_lattices import is_builtin_name
 from ncca_prove.model.deadline import time_limit
-from ncca_prove.model.errors import Undecided, located
+from ncca_prove.model.errors import InputError, Undecided, located
 from ncca_prove.model.states import StatesLike
 from ncca_prove.report.verify import verify_json, verify_panels, verify_terminal
 
@@ -78,6 +80,7 @@ def verify(
     source = os.fspath(rule) if isinstance(rule, str | os.PathLike) else None
     with time_limit(timeout), located(source):
         loaded = load_rule(rule, lattice=lattice, symmetry=symmetry, states=states)
+        check_outputs([latex, picture], [loaded.lattice])
         result = VerifyResult._of(decide(loaded, weights=weights, engine=engine))
     if source is not None:
         command = ["ncca-prove", "invariants", source]
@@ -101,8 +104,9 @@ def verify_many(
     """Yield each rule's result in the order given, or the exception that took its place.
 
     The `options` are those of `verify`, and `timeout` is for each rule. The work is shared among
-    `jobs` local processes, or the Dask cluster at `scheduler`. After the last rule, `latex` gets a
-    section and `picture` a row for each rule that has a verdict.
+    `jobs` local processes, or the Dask cluster at `scheduler`, whose workers must see each file at
+    its absolute path. After the last rule, `latex` gets a section and `picture` a row for each
+    rule that has a verdict.
     """
     from ncca_prove.finite.workers import run_units
 
@@ -110,7 +114,12 @@ def verify_many(
     _check_reports(latex, picture, [*rules, options.get("lattice")])
     finished: dict[int, VerifyResult | Exception] = {}
     reported, following = [], 0
-    work = run_units(partial(_outcome, options), rules, jobs=jobs, scheduler=scheduler)
+    attempt = _outcome
+    if scheduler is not None:
+        attempt, rules = _outcome_on_worker, list(map(_anchored, rules))
+        if not is_builtin_name(str(options.get("lattice"))):
+            options["lattice"] = _anchored(options.get("lattice"))
+    work = run_units(partial(attempt, options), rules, jobs=jobs, scheduler=scheduler)
     for index, outcome in work:
         finished[index] = outcome
         progress(following + len(finished), len(rules))
@@ -121,6 +130,7 @@ def verify_many(
                 reported.append(outcome)
             yield outcome
     if reported:
+        check_outputs([latex, picture], [result.rule.lattice for result in reported])
         _write_reports(reported, latex, picture)
 
 
@@ -131,6 +141,23 @@ def _outcome(options: dict[str, Any], rule: RuleLike) -> VerifyResult | Exceptio
         return Undecided(f"{rule}: {error}") if isinstance(rule, str | os.PathLike) else error
     except Exception as error:
         return error
+
+
+def _anchored(source: Any) -> Any:
+    """A file by its absolute path. In a worker's own folder its name might be another rule's."""
+    if not isinstance(source, str | os.PathLike):
+        return source
+    is_file = not isinstance(source, str) or os.path.isfile(source) or Path(source).suffix
+    return Path(source).absolute() if is_file else source
+
+
+def _outcome_on_worker(options: dict[str, Any], rule: RuleLike) -> VerifyResult | Exception:
+    if isinstance(rule, Path) and not os.path.exists(rule):
+        return InputError(
+            "the cluster's worker has no such file; workers need each rule at the same path",
+            str(rule),
+        )
+    return _outcome(options, rule)
 
 
 def _check_reports(latex: PathLike | None, picture: PathLike | None, inputs: list[object]) -> None:

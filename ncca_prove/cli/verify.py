@@ -6,6 +6,7 @@ import click
 
 from ncca_prove.cli import common
 from ncca_prove.cli.workers import jobs_option, scheduler_option
+from ncca_prove.model.errors import InputError
 
 
 @click.command("verify", short_help="Decide whether rules conserve number.")
@@ -63,7 +64,7 @@ def _many(rules: tuple[str, ...], details: bool, as_json: bool, options: dict[st
             update(done, total, f"{done:,} of {total:,} rules")
 
         outcomes = verify_many(rules, progress=progress, **options)
-        for outcome, rule in zip(outcomes, rules, strict=True):
+        for rule, outcome in zip(rules, outcomes, strict=False):
             rows.append(summary_row(rule, outcome))
             if isinstance(outcome, Exception):
                 codes.append(common.show_failure(outcome, as_json))
@@ -75,4 +76,9 @@ def _many(rules: tuple[str, ...], details: bool, as_json: bool, options: dict[st
                 codes.append(common.EXIT_CODES[outcome.verdict])
     if not as_json:
         print_report(summary(rows))
+    try:
+        # The shared files are written as the outcomes end. A failure there loses no verdict.
+        next(outcomes, None)
+    except InputError as error:
+        codes.append(common.show_failure(error, as_json=False))
     return max(codes)

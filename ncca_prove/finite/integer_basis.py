@@ -1,7 +1,7 @@
 """Bases of lattices of sparse integer vectors. Every step is unimodular, so no vector is lost."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from ncca_prove.model.deadline import check_time
@@ -24,9 +24,12 @@ def combination(terms: Iterable[tuple[int, Mapping[int, int]]]) -> Vector:
     return {i: entry for i, entry in total.items() if entry}
 
 
-def solutions(basis: Sequence[Vector], equation: Vector) -> list[Vector]:
-    """A basis of those vectors of the lattice whose product with the equation is 0."""
-    return _eliminated(basis, lambda vector: dot(vector, equation))[1]
+def solutions(basis: Iterable[Vector], equations: Iterable[Vector]) -> list[Vector]:
+    """A basis of those vectors of the lattice whose product with each equation is 0."""
+    rest = _Elimination(basis)
+    for equation in equations:
+        rest.impose(equation)
+    return list(rest.vectors.values())
 
 
 def readable(basis: Sequence[Vector]) -> list[Vector]:
@@ -53,10 +56,10 @@ def unbiased_counts(basis: Sequence[Vector]) -> list[tuple[Vector, Vector]]:
     momenta = [i for i, vector in enumerate(basis) if not sum(vector.values())]
     found = []
     for i in sorted(set(range(len(basis))) - set(momenta)) if momenta else ():
-        span: list[Vector] = [{j: 1} for j in (i, *momenta)]
-        for j in momenta:
-            span = solutions(span, {n: dot(basis[n], basis[j]) for n in (i, *momenta)})
-        (direction,) = span
+        (direction,) = solutions(
+            ({n: 1} for n in (i, *momenta)),
+            ({n: dot(basis[n], basis[j]) for n in (i, *momenta)} for j in momenta),
+        )
         coordinates = combination([(direction[i] // abs(direction[i]), direction)])
         vector = combination((factor, basis[j]) for j, factor in coordinates.items())
         if len(coordinates) > 1 and min(vector.values()) > 0:
@@ -64,32 +67,48 @@ def unbiased_counts(basis: Sequence[Vector]) -> list[tuple[Vector, Vector]]:
     return found
 
 
-def _eliminated(
-    basis: Sequence[Vector], value: Callable[[Vector], int]
-) -> tuple[Vector | None, list[Vector]]:
-    """Euclid's algorithm on a linear function: the one vector where it is not 0, and the rest."""
-    rest: list[Vector] = []
-    live = list(basis)
-    while True:
-        check_time()
-        valued = [(value(vector), vector) for vector in live]
-        rest += [vector for amount, vector in valued if not amount]
-        valued = sorted((p for p in valued if p[0]), key=lambda p: (abs(p[0]), len(p[1])))
-        if len(valued) <= 1:
-            return valued[0][1] if valued else None, rest
-        (least, pivot), *others = valued
-        live = [pivot, *(_minus(v, _nearest(amount, least), pivot) for amount, v in others)]
+class _Elimination:
+    """A basis that shrinks. An equation costs only as much as the vectors that it touches."""
+
+    def __init__(self, basis: Iterable[Vector]) -> None:
+        self.vectors = dict(enumerate(map(dict, basis)))
+        self._holders: dict[int, set[int]] = defaultdict(set)
+        """For each column, the vectors that have or once had an entry there."""
+        for n, vector in self.vectors.items():
+            for column in vector:
+                self._holders[column].add(n)
+
+    def impose(self, equation: Vector) -> Vector | None:
+        """Euclid's algorithm on the products. The one vector left with a product is taken out."""
+        touched = {n for column in equation for n in self._holders[column] if n in self.vectors}
+        products = {n: dot(self.vectors[n], equation) for n in sorted(touched)}
+        while len(products := {n: product for n, product in products.items() if product}) > 1:
+            check_time()
+            pivot, *others = sorted(
+                products, key=lambda n: (abs(products[n]), len(self.vectors[n]))
+            )
+            for n in others:
+                factor = _nearest(products[n], products[pivot])
+                products[n] -= factor * products[pivot]
+                self._subtract(n, factor, self.vectors[pivot])
+        return self.vectors.pop(*products) if products else None
+
+    def _subtract(self, n: int, factor: int, other: Vector) -> None:
+        vector = self.vectors[n]
+        for column, entry in other.items():
+            self._holders[column].add(n)
+            vector[column] = vector.get(column, 0) - factor * entry
+            if not vector[column]:
+                del vector[column]
 
 
 def _hermite(basis: Sequence[Vector]) -> list[Vector]:
     """The Hermite normal form, which is the same for every basis of one lattice."""
     done: list[Vector] = []
-    rest = list(basis)
+    rest = _Elimination(basis)
     for column in sorted({i for vector in basis for i in vector}):
-        touching = [vector for vector in rest if column in vector]
-        pivot, cleared = _eliminated(touching, partial(dot, {column: 1}))
-        if pivot:
-            rest = cleared + [vector for vector in rest if column not in vector]
+        if pivot := rest.impose({column: 1}):
+            check_time()
             pivot = _leading_positive(pivot)
             done = [
                 _minus(v, v[column] // pivot[column], pivot) if column in v else v for v in done

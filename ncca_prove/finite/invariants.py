@@ -49,10 +49,8 @@ def find_invariants(rule: Rule) -> Invariants:
             f"the rule has {len(rule.states):,} states, "
             f"and the limit for invariants is {MAX_INVARIANT_STATES:,}"
         )
-    basis: list[Vector] = [{state: 1} for state in rule.states[1:]]
-    for equation in filter(None, _first_equations(rule)):
-        basis = solutions(basis, equation)
-    basis = _conserved(rule, basis)
+    units = [{state: 1} for state in rule.states[1:]]
+    basis = _conserved(rule, solutions(units, _first_equations(rule)))
     is_confirmed = 0 < len(basis) <= SECOND_OPINIONS and all(
         z3_confirms(rule, _weights(rule, vector), None) for vector in basis
     )
@@ -84,8 +82,7 @@ def _conserved(rule: Rule, basis: list[Vector]) -> list[Vector]:
                 equations.append(_equation(rule, witness.background, witness.before))
         if not equations:
             return basis
-        for equation in equations:
-            basis = solutions(basis, equation)
+        basis = solutions(basis, equations)
 
 
 def _first_equations(rule: Rule) -> Iterator[Vector]:

@@ -13,6 +13,7 @@ from rich.text import Text
 from ncca_prove.finite.example_step import example_step
 from ncca_prove.finite.verification import Verification
 from ncca_prove.model.errors import InputError, Undecided
+from ncca_prove.model.states import States
 from ncca_prove.model.verdict import Verdict
 from ncca_prove.report import verify_words as words
 from ncca_prove.report.terminal import facts, headline, indented, text, verdict_word
@@ -20,8 +21,6 @@ from ncca_prove.report.witness import witness_json, witness_panels, witness_term
 
 if TYPE_CHECKING:
     from ncca_prove.report.picture import Panel
-
-LISTED_PAIRS = 20
 
 
 def verify_json(findings: Verification) -> dict[str, Any]:
@@ -140,7 +139,7 @@ def _flow(findings: Verification) -> list[RenderableType]:
 
 @dataclass(frozen=True)
 class _FlowTable:
-    """A matrix where the terminal has room for one, and otherwise a list."""
+    """A matrix where the terminal has room for one, and otherwise a list of blocks or pairs."""
 
     findings: Verification
 
@@ -158,12 +157,24 @@ class _FlowTable:
                     yield text("and 0 for the other states")
                 return
         flow = self.findings.flow or {}
-        for g, x, gain in islice(words.flow_pairs(flow), LISTED_PAIRS):
-            yield text(f"ψ({g},{x}) = {gain}")
-        if (omitted := len(flow) // 2 - LISTED_PAIRS) > 0:
-            yield text(f"and {omitted:,} more with g < x, which --json lists")
-        else:
+        if blocks := words.flow_blocks(flow):
+            yield from (text(_block(*block)) for block in blocks)
             yield text("and 0 for the other pairs with g < x")
+        else:
+            for g, x, gain in islice(words.flow_pairs(flow), words.LISTED_LINES):
+                yield text(f"ψ({g},{x}) = {gain}")
+            yield text(
+                f"and {len(flow) // 2 - words.LISTED_LINES:,} more with g < x, which --json lists"
+            )
+
+
+def _block(owners: States, neighbours: States, gain: int) -> str:
+    """`ψ(g,7) = 1 for g in 0..4`."""
+    names, ranges = [], []
+    for name, states in (("g", owners), ("x", neighbours)):
+        names.append(name if len(states) > 1 else str(states[0]))
+        ranges += [f"{name} in {words.state_set(states)}"] * (len(states) > 1)
+    return f"ψ({','.join(names)}) = {gain}" + f" for {' and '.join(ranges)}" * bool(ranges)
 
 
 def _aligned(rows: Sequence[Sequence[object]]) -> list[str]:

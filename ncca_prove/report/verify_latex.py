@@ -12,9 +12,10 @@ from ncca_prove.model.lattice import Lattice
 from ncca_prove.report import verify_words as words
 from ncca_prove.report.latex import Latex, render
 from ncca_prove.report.tikz import tikz_cells
-from ncca_prove.report.witness import witness_latex
+from ncca_prove.report.witness import witness_cells, witness_latex
 
 PRINTED_PAIRS = 2_000
+_COMMA = ",\\allowbreak "
 
 
 def verify_latex(results: Sequence[Verification]) -> str:
@@ -42,16 +43,29 @@ def _section(findings: Verification) -> dict[str, Any]:
         "claim": words.claim(findings),
         "setting": words.setting(findings),
         "neighbourhoods": [_neighbourhood(lattice, site) for site in range(lattice.sites)],
-        "inputs": Latex(", ".join(_input_names(lattice))),
+        "inputs": Latex(_COMMA.join(_input_names(lattice))),
+        "cells": _cells(findings),
         "is_sparse": isinstance(findings.rule, FlowRule),
         "identities": len(conservation(lattice)),
         "sentence": words.witness_sentence(findings) or words.mismatch_sentence(findings),
         "step": witness_latex(lattice, findings.witness or example_step(findings)),
         "form": _form(findings),
         "matrix": _matrix(findings),
+        "blocks": [
+            (words.state_set(owners), words.state_set(neighbours), gain)
+            for owners, neighbours, gain in words.flow_blocks(flow) or ()
+        ],
         "pairs": list(islice(words.flow_pairs(flow), PRINTED_PAIRS)),
         "omitted": max(len(flow) // 2 - PRINTED_PAIRS, 0),
     }
+
+
+def _cells(findings: Verification) -> list[tuple[Latex, int]]:
+    """The witness in words, unless its states are too long for running text."""
+    cells = witness_cells(findings.rule.lattice, findings.witness) if findings.witness else []
+    if any(abs(state) >= 10**9 for _, state in cells):
+        return []
+    return [(Latex(_COMMA.join(map(str, place))), state) for place, state in cells]
 
 
 def _input_names(lattice: Lattice) -> list[str]:

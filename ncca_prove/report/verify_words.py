@@ -2,14 +2,17 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 
 from ncca_prove.finite.verification import Verification
 from ncca_prove.model.flow import Flow, by_rows
 from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import format_states
+from ncca_prove.model.states import States, format_states
 
 MATRIX_STATES = 12
-"""A flow between more states than this is shown as a list of pairs."""
+"""A flow between more states than this is shown as a list of blocks or pairs."""
+LISTED_LINES = 20
 
 _ENGINES = {"table": "the table check", "z3": "z3"}
 
@@ -26,9 +29,14 @@ def shortened(commas: str, width: int = 200) -> str:
     return textwrap.shorten(commas.replace(",", ", "), width, placeholder=" …")
 
 
+def state_set(states: States) -> str:
+    """`0..6`, `0,1,3` or `4`."""
+    return shortened(format_states(states)) if len(states) > 1 else str(states[0])
+
+
 def states_of(rule: Rule) -> str:
     """`0..6 (7 states)`."""
-    return f"{shortened(format_states(rule.states))} ({counted(len(rule.states), 'state')})"
+    return f"{state_set(rule.states)} ({counted(len(rule.states), 'state')})"
 
 
 def engine_names(engines: Sequence[str]) -> str:
@@ -94,6 +102,17 @@ def flow_pairs(flow: Flow) -> Iterator[list[int]]:
     """The non-zero [g, x, ψ] with g < x, in ascending order."""
     for g, row in sorted(by_rows(flow).items()):
         yield from ([g, x, row[x]] for x in sorted(row) if g < x)
+
+
+def flow_blocks(flow: Flow) -> list[tuple[States, States, int]] | None:
+    """Sets of g and of x on which ψ is one number, covering g < x. None if it takes too many."""
+    blocks: dict[tuple[States, int], list[int]] = {}
+    for g, row in groupby(flow_pairs(flow), itemgetter(0)):
+        for gain, pairs in groupby(sorted(row, key=itemgetter(2)), itemgetter(2)):
+            blocks.setdefault((tuple(map(itemgetter(1), pairs)), gain), []).append(g)
+        if len(blocks) > LISTED_LINES:
+            return None
+    return [(tuple(owners), neighbours, gain) for (neighbours, gain), owners in blocks.items()]
 
 
 def flow_matrix(findings: Verification) -> tuple[list[int], list[list[int]]] | None:

@@ -21,9 +21,14 @@ Frame = tuple[str, Mapping[Cell, int], int, frozenset[Cell]]
 """A title, the cells, their total, and the cells that differ from the background."""
 
 
+def witness_cells(lattice: Lattice, witness: Witness) -> list[tuple[tuple[int, ...], int]]:
+    """The coordinates and the state of each cell of the pattern."""
+    return [(lattice.coordinates(cell), state) for cell, state in sorted(witness.before.items())]
+
+
 def witness_json(lattice: Lattice, witness: Witness) -> dict[str, Any]:
     """The `witness` object of `--json`."""
-    cells = [[*lattice.coordinates(cell), state] for cell, state in sorted(witness.before.items())]
+    cells = [[*place, state] for place, state in witness_cells(lattice, witness)]
     return {"background": witness.background, "cells": cells, "change": witness.change}
 
 
