@@ -28,7 +28,7 @@ LIMB_BITS = 31
 PROBLEM, VARIABLE, UNTRIED, DOMAINS, NEXT, END = range(6)
 """A frame: its problem, its branching variable, the values not yet tried, and for the current
 value the narrowed domains and the components not yet counted."""
-DEPTH, BYTES_USED, SLOTS_USED, NODES = range(4)
+DEPTH, BYTES_USED, SLOTS_USED = range(3)
 FINISHED, PAUSED, STACK_FULL, CACHE_FULL = range(4)
 
 _LIMB = 2**LIMB_BITS - 1
@@ -157,12 +157,8 @@ def narrow(rows: Words, end: int, domains: Words, values: Words, bounds: Words, 
             seen[slot] = -1
         read = row = 0
         while read < end:
-            low, high, scale, offset = (
-                rows[read + 1],
-                rows[read + 2],
-                rows[read + 3],
-                rows[read + 4],
-            )
+            low, high = rows[read + 1], rows[read + 2]
+            scale, offset = rows[read + 3], rows[read + 4]
             stop = read + HEADER + 2 * rows[read]
             write = start = row + HEADER
             fixed = least = most = widest = 0
@@ -266,14 +262,8 @@ def _split(stack: Words, frame: Words, rows: Words, end: int, work: Words, keys:
     Afterwards `work[0]` is 0 at the variables that are in no row.
     """
     count = stack[frame[PROBLEM] + 1]
-    used, parents, words, members, places, local = (
-        work[0],
-        work[1],
-        work[2],
-        work[3],
-        work[4],
-        work[5],
-    )
+    used, parents, words = work[0], work[1], work[2]
+    members, places, local = work[3], work[4], work[5]
     for v in range(count):
         used[v] = words[v] = members[v] = 0
         parents[v] = v
@@ -335,48 +325,32 @@ def _size(domain: int) -> int:
 
 
 @_compiled
-def _choose(stack: Words, problem: int, scores: Words, mode: int) -> int:
-    """The variable to branch on."""
+def _choose(stack: Words, problem: int, scores: Words) -> int:
+    """The variable to branch on: one with few values, in many short rows."""
     count = stack[problem + 1]
-    if mode == 0:
-        return 0
     for v in range(count):
         scores[v] = 0
     row = problem + 2 + 2 * count
     while row < problem + stack[problem]:
-        n = stack[row]
-        stop = row + HEADER + 2 * n
-        m = mode % 10
-        w = (
-            1
-            if m == 1
-            else 100000 // n
-            if m == 2
-            else 100000 // (n * n)
-            if m == 3
-            else 1 << max(0, 30 - n)
-            if m == 4
-            else n
-        )
+        stop, weight = row + HEADER + 2 * stack[row], 2**30 // (stack[row] * stack[row])
         for i in range(row + HEADER, stop, 2):
-            scores[stack[i]] += w * (abs(stack[i + 1]) if mode // 10 & 1 else 1)
+            scores[stack[i]] += weight
         row = stop
     best = 0
     for v in range(count):
-        if mode // 10 & 2:
-            scores[v] = scores[v] * 64 // _size(stack[problem + 2 + count + v])
+        scores[v] //= _size(stack[problem + 2 + count + v])
         if scores[v] > scores[best]:
             best = v
     return best
 
 
 @_compiled
-def _pack(words: Words, start: int, stop: int, store: Bytes, at: int) -> tuple[int, int]:
+def _pack(words: Words, store: Bytes, at: int) -> tuple[int, int]:
     """Write words at seven bits to a byte. Where they end, and a hash of them."""
     code = 0
-    for i in range(start, stop):
-        code = (code + words[i]) * _MIX
-        rest = words[i] << 1 ^ words[i] >> 63
+    for word in words:
+        code = (code + word) * _MIX
+        rest = word << 1 ^ word >> 63
         while rest > 127:
             store[at] = rest & 127 | 128
             rest >>= 7
@@ -392,8 +366,8 @@ def _find(stack: Words, problem: int, slots: Words, store: Bytes, top: int) -> t
 
     The key is the whole problem but for the names, so a hit is never a guess.
     """
-    at = _pack(stack, problem, problem + 2, store, top)[0]
-    at, code = _pack(stack, problem + 2 + stack[problem + 1], problem + stack[problem], store, at)
+    at = _pack(stack[problem : problem + 2], store, top)[0]
+    at, code = _pack(stack[problem + 2 + stack[problem + 1] : problem + stack[problem]], store, at)
     code = (code ^ code >> 32) * _MIX
     length, tag = at - top, (code >> 8 & 0xFFFFFF) + 1
     slot = code >> 34 & len(slots) - 1
@@ -436,7 +410,6 @@ def search(
     store: Bytes,
     effort: int,
     one_is_enough: bool,
-    mode: int,
 ) -> int:
     """Go on for about so many words of problems, and say why the search stopped.
 
@@ -465,7 +438,7 @@ def search(
                 _multiply(product, factor)
             else:
                 child = frames[depth + 1]
-                child[PROBLEM], child[VARIABLE] = part, _choose(stack, part, work[0], mode)
+                child[PROBLEM], child[VARIABLE] = part, _choose(stack, part, work[0])
                 child[UNTRIED] = stack[part + 2 + stack[part + 1] + child[VARIABLE]]
                 child[DOMAINS] = child[NEXT] = child[END] = frame[END]
                 sums[depth + 1, 0] = products[depth + 1, 0] = 0
@@ -478,13 +451,13 @@ def search(
                 return FINISHED
             slot, tag, length = _find(stack, problem, slots, store, top)
             slots[slot] = tag << _PLACE_BITS | top
-            registers[BYTES_USED] = _pack(total, np.int64(0), total[0] + 1, store, top + length)[0]
+            registers[BYTES_USED] = _pack(total[: total[0] + 1], store, top + length)[0]
             registers[SLOTS_USED] += 1
             registers[DEPTH] -= 1
             _multiply(products[depth - 1], total)
             continue
-        effort -= size
-        registers[NODES] += 1
+        # The first frame is free, so that even the shortest run branches and so makes progress.
+        effort -= size if depth else 0
         domains = stack[frame[DOMAINS] : frame[DOMAINS] + count]
         for v in range(count):
             domains[v] = stack[problem + 2 + count + v]
@@ -497,7 +470,6 @@ def search(
             rows[i] = stack[problem + 2 + 2 * count + i]
         end = narrow(rows, end, domains, values, work[6], seen)
         if end < 0:
-            registers[4] += 1
             continue
         frame[NEXT] = frame[DOMAINS] + count
         _split(stack, frame, rows, end, work, seen)

@@ -19,8 +19,7 @@ EFFORT = 2**20
 """Between two looks at the clock: some milliseconds."""
 
 _FIRST_CACHE_BYTES = 2**20
-_KEY_BYTES = 64
-MODE = 3
+_KEY_BYTES = 128
 
 
 class Unit(NamedTuple):
@@ -47,13 +46,15 @@ class _Cache(threading.local):
     """The counts of components. Keys are whole problems, so any unit on these values can use it."""
 
     def __init__(self) -> None:
+        self.store = np.empty(0, np.uint8)
         self.empty(0)
 
     def empty(self, size: int, subject: tuple[bytes, bool] | None = None) -> None:
         self.subject: tuple[bytes, bool] | None = None  # Until the rest is in place.
-        self.store = np.empty(size, np.uint8)
+        if size != len(self.store):
+            self.store = np.empty(size, np.uint8)
         self.slots = np.zeros(1 << (size // _KEY_BYTES).bit_length(), np.int64)
-        self.registers = np.zeros(5, np.int64)
+        self.registers = np.zeros(3, np.int64)
         self.subject = subject
 
 
@@ -66,7 +67,7 @@ def forget() -> None:
 
 
 def count_unit(unit: Unit) -> list[Level]:
-    """The levels of the search where it stopped. If it finished, `counted` is all of the only one."""
+    """The levels of the search where it stopped. A finished one has only `counted`, at the top."""
     problem = unit.problem
     if not len(problem.domains):
         return [Level(1, 0, [], None)]
@@ -101,9 +102,19 @@ class _Search:
         while True:
             _cache.registers[core.DEPTH] = self._depth
             status = core.search(
-                *(self._stack, self._frames, self._sums, self._products, _cache.registers),
-                *(self._problem.values, self._rows, self._seen, self._work),
-                *(_cache.slots, _cache.store, EFFORT, one_is_enough, MODE),
+                self._stack,
+                self._frames,
+                self._sums,
+                self._products,
+                _cache.registers,
+                self._problem.values,
+                self._rows,
+                self._seen,
+                self._work,
+                _cache.slots,
+                _cache.store,
+                EFFORT,
+                one_is_enough,
             )
             self._depth = int(_cache.registers[core.DEPTH])
             if status == core.CACHE_FULL:

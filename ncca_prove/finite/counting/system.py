@@ -122,7 +122,7 @@ def _clear_fractions(variables: list[Inputs], outputs: dict[Inputs, Linear]) -> 
 def _small_coefficients(outputs: Mapping[Inputs, Linear]) -> Iterator[tuple[int, Inputs, int]]:
     for entry, output in outputs.items():
         for variable, c in output.items():
-            if c.denominator > 1 and variable != _ONE and abs(c) < 1:
+            if c.denominator > 1 and variable != _ONE and -1 < c < 1:
                 yield len(output), entry, variable
 
 
