@@ -19,6 +19,7 @@ from ncca_prove.formats.patterns import (
     pattern_text,
 )
 from ncca_prove.formats.rules import RuleLike, load_rule
+from ncca_prove.formats.tables import whole_number
 from ncca_prove.model.deadline import time_limit
 from ncca_prove.model.errors import InputError, located
 from ncca_prove.model.rule import Rule
@@ -91,8 +92,8 @@ def run(
     paths = [output] if isinstance(output, str | os.PathLike) else list(output or ())
     suffixes = [_suffix(path) for path in paths]
     check_outputs(paths, [rule, start, lattice])
-    check_steps(steps)
-    if seed is not None and seed < 0:
+    check_steps(steps := whole_number(steps))
+    if seed is not None and (seed := whole_number(seed)) < 0:
         raise InputError("the seed must not be negative")
     is_seed_idle = seed is not None and start is not None
     seed = (seed or 0) if start is None else None
