@@ -486,7 +486,7 @@ ODD = ["f(x,y) = - f(y,x)"]
         (sufficiency("it", "g g b c", "g", []), "variables must be distinct"),
         (sufficiency("it", "g a b", "g", []), "delta takes 4 arguments"),
         (sufficiency("it", "g a b c", "g + x - x", []), "a variable that is not an input"),
-        (sufficiency("it", "g a b c", "delta(g,a,b,c)", []), "the form refers to delta itself"),
+        (sufficiency("it", "g a b c", "g + delta(g,a,b,c)", []), "the form refers to delta itself"),
     ],
 )
 def test_a_form_that_may_leak_is_rejected(step, message):
