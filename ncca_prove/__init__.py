@@ -5,28 +5,78 @@ only for the libraries it needs.
 """
 
 from importlib import import_module
+from typing import TYPE_CHECKING
 
-_MODULES = {
-    "api.theorem": ("theorem", "TheoremResult"),
-    "api.check": ("check", "CheckResult"),
-    "api.verify": ("verify", "VerifyResult"),
-    "api.invariants": ("invariants", "InvariantsResult"),
-    "api.simulate": ("simulate", "SimulateResult"),
-    "api.run": ("run", "RunResult"),
-    "api.convert": ("convert", "ConvertResult"),
-    "api.count": ("count", "CountResult"),
-    "api.find": ("find", "FindResult"),
-    "formats.rules": ("load_rule",),
-    "formats.lattices": ("load_lattice",),
-    "model.errors": ("InputError", "InternalError", "Undecided"),
-    "model.lattice": ("Lattice",),
-    "model.rule": ("Rule",),
-    "model.verdict": ("Verdict",),
+if TYPE_CHECKING:
+    from ncca_prove.api.check import CheckResult, check
+    from ncca_prove.api.convert import ConvertResult, convert
+    from ncca_prove.api.count import CountResult, count
+    from ncca_prove.api.examples import examples
+    from ncca_prove.api.find import FindResult, find
+    from ncca_prove.api.invariants import InvariantsResult, invariants
+    from ncca_prove.api.run import RunResult, run
+    from ncca_prove.api.simulate import SimulateResult, simulate
+    from ncca_prove.api.theorem import TheoremResult, theorem
+    from ncca_prove.api.verify import VerifyResult, verify
+    from ncca_prove.formats.lattices import load_lattice
+    from ncca_prove.formats.rules import load_rule
+    from ncca_prove.model.errors import InputError, InternalError, Undecided
+    from ncca_prove.model.lattice import Lattice
+    from ncca_prove.model.rule import Rule
+    from ncca_prove.model.verdict import Verdict
+
+__all__ = [
+    "CheckResult",
+    "ConvertResult",
+    "CountResult",
+    "FindResult",
+    "InputError",
+    "InternalError",
+    "InvariantsResult",
+    "Lattice",
+    "Rule",
+    "RunResult",
+    "SimulateResult",
+    "TheoremResult",
+    "Undecided",
+    "Verdict",
+    "VerifyResult",
+    "check",
+    "convert",
+    "count",
+    "examples",
+    "find",
+    "invariants",
+    "load_lattice",
+    "load_rule",
+    "run",
+    "simulate",
+    "theorem",
+    "verify",
+]
+
+_ELSEWHERE = {
+    "InputError": "model.errors",
+    "InternalError": "model.errors",
+    "Lattice": "model.lattice",
+    "Rule": "model.rule",
+    "Undecided": "model.errors",
+    "Verdict": "model.verdict",
+    "load_lattice": "formats.lattices",
+    "load_rule": "formats.rules",
 }
-_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+"""Every other name is a command or its result, in that command's module of `api`."""
 
 
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+def __dir__() -> list[str]:
+    return list(__all__)
+
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        home = _ELSEWHERE.get(name) or f"api.{name.removesuffix('Result').lower()}"
+        return getattr(import_module(f"{__name__}.{home}"), name)

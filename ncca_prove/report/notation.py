@@ -26,11 +26,7 @@ class Formula:
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[Text]:
         line = ""
         for piece in self.pieces:
-            # An ASCII terminal spells Greek letters out, which takes more room.
-            spelled = "".join(
-                GREEK.get(c, c) if options.ascii_only else c for c in f"{line} {piece}"
-            )
-            if line and len(spelled) > options.max_width:
+            if line and len(text(f"{line} {piece}")) > options.max_width:
                 yield text(line, "cyan")
                 line = " "
             line = f"{line} {piece}" if line else piece

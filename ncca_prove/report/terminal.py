@@ -51,6 +51,11 @@ def text(content: str, style: str = "") -> Text:
     if not content.isprintable():
         content = content.replace("\xa0", _GLUE)
         content = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in content)
+    if getattr(sys.stdout, "errors", "") == "spell" and not content.isascii():
+        # What the terminal lacks is spelled out now, so that lines wrap at their real length.
+        encoding = sys.stdout.encoding
+        runs = (run.encode(encoding, "spell").decode(encoding) for run in content.split(_GLUE))
+        content = _GLUE.join(runs)
     return Text(content, style=style, overflow="fold")
 
 

@@ -32,9 +32,11 @@ class Repair:
 
 
 def simplest(theory: Theory, expression: Expression) -> Expression:
-    """Few terms in δ and variables that equal the expression for every conserving rule."""
+    """Few terms that equal the expression for every conserving rule."""
     normal = theory.normal(expression)
-    found = _sparsest(theory, normal, normal, lambda _: True)
+    found = _sparsest(
+        theory, normal, [*normal, *_defined(theory, variables(normal))], lambda _: True
+    )
     return tidy(min(found, normal, key=len))
 
 
@@ -73,12 +75,17 @@ def repair(theory: Theory, equation: Equation, off_by: Expression) -> Repair:
     return Repair(Equation(*mended), Equation(left, right))
 
 
-def _misprints(theory: Theory, terms: list[Term], names: list[str]) -> Iterator[Term]:
-    """Terms that differ from these in one argument, and the defined functions anywhere."""
+def _defined(theory: Theory, names: list[str]) -> Iterator[Term]:
+    """The script's own functions of at most two arguments, anywhere."""
     for definition in theory.definitions.values():
         if len(definition.parameters) <= 2:
             for arguments in product([*names, Q], repeat=len(definition.parameters)):
                 yield Term(definition.name, arguments)
+
+
+def _misprints(theory: Theory, terms: list[Term], names: list[str]) -> Iterator[Term]:
+    """Terms that differ from these in one argument, and the defined functions."""
+    yield from _defined(theory, names)
     for function, xs in terms:
         for i, name in product(range(len(xs)), [*names, Q]):
             yield theory.canonical(Term(function, (*xs[:i], name, *xs[i + 1 :])))

@@ -1,5 +1,6 @@
 """The setting in which expressions have meaning: a lattice, a symmetry and some definitions."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from ncca_prove.finite.balances import BLANK, Entry, Vector, balances
@@ -7,6 +8,7 @@ from ncca_prove.finite.linear import add_to, collect
 from ncca_prove.model.deadline import check_time
 from ncca_prove.model.errors import InputError
 from ncca_prove.model.lattice import Cell, Lattice
+from ncca_prove.model.limits import MAX_DIGITS
 from ncca_prove.model.pattern import views
 from ncca_prove.model.symmetry import Symmetry
 from ncca_prove.symbolic.proof import BalanceUse, Identity, Proof, Step
@@ -22,6 +24,7 @@ from ncca_prove.symbolic.terms import (
 )
 
 MAX_UNFOLDED_TERMS = 200_000
+_TOO_LARGE = 10**MAX_DIGITS
 
 
 class Labels:
@@ -86,17 +89,27 @@ class Theory:
 
     def normal(self, expression: Expression) -> Expression:
         """The expression in δ and variables alone, with canonical terms."""
+        used = [self._unfolded[t.function] for t in expression if t.function in self._unfolded]
+        if sum(len(definition.value) for definition in used) > MAX_UNFOLDED_TERMS:
+            raise InputError(
+                f"the definitions unfold to more than the limit of {MAX_UNFOLDED_TERMS:,} terms"
+            )
         total: Expression = {}
-        size = 0
+        denominator = 1
         for term, coefficient in expression.items():
             check_time()
             defined = self._unfolded.get(term.function)
             value = defined.at(term.arguments) if defined else {term: 1}
-            if (size := size + len(value)) > MAX_UNFOLDED_TERMS:
-                raise InputError(
-                    f"the definitions unfold to more than the limit of {MAX_UNFOLDED_TERMS:,} terms"
-                )
-            add_to(total, ((self.canonical(inner), c) for inner, c in value.items()), coefficient)
+            for inner, c in value.items():
+                c *= coefficient
+                # A common denominator bounds every sum that is made of these terms later.
+                denominator = math.lcm(denominator, c.denominator)
+                if denominator >= _TOO_LARGE or abs(c.numerator) >= _TOO_LARGE:
+                    raise InputError(
+                        "a coefficient, or their common denominator, is longer than the limit of "
+                        f"{MAX_DIGITS:,} digits once the definitions are unfolded"
+                    )
+                add_to(total, [(self.canonical(inner), c)])
         return total
 
     def raw_balance(self, cells: Mapping[Cell, str]) -> tuple[Expression, Expression]:
