@@ -8,11 +8,23 @@ import tracemalloc
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from ncca_prove.finite.table_check import smallest_pattern
 from ncca_prove.finite.verification import decide
+from ncca_prove.model.builtin_lattices import builtin_lattice
 from ncca_prove.model.pattern import views
+from ncca_prove.model.rule import TableRule
 from tests.benchmarks.harness import Measurement, against_import, python, seconds
-from tests.large_rules import hex_flow, moore_sandpile, traffic_table
+from tests.large_rules import (
+    DEEP_ENTRY,
+    dense_hex_flow,
+    gated_pile,
+    hex_flow,
+    moore_sandpile,
+    traffic_table,
+    with_one_more,
+)
 
 GOLLY = Path("/usr/share/golly/Rules")
 # The two sizes of each lattice span the range from 10^7 to 10^8 entries.
@@ -22,15 +34,53 @@ TABLES = [("hex", 10, 14), ("square", 26, 41), ("moore", 6, 8), ("tri", 57, 101)
 def measure():
     for name, small, large in TABLES:
         yield from dense(name, small, large)
+    yield against_sum(long_shift(24))
     yield against_z3()
+    yield from diagrams()
     with tempfile.TemporaryDirectory() as folder:
-        flow, pile = Path(folder, "flow.json"), Path(folder, "Pile.rule")
-        flow.write_text(json.dumps(hex_flow(1000)))
-        pile.write_text(moore_sandpile())
-        yield against_import("`verify`, hexagonal flow, 1,000 states", ["verify", flow], 5)
-        yield against_import("`verify`, conserving Moore table, 17 states", ["verify", pile])
+        yield from commands(Path(folder))
     yield slowest_golly_rule("verify", at_most=5)
     yield slowest_golly_rule("invariants")
+
+
+def commands(folder):
+    for command, data, at_most in [
+        ("verify", hex_flow(1_000), 5),
+        ("verify", dense_hex_flow(1_000), 5),
+        ("verify", hex_flow(10_000), None),
+        ("invariants", hex_flow(1_000), None),
+        ("invariants", hex_flow(10_000), None),
+    ]:
+        (folder / "flow.json").write_text(json.dumps(data))
+        size = f"{len(data['states']):,} states and {len(data['flow']):,} pairs"
+        title = f"`{command}`, hexagonal flow, {size}"
+        yield against_import(title, [command, folder / "flow.json"], at_most)
+    for fault, kind in ((False, "conserving"), (True, "one deep entry changed")):
+        (folder / "Pile.rule").write_text(moore_sandpile(fault))
+        title = f"`verify`, Golly table on Moore, 17 states, {kind}"
+        yield against_import(title, ["verify", folder / "Pile.rule"], codes=(int(fault),))
+
+
+def diagrams():
+    usual, large = (
+        seconds(partial(decide, with_one_more(gated_pile(count), DEEP_ENTRY), engine="table"))
+        for count in (17, 170)
+    )
+    title = "Finding one deep entry in a Moore diagram, 170 states"
+    yield Measurement(title, large / usual, "that on 17", f"{large:.3f} s / {usual:.3f} s")
+
+
+def long_shift(inputs):
+    """The worst shape for the table check: two states, and two terms for each of many inputs."""
+    shape = (2,) * inputs
+    table = np.broadcast_to(np.arange(2, dtype=np.uint8), shape).copy()
+    return TableRule(lattice=builtin_lattice(f"line:{inputs}"), states=(0, 1), table=table)
+
+
+def against_sum(rule):
+    check, total = seconds(partial(table_check, rule)), seconds(rule.table.sum, 5)
+    title = f"Table check, {rule.lattice.name}, {rule.entry_count:,} entries"
+    return Measurement(title, check / total, "`table.sum()`", f"{check:.3f} s / {total:.3f} s", 10)
 
 
 def table_check(rule):
@@ -42,11 +92,8 @@ def dense(name, *counts):
     costs = []
     for count in counts:
         rule = traffic_table(name, count)
-        title = f"{name}, {rule.entry_count:,} entries"
-        check, total = seconds(partial(table_check, rule)), seconds(rule.table.sum, 5)
-        detail = f"{check:.3f} s / {total:.3f} s"
-        yield Measurement(f"Table check, {title}", check / total, "`table.sum()`", detail, 10)
-        whole = seconds(partial(decide, rule))
+        yield against_sum(rule)
+        whole, total = seconds(partial(decide, rule)), seconds(rule.table.sum, 5)
         detail = f"{whole:.3f} s / {total:.3f} s"
         yield Measurement("The same with symmetry and flow", whole / total, "`table.sum()`", detail)
         tracemalloc.start()
@@ -55,7 +102,7 @@ def dense(name, *counts):
         tracemalloc.stop()
         detail = f"{peak / 1e6:.0f} MB, the table included"
         yield Measurement("Its peak memory", peak / rule.table.nbytes, "the table's", detail, 4)
-        costs.append(check / rule.entry_count)
+        costs.append(seconds(partial(table_check, rule)) / rule.entry_count)
     detail = f"{costs[1] * 1e9:.2f} ns / {costs[0] * 1e9:.2f} ns"
     title = f"Time per entry, {name}, {counts[1]} states"
     yield Measurement(title, costs[1] / costs[0], f"that on {counts[0]}", detail, at_most=1.5)
