@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -103,6 +104,22 @@ def test_each_changed_entry_is_found_by_a_pattern_of_its_own_size(name, count, i
         )
 
 
+def test_a_slab_with_no_background_in_it_is_not_skipped(monkeypatch):
+    monkeypatch.setattr(table_sums, "SLAB_ENTRIES", 1)
+    rule = changed(traffic_table("line:3", 3), (2, 2, 2), 0)
+    assert_smallest("line:3", rule, rule.index, 0, 3)
+
+
+def test_a_large_table_needs_less_room_than_a_copy_of_it():
+    rule = traffic_table("square", 24)
+    tracemalloc.start()
+    try:
+        assert smallest_pattern(rule, rule.index, 0) is None
+        assert tracemalloc.get_traced_memory()[1] < rule.table.nbytes
+    finally:
+        tracemalloc.stop()
+
+
 @pytest.mark.parametrize("small", [0, 10])
 def test_of_several_faults_the_smallest_is_found(small, monkeypatch):
     monkeypatch.setattr(table_sums, "SLAB_ENTRIES", 9)
@@ -153,6 +170,7 @@ def test_the_other_identities(kind, in_small_pieces):
     line, tri = additivity(lattice_named("line:3")), additivity(lattice_named("tri"))
     assert failure("line:3", pile, line) is None
     assert failure("tri", lambda x: sum(s == 3 for s in x[1:]), tri) is None
+    assert failure("tri", lambda x: x[0], tri) is None
     assert failure("line:3", lambda x: x[0] * x[2] == 9, line).values == {0: 3, 2: 3}
     assert failure("line:3", pile, invariance((2, 1, 0))) is None
     assert failure("tri", lambda x: x == (1, 2, 2, 3), invariance((0, 2, 1, 3))) is None
@@ -167,7 +185,8 @@ def test_sparse_flows_agree_with_their_tables(name):
         flow = {tuple(rng.choices(seeds, k=2)): rng.choice([-2, -1, 1]) for _ in range(3)}
         flow = antisymmetric(flow) if rng.random() < 0.8 else flow
         rule = closed_flow_rule(lattice, seeds, flow)
-        weights = {state: 2 * state - 1 for state in rule.states}
+        slope = rng.choice([1, 2])
+        weights = {state: slope * (state - 1) + 1 for state in rule.states}
         for state in rng.sample(rule.states, rng.choice([0, 1, 1, 2])):
             weights[state] += rng.choice([-1, 1])
         table = TableRule(lattice=lattice, states=rule.states, table=rule.dense())

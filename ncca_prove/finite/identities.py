@@ -25,8 +25,8 @@ A single argument means that state itself, with no rule applied."""
 class Identity:
     """Σ coefficient · weight(δ(arguments)) = 0, for all states of the variables.
 
-    Variable i is input i of a cell at `site`. The coefficients add up to 0, so a constant may be
-    added to all weights.
+    Variable i is input i of a cell at `site`, and some term holds them all. The coefficients add up
+    to 0, so a constant may be added to all weights.
     """
 
     terms: tuple[tuple[int, Arguments], ...]

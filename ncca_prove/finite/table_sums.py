@@ -81,9 +81,6 @@ def _slabs(count: int, axes: int) -> Iterator[tuple[slice, ...]]:
 def _added(parts: list[Array]) -> Array:
     """The sum, broadcast. Small parts are added to one another before they meet a large one."""
     parts.sort(key=np.size)
-    shape = tuple(map(max, *[part.shape for part in parts]))
-    if parts[-1].shape != shape:
-        parts.append(np.zeros(shape, parts[-1].dtype))
     for i, part in enumerate(parts[:-1]):
         host = next(p for p in parts[i + 1 :] if all(map(int.__le__, part.shape, p.shape)))
         host += _with_long_runs(part, host.shape)
