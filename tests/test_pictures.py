@@ -96,6 +96,14 @@ def test_neighbours_on_the_torus_are_neighbours_on_the_page():
     assert np.allclose(abs(ring - ring.mean()), 32, atol=0.1)
 
 
+@pytest.mark.parametrize(("rule", "start"), [(HEX, [[3]]), (TRI, [[[3, 0]]])])
+def test_a_pattern_is_drawn_in_the_middle(rule, start):
+    polygons, _ = drawn(run(rule, start=start, size=21, steps=0)._repr_svg_())
+    cells = [(fill, z) for fill, z, sides in polygons if sides != 4]
+    (spot,) = (z for fill, z in cells if fill != tuple(palette(7)[0]))
+    assert abs(spot - np.mean([z for _, z in cells])) < 25
+
+
 def test_a_line_is_drawn_with_time_downwards():
     polygons, texts = drawn(run("W184", start=[1, 1, 0, 0, 0], steps=2)._repr_svg_())
     polygons.sort(key=lambda polygon: (round(polygon[1].imag), polygon[1].real))

@@ -121,6 +121,14 @@ def test_in_text_each_hexagon_touches_its_neighbours():
     assert ones == {(x + i, y + j) for i, j in [(0, 0), (8, 0), (2, 1), (6, 1), (2, -1), (6, -1)]}
 
 
+@pytest.mark.parametrize(
+    ("rule", "start"), [(HEX, [[5]]), (flow_rule("line:3", [], extra=[0, 5]), [5])]
+)
+def test_a_small_pattern_on_a_large_torus_is_in_view(rule, start):
+    rows = str(run(rule, start=start, size=601, steps=0)).split("given pattern")[1].splitlines()
+    assert [row for row in rows if "050" in row.replace(" ", "")]
+
+
 def test_long_runs_are_abridged():
     assert "(301 times)" in str(run(HEX, size=3, steps=300))
     report = str(run("W30", size=40, steps=300))

@@ -12,7 +12,7 @@ from rich.text import Text
 from ncca_prove.formats.tables import brief_states
 from ncca_prove.model.builtin_lattices import lattice_reference
 from ncca_prove.model.lattice import Cell
-from ncca_prove.model.torus import Configuration
+from ncca_prove.model.torus import Configuration, Torus
 from ncca_prove.report.palette import Colours, colour_of, css, ink_on, palette
 from ncca_prove.report.terminal import facts, indented, text
 from ncca_prove.report.text_cells import styled_cells
@@ -83,6 +83,18 @@ def _totals(run: Run) -> str:
     return " ".join(words)
 
 
+def _middle(side: int, most: int) -> range:
+    """At most so many coordinates from the middle of a side, where a pattern is put."""
+    count = min(side, most)
+    first = side // 2 - count // 2
+    return range(first, first + count)
+
+
+def _omission(shown: int, torus: Torus) -> Iterator[Text]:
+    if shown < torus.cell_count:
+        yield text(f"(the middle {shown:,} of the {torus.cell_count:,} cells are shown)", "dim")
+
+
 def _label(frame: Configuration, colours: Colours, cell: Cell, width: int = 0) -> Text:
     fill = colour_of(colours[frame.index_at(cell)])
     return Text(str(frame[cell]).rjust(width), f"{css(ink_on(fill))} on {css(fill)}")
@@ -90,7 +102,7 @@ def _label(frame: Configuration, colours: Colours, cell: Cell, width: int = 0) -
 
 @dataclass(frozen=True)
 class _Window:
-    """As much of a torus as the terminal has room for."""
+    """As much of the middle of a torus as the terminal has room for."""
 
     frame: Configuration
 
@@ -99,15 +111,16 @@ class _Window:
     ) -> Iterator[RenderableType]:
         torus, colours = self.frame.torus, palette(len(self.frame.states))
         lattice, (width, height, *rest) = torus.lattice, (*torus.size, 1)[: max(2, len(torus.size))]
-        starts = row_starts(lattice, min(height, _SHOWN_ROWS)).tolist()
-        layers = list(islice(product(*map(range, rest)), _SHOWN_SLICES))
+        rows = _middle(height, _SHOWN_ROWS)
+        starts = row_starts(lattice, len(rows)).tolist()
+        layers = list(islice(product(*(_middle(n, _SHOWN_SLICES) for n in rest)), _SHOWN_SLICES))
         columns = min(width, options.max_width // 2 or 1)
         while True:
             cells = [
-                (*(x, y, *layer)[: lattice.dimension], site)
+                (*(first + x, y, *layer)[: lattice.dimension], site)
                 for layer in layers
-                for y, first in enumerate(starts)
-                for x in range(first, first + columns)
+                for y, first in zip(rows, starts, strict=True)
+                for x in _middle(width, columns)
                 for site in range(lattice.sites)
             ]
             drawn = styled_cells(lattice, {c: _label(self.frame, colours, c) for c in cells})
@@ -116,8 +129,7 @@ class _Window:
                 break
             columns = max(min(columns * options.max_width // needed, columns - 1), 1)
         yield drawn
-        if len(cells) < torus.cell_count:
-            yield text(f"({len(cells):,} of the {torus.cell_count:,} cells are shown)", "dim")
+        yield from _omission(len(cells), torus)
 
 
 @dataclass(frozen=True)
@@ -135,12 +147,12 @@ class _Diagram:
         left = max(len("step"), len(str(run.steps)))
         right = max(len("total"), *(len(str(run.totals[step])) for step in frames))
         room = max((options.max_width - left - right - 4) // pitch, 1)
-        cells = list(islice(torus.cells(), room))
+        sites = torus.lattice.sites
+        cells = [divmod(position, sites) for position in _middle(torus.cell_count, room)]
         yield text(f"{'step':>{left}}  {'':{len(cells) * pitch}}  {'total':>{right}}", "dim")
         for step, frame in frames.items():
             if step and step - 1 not in frames:
                 yield text(f"{'…':>{left}}")
             row = [_label(frame, colours, cell, pitch) for cell in cells]
             yield Text.assemble(f"{step:>{left}}  ", *row, f"  {run.totals[step]:>{right}}")
-        if len(cells) < torus.cell_count:
-            yield text(f"({len(cells):,} of the {torus.cell_count:,} cells are shown)", "dim")
+        yield from _omission(len(cells), torus)

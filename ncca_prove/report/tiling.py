@@ -54,9 +54,12 @@ def tiling(lattice: Lattice) -> Tiling:
 
 
 def row_starts(lattice: Lattice, height: int) -> NDArray[np.int64]:
-    """The x at which to begin each row of a torus, so that slanted rows stack into a rectangle."""
-    tiles = tiling(lattice)
-    return -np.floor(np.arange(height) * (tiles.down / tiles.across).real + _TINY).astype(np.int64)
+    """The x at which to begin each row of a torus, so that slanted rows stack into a rectangle.
+
+    The middle row begins at 0, which keeps a pattern in the middle of the torus there on the page.
+    """
+    tiles, rows = tiling(lattice), np.arange(height) - height // 2
+    return -np.floor(rows * (tiles.down / tiles.across).real + _TINY).astype(np.int64)
 
 
 def slices(cells: Iterable[Cell]) -> dict[str, list[Cell]]:
