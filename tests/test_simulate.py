@@ -12,10 +12,11 @@ from PIL import Image
 import ncca_prove
 from ncca_prove import InputError, simulate
 from ncca_prove.simulation.codes import sidon_set
+from ncca_prove.simulation.construction import construct
 from tests.flow_rules import both_ways, flow_rule, local_function
 from tests.large_rules import hex_flow, traffic_table
 from tests.oracle import Torus
-from tests.support import PROOFS, capped, cli, compile_latex, need_program
+from tests.support import PROOFS, ROOT, capped, cli, compile_latex, need_program
 
 RULES = PROOFS / "rules"
 HEX = RULES / "hex-flow.toml"
@@ -159,6 +160,16 @@ def test_compact_codes_are_a_small_sidon_set():
     assert all(mark < size**3 for size, mark in enumerate(marks, 1))
     # The Mian–Chowla sequence, OEIS A005282, starts from 1.
     assert [mark + 1 for mark in marks[:10]] == [1, 2, 4, 8, 13, 21, 31, 45, 66, 81]
+
+
+def test_the_manuals_table_of_codes():
+    page = (ROOT / "docs" / "simulate.md").read_text(encoding="utf-8")
+    for count, codes in itertools.product((7, 16, 32), ("compact", "paper")):
+        source = ncca_prove.load_rule(flow_rule("hex", [[0, 6, 1]], extra=range(count)))
+        built = construct(source, source.flow, ncca_prove.load_lattice("tri"), codes)
+        states, pairs = built.rule.states, len(built.rule.flow) // 2
+        figures = (max(built.amounts.values()), len(states), states[-1], pairs)
+        assert f"| {count} | `{codes}` | {' | '.join(f'{n:,}' for n in figures)} |" in page
 
 
 def test_proposition_2_as_printed_is_refuted():
