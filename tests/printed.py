@@ -1,6 +1,6 @@
 """Formulas and rules as the JSON output prints them, evaluated with no help from the product."""
 
-import itertools
+import random
 from fractions import Fraction
 from functools import cache
 
@@ -103,6 +103,44 @@ def rule_function(rule):
     return cache(lambda xs: table[orbit(lattice, symmetry, xs)])
 
 
-def assignments(names, states):
-    for chosen in itertools.product(states, repeat=len(names)):
-        yield dict(zip(names, chosen, strict=True))
+def relations_of(data):
+    """For each function, its relations as (permutation of the arguments, sign)."""
+    found = {}
+    for relation in data["relations"]:
+        (_, name, own), (sign, _, other) = (terms(s)[0] for s in relation.split("="))
+        found.setdefault(name, []).append(([own.index(x) for x in other], int(sign)))
+    return found
+
+
+def free_values(data, fresh):
+    """Functions that meet the relations, with a fresh value wherever one is free."""
+    relations, known = relations_of(data), {}
+
+    def at(name, states):
+        if (name, states) not in known:
+            signed = [(states, 1)]
+            for (xs, sign), (p, s) in ((a, b) for a in signed for b in relations.get(name, ())):
+                if (image := (tuple(xs[i] for i in p), sign * s)) not in signed:
+                    signed.append(image)
+            size = 0 if (states, -1) in signed else fresh()
+            known.update({(name, xs): sign * size for xs, sign in signed})
+        return known[name, states]
+
+    names = {name for _, name, _ in terms(data["formula"].split("=")[1]) if name}
+    return {name: lambda states, name=name: at(name, states) for name in names}
+
+
+def instance(data, fresh):
+    return defined([data["formula"]], free_values(data, fresh), None)["delta"]
+
+
+def fits(data, delta, states, samples=60):
+    """Whether the functions defined from the rule give it back and meet their relations."""
+    rng = random.Random(0)
+    q = rng.choice(states)
+    functions = defined(data["definitions"], {"delta": delta}, q)
+    return all(
+        holds(e, functions, {x: rng.choice(states) for x in variables(e)})
+        for e in (data["formula"], *data["relations"])
+        for _ in range(samples)
+    )
