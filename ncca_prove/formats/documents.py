@@ -15,6 +15,9 @@ from ncca_prove.model.limits import MAX_DIGITS, MAX_NESTING
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
+MAX_LISTS = 6_000_000
+"""Counted before parsing, as a parsed list takes twenty times the room of its brackets."""
+
 # An unclosed string runs to its line's or the text's end, so that no scan starts over.
 _STRING = (
     r'''"""(?:[^"\\]++|\\[\s\S]?|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.?)*+"?'''
@@ -22,7 +25,7 @@ _STRING = (
 )
 _PROSE = re.compile(rf"{_STRING}|#.*")
 _TOKEN = re.compile(rf"""{_STRING}|#.*|[\[\]{{}},=:.\n]|[^\s\[\]{{}},=:.#"']+""")
-_LONG_NUMBER = re.compile(rf"(?<![0-9A-Fa-f_])[0-9A-Fa-f_]{{{MAX_DIGITS + 1}}}")
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789ABCDEFabcdef_", b"0" * 22)
 _LONG_KEY = re.compile(rf"(?:\.[\w \t-]*+){{{MAX_NESTING}}}")
 _ROWS_START = re.compile(r"^(table|flow) *= *(?=\[)", re.MULTILINE)
 
@@ -73,6 +76,10 @@ def load_json(text: str, name: str) -> Any:
             return json.loads(text, object_pairs_hook=table, parse_constant=constant)
         except json.JSONDecodeError as error:
             cause = f"not valid JSON: {_lower_first(error.msg).removesuffix(' at')}"
+            if text.startswith(("//", "/*", "#"), error.pos):
+                cause = "not valid JSON: it has no comments"
+            elif re.search(r",\s*[\]}]$", text[max(error.pos - 200, 0) : error.pos + 1]):
+                cause = "not valid JSON: a comma stands before this closing bracket"
             raise InputError(cause, name, error.lineno, error.colno) from None
 
 
@@ -110,7 +117,7 @@ def _load_toml_with_long_rows(text: str) -> dict[str, Any]:
         raise ValueError("no rows")
     body = re.match(r"(?:[-0-9, \t\n\[\]]++|#[^\x00-\x08\x0a-\x1f\x7f]*+)*+", text[start.end() :])
     plain = re.sub(r"#.*", lambda comment: " " * len(comment[0]), body[0] if body else "")
-    plain = re.sub(r"(?<=[0-9\]]),(?=\s*+\])", " ", plain)
+    plain = re.sub(r",(?=\s*+\])(?<=[0-9\]],)", " ", plain)
     rows, length = json.JSONDecoder().raw_decode(plain)
     # The stand-in comes back under this key only if the match was a real top-level key.
     stand_in = f"rows of {len(text)} characters, {hash(text)}"
@@ -127,16 +134,19 @@ def _code(text: str) -> str:
 
 def _check_limits(text: str) -> None:
     code = _code(text)
-    if number := _LONG_NUMBER.search(code):
+    plain = code.encode("ascii", "replace")
+    if (start := plain.translate(_DIGITS_AS_ZEROS).find(b"0" * (MAX_DIGITS + 1))) >= 0:
         cause = f"a number is longer than the limit of {MAX_DIGITS:,} digits"
-        raise InputError(cause, line=_line_at(code, number.start()))
+        raise InputError(cause, line=_line_at(code, start))
+    if plain.count(b"[") + plain.count(b"{") > MAX_LISTS:
+        raise InputError(f"there are more rows and other lists than the limit of {MAX_LISTS:,}")
     too_deep = f"the nesting is deeper than the limit of {MAX_NESTING}"
     if key := _LONG_KEY.search(code):
         raise InputError(too_deep, line=_line_at(code, key.start()))
     steps = np.zeros(256, np.int8)
     steps[list(b"[{")], steps[list(b"]}")] = 1, -1
     # One byte holds the depth exactly up to the first place where it passes either bound.
-    depth = steps[np.frombuffer(code.encode("ascii", "replace"), np.uint8)].cumsum(dtype=np.int8)
+    depth = steps[np.frombuffer(plain, np.uint8)].cumsum(dtype=np.int8)
     outside = (depth > MAX_NESTING) | (depth < 0)
     if outside.any() and depth[first := int(outside.argmax())] > 0:
         raise InputError(too_deep, line=_line_at(code, first))

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 from ncca_prove.formats.documents import Document, load_document
 from ncca_prove.formats.files import PathLike, decode, read_bytes
 from ncca_prove.formats.rule_objects import RuleObject
@@ -42,7 +44,7 @@ def load_rows(source: RowsLike, lattice: Lattice) -> list[Row]:
         if kind == "golly":
             raise InputError("rows are read from CSV, TSV, xlsx, TOML or JSON, not a Golly file")
         if kind == "sheet":
-            sheet = read_sheet(sheet_records(source, content), lattice)
+            sheet = read_sheet(sheet_records(source, content), lattice, is_whole=False)
             rows, symmetry = sheet.rows, lattice.symmetry(sheet.symmetry or "none")
             lines = list(map(rows.line, range(len(rows.values))))
         else:
@@ -59,7 +61,7 @@ def table_object(source: Mapping[Any, Any]) -> Mapping[Any, Any]:
     for key in source:
         if not isinstance(key, tuple):
             raise InputError(f"the key {quoted(key)} is not a tuple of inputs")
-    outputs = (int(output) if isinstance(output, bool) else output for output in source.values())
+    outputs = (int(out) if isinstance(out, bool | np.bool_) else out for out in source.values())
     return {"table": [[*inputs, output] for inputs, output in zip(source, outputs, strict=True)]}
 
 

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
+import numpy as np
+
 from ncca_prove.formats.documents import Document
 from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattices import agreed_lattice, assume_lattice, lattice_in, load_lattice
@@ -19,9 +21,9 @@ from ncca_prove.formats.tables import (
     whole_number,
 )
 from ncca_prove.model.errors import InputError, quoted
-from ncca_prove.model.flow import FlowRule, NotClosed, antisymmetric
+from ncca_prove.model.flow import FlowRule, NotClosed, listed_flow
 from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.rows import labelled
+from ncca_prove.model.rows import first_clash, labelled
 from ncca_prove.model.rule import Rule
 from ncca_prove.model.states import States, parse_states
 from ncca_prove.model.symmetry import Symmetry
@@ -38,7 +40,11 @@ class RuleObject:
             raise InputError("a rule is a table of keys: lattice, states, and flow or table")
         self._document = document
         self._folder = folder
-        self.data = {key: value for key, value in document.data.items() if value is not None}
+        self.data = {
+            key: value.tolist() if isinstance(value, np.ndarray) else value
+            for key, value in document.data.items()
+            if value is not None
+        }
         with self.at("format") as version:
             if version is not None and whole_number(version) != RULE_FORMAT:
                 age = "newer than this release" if version > RULE_FORMAT else "unknown"
@@ -92,9 +98,10 @@ class RuleObject:
         lattice = self.lattice(asked)
         if lattice is None:
             with self.at("table") as table:
-                if not (isinstance(table, list) and table and isinstance(table[0], list)):
+                first = table[0] if isinstance(table, list | tuple) and table else None
+                if not isinstance(first, list | tuple):
                     raise InputError('the lattice is missing: add a key such as lattice = "hex"')
-                lattice, note = assume_lattice(len(table[0]) - 1, f"{len(table[0])} columns")
+                lattice, note = assume_lattice(len(first) - 1, f"{len(first)} columns")
                 notes.append(note)
         group = self.symmetry(lattice, symmetry or "none")
         with self.at("default") as default:
@@ -114,7 +121,7 @@ class RuleObject:
 
     def _states(self) -> States | None:
         with self.at("states") as value:
-            if isinstance(value, list):
+            if isinstance(value, list | tuple):
                 value = [whole_number(state) for state in value]
             elif isinstance(value, Mapping):
                 raise InputError("states must be a list of integers")
@@ -134,19 +141,23 @@ class RuleObject:
         if states is None:
             raise InputError("the states are missing: a flow needs a key such as states = [0, 1]")
         rows = self.rows("flow", 3, "a state, its neighbour's state, and the gain")
-        state_indices(rows, states, 2)
-        flow: dict[tuple[int, int], int] = {}
-        where: dict[tuple[int, int], int] = {}
-        for i, (state, neighbour, gain) in enumerate(rows.values.tolist()):
-            first = where.setdefault((state, neighbour), i)
-            if flow.setdefault((state, neighbour), gain) != gain:
-                raise rows.contradiction(first, i)
+        pairs = state_indices(rows, states, 2)
+        keys = np.sort(pairs[:, 0].astype(np.int64) * len(states) + pairs[:, 1])
+        if (keys[1:] == keys[:-1]).any() and (clash := first_clash(pairs, rows.values[:, 2])):
+            raise rows.contradiction(*clash)
+        owners, neighbours, gains = rows.values.T.tolist()
         try:
-            return FlowRule(lattice=lattice, states=states, flow=antisymmetric(flow))
+            flow = listed_flow(owners, neighbours, gains)
+            return FlowRule(lattice=lattice, states=states, flow=flow)
         except NotClosed as error:
-            pairs = [(error.state, neighbour) for neighbour in error.neighbours]
-            causes = [where[p] for pair in pairs for p in (pair, pair[::-1]) if p in where]
-            error.line = rows.line(causes[0])
+            causes = [{error.state, neighbour} for neighbour in error.neighbours]
+            error.line = rows.line(
+                next(
+                    i
+                    for i, gain in enumerate(gains)
+                    if gain and {owners[i], neighbours[i]} in causes
+                )
+            )
             raise
 
     def _quiescent(self, rule: Rule) -> int | None:

@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -120,7 +121,9 @@ def _map_rule(word: str, code: str, states: str | None) -> DiagramRule:
     lattice = builtin_lattice(name)
     bits = np.unpackbits(np.frombuffer(base64.b64decode(code + "=="), np.uint8))
     axes = [cells.split().index(direction) for direction in compass_names(lattice) or ()]
-    return _life_like(lattice, bits.reshape((2,) * lattice.arity).transpose(axes), states)
+    rule = _life_like(lattice, bits.reshape((2,) * lattice.arity).transpose(axes), states)
+    note = f"Golly has two orders for a hexagonal MAP; this one was read as {cells}"
+    return replace(rule, notes=(note,)) if name == "hex" else rule
 
 
 def _life_like(lattice: Lattice, alive: Indices, states: str | None) -> DiagramRule:

@@ -56,7 +56,7 @@ def load_rule(
         elif isinstance(source, str | os.PathLike):
             rule = _from_name(source, asked, symmetry)
         elif isinstance(source, np.ndarray):
-            rule = rule_from_array(source, asked)
+            rule = rule_from_array(np.asarray(source), asked)
         elif isinstance(source, Mapping):
             rule = RuleObject(Document(table_object(source))).rule("rule", asked, symmetry)
         elif callable(source):
@@ -74,10 +74,10 @@ def load_rule(
 
 
 def _from_name(source: PathLike, lattice: Lattice | None, symmetry: str | None) -> Rule:
-    if isinstance(source, str) and (not os.path.exists(source) or os.path.isdir(source)):
+    if isinstance(source, str) and not os.path.exists(source):
         if diagram := parse_rule_string(source):
             return _placed(labelled(diagram, name=source.strip()), lattice)
-        if not os.path.exists(source) and not Path(source).suffix:
+        if not Path(source).suffix:
             raise InputError(
                 "there is no such file, and it is not a rule string such as B3/S23, B2/S34H or W184"
             )

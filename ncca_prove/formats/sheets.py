@@ -1,16 +1,20 @@
 """Finding the table on a sheet: its title, header, index column and rows."""
 
 import re
+from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 from itertools import chain, islice
 from operator import itemgetter
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ncca_prove.formats.diagrams import compass_names
+from ncca_prove.formats.diagrams import COMPASS, compass_names
 from ncca_prove.formats.lattices import agreed_lattice, assume_lattice, load_lattice
 from ncca_prove.formats.spreadsheets import Record, cell_integer, is_comment, is_data, trimmed
 from ncca_prove.formats.tables import (
@@ -21,17 +25,18 @@ from ncca_prove.formats.tables import (
     table_layout,
 )
 from ncca_prove.model.builtin_lattices import is_builtin_name
-from ncca_prove.model.deadline import check_time
 from ncca_prove.model.errors import InputError, quoted
 from ncca_prove.model.lattice import Lattice
 from ncca_prove.model.rows import labelled
 from ncca_prove.model.rule import Rule
+from ncca_prove.model.symmetry import Symmetry
 
-_DECLARATION = re.compile(r"next \(lattice (.+) with symmetry ([\w-]+)\)", re.IGNORECASE)
-_INDEX = re.compile(r"|#|id|idx|index|row|no\.?|unnamed: \d+|level_0")
+_DECLARATION = re.compile(r"(?i)next *[(（]lattice (.+) with symmetry ([\w-]+)[)）]")
+_INDEX = re.compile(r"|id|idx|index|row|no\.?|unnamed: \d+|level_0")
 _REMARK = re.compile(r"notes?|comments?|remarks?|description", re.IGNORECASE)
 _OUTPUT = re.compile(r"(next|new|out|output|result|delta|δ)([ _(].*)?|c'")
 _CENTRE = re.compile(r"cent(re|er)|self|cell")
+_CLOCKWISE = [name.lower() for name in COMPASS]
 _DIRECTIONS = {"north": "n", "south": "s", "east": "e", "west": "w"}
 _DIRECTIONS |= {"up": "n", "down": "s", "right": "e", "left": "w", "top": "n", "bottom": "s"}
 
@@ -66,10 +71,19 @@ def column_names(lattice: Lattice) -> list[str]:
     return names
 
 
-def read_sheet(records: Iterable[Record], asked: Lattice | None) -> Sheet:
+def declaration(lattice: Lattice, symmetry: Symmetry) -> str:
+    """The header over the outputs, where the number of columns does not say enough."""
+    return f"next (lattice {_plain_name(lattice)} with symmetry {symmetry.name})"
+
+
+def read_sheet(records: Iterable[Record], asked: Lattice | None, *, is_whole: bool = True) -> Sheet:
     """The table among these records, on the lattice asked for or else the one that it suggests."""
     rows, header = _read_grid(iter(records))
     notes = []
+    if is_whole and not header and _has_numbered_header(rows.values):
+        line = rows.line
+        rows = Rows(rows.values[1:], lambda row: line(row + 1))
+        notes.append("the first row was taken for column numbers")
     symmetry, lattice = None, asked
     for declared in filter(None, map(_DECLARATION.fullmatch, header)):
         name, symmetry = declared[1], declared[2].lower()
@@ -77,6 +91,8 @@ def read_sheet(records: Iterable[Record], asked: Lattice | None) -> Sheet:
             lattice = agreed_lattice(load_lattice(name.lower()), asked)
         elif lattice is None:
             raise InputError(f"the table is for lattice {quoted(name)}; give its file as --lattice")
+        elif name.lower() != _plain_name(lattice).lower():
+            notes.append(f"the header names lattice {name}, but {lattice.name} was used")
     header = [name.lower() for name in header]
     while _has_index(rows, header, lattice):
         rows, header = replace(rows, values=rows.values[:, 1:]), header[1:]
@@ -119,49 +135,81 @@ def _read_grid(records: Iterator[Record]) -> tuple[Rows, list[str]]:
     if _filled(top) == columns[1:] and _counts_up([top[i] for i in columns[1:]]):
         above = top
         del first[0]
-    is_header = set(columns[1:]) <= set(_filled(above))
-    header = [above[i] for i in columns] if is_header else []
-    for i in _filled(above, {*columns, *remarks}) if is_header else ():
-        if not is_comment(above[0]):
-            raise InputError(f"the column {quoted(above[i])} holds no numbers", line=first[0][0])
-    values, lines = _read_numbers(chain(first, records), columns, remarks, above)
-    grid = integer_array(values).reshape(-1, len(columns))
-    # With no index beside them, such numbers are a header if they cannot be a row.
-    numbered = not header and len(grid) > 1 and _counts_up(grid[0].tolist())
-    if numbered and not np.isin(grid[0], grid[1:]).all():
-        grid, lines = grid[1:], lines[1:]
-    return Rows(grid, lines.__getitem__), header
+    header = _header(above, columns, remarks, first[0][0])
+    return _read_numbers(chain(first, records), columns, remarks, above), header
+
+
+def _header(above: list[str], columns: tuple[int, ...], remarks: set[int], line: int) -> list[str]:
+    """The name of each column, or none if the line above them is a title."""
+    is_prose = bool(above) and is_comment(above[0])
+    if is_prose:  # numpy writes its header as a comment.
+        is_apart = above[0] == "#" and len(above) == len(columns) + 1
+        above = above[1:] if is_apart else [above[0].lstrip("# ") or "#", *above[1:]]
+    if not set(columns[1:]) <= set(_filled(above)):
+        return []
+    if surplus := _filled(above, {*columns, *remarks}):
+        if is_prose:
+            return []
+        raise InputError(f"the column {quoted(above[surplus[0]])} holds no numbers", line=line)
+    return [above[i] for i in columns]
 
 
 def _read_numbers(
-    records: Iterable[Record], columns: tuple[int, ...], remarks: set[int], header: list[str]
-) -> tuple[list[int], list[int]]:
-    integer, pick = cache(cell_integer), itemgetter(*columns)
-    values: list[int] = []
-    lines: list[int] = []
-    for line, cells in records:
-        if len(cells) != len(columns) or len(cells) <= columns[-1] or not cells[0].isdigit():
-            filled = _filled(cells, remarks)
-            if not filled or is_comment(cells[filled[0]]):
-                continue
-            if not cells[filled[0]].isdigit() and [trimmed(cell) for cell in cells] == header:
-                continue
-            if len(cells) <= columns[-1] or not set(filled) <= set(columns):
-                found = f"found {len(filled)} columns, but the other rows have {len(columns)}"
-                if not is_data(cells):
-                    found = f"expected a row of {len(columns)} numbers, found {quoted(cells)}"
-                shifted = "the row is not in the same columns as the others"
-                raise InputError(shifted if len(filled) == len(columns) else found, line=line)
-        try:
-            values.extend(map(integer, pick(cells)))
-        except InputError as error:
-            column = columns[len(values) % len(columns)] + 1
-            raise InputError(f"column {column}: {error.cause}", line=line) from None
-        lines.append(line)
-        if not len(lines) % 2**14:
-            check_time()
-            check_row_count(len(lines))
-    return values, lines
+    records: Iterator[Record], columns: tuple[int, ...], remarks: set[int], header: list[str]
+) -> Rows:
+    integer, pick = lru_cache(2**16)(cell_integer), itemgetter(*columns)
+
+    def is_skipped(cells: list[str]) -> bool:
+        filled = _filled(cells, remarks)
+        if not filled or is_comment(cells[filled[0]]):
+            return True
+        if not cells[filled[0]].isdigit() and list(map(trimmed, cells)) == header:
+            return True
+        if len(cells) <= columns[-1] or not set(filled) <= set(columns):
+            found = f"found {len(filled)} columns, but the other rows have {len(columns)}"
+            if not is_data(cells):
+                found = f"expected a row of {len(columns)} numbers, found {quoted(cells)}"
+            shifted = "the row is not in the same columns as the others"
+            raise InputError(shifted if len(filled) == len(columns) else found)
+        return False
+
+    def one_by_one(batch: list[Record]) -> tuple[list[int], list[int]]:
+        values: list[int] = []
+        lines = []
+        for line, cells in batch:
+            column = ""
+            try:
+                if not is_skipped(cells):
+                    for i, cell in zip(columns, pick(cells), strict=True):
+                        column = f"column {i + 1}: "
+                        values.append(integer(cell))
+                    lines.append(line)
+            except InputError as error:
+                raise InputError(column + error.cause, line=line) from None
+        return values, lines
+
+    def all_at_once(batch: list[Record]) -> tuple[list[int], Sequence[int]] | None:
+        lines, rows = zip(*batch, strict=True)
+        if set(map(len, rows)) == {len(columns)} == {columns[-1] + 1}:
+            with suppress(InputError):
+                return list(map(integer, chain.from_iterable(rows))), lines
+        return None
+
+    blocks, lines = [], array("l")
+    while batch := list(islice(records, 256)):
+        values, places = all_at_once(batch) or one_by_one(batch)
+        blocks.append(integer_array(values))
+        lines.extend(places)
+        check_row_count(len(lines))
+    return Rows(np.concatenate(blocks).reshape(-1, len(columns)), lines.__getitem__)
+
+
+def _has_numbered_header(values: NDArray[Any]) -> bool:
+    """Whether the first row is 0, 1, 2, … and cannot be a row of the whole table."""
+    top, rest = values[0], values[1:]
+    if not len(rest) or not _counts_up(top.tolist()):
+        return False
+    return bool(not np.isin(top, rest).all() or (rest[:, :-1] == top[:-1]).all(axis=1).any())
 
 
 def _filled(cells: list[str], skipped: Iterable[int] = ()) -> tuple[int, ...]:
@@ -193,7 +241,15 @@ def _column_order(header: list[str], lattice: Lattice, is_assumed: bool) -> list
     for known in (ours, [name.lower() for name in compass_names(lattice) or ()]):
         if sorted(known) == sorted(names):
             return [*(columns[names.index(name)] for name in known), output]
-    centres = [i for i in columns if _CENTRE.fullmatch(header[i])]
+    is_compass = len(set(names)) == len(names) and "c" in names and set(names) <= set(_CLOCKWISE)
+    # However a hexagon is drawn, its neighbours go round in the same order.
+    if lattice.name == "hex" and is_compass:
+        return [*(columns[names.index(name)] for name in _CLOCKWISE if name in names), output]
+    centres = [
+        i
+        for i, name in zip(columns, names, strict=True)
+        if _CENTRE.fullmatch(header[i]) or (is_compass and name == "c")
+    ]
     if len(centres) == 1 and centres[0] != columns[lattice.centre]:
         if is_assumed:
             raise InputError(
@@ -203,6 +259,11 @@ def _column_order(header: list[str], lattice: Lattice, is_assumed: bool) -> list
         columns.remove(centres[0])
         columns.insert(lattice.centre, centres[0])
     return [*columns, output]
+
+
+def _plain_name(lattice: Lattice) -> str:
+    """No spreadsheet finds the end of a cell, and then a formula, in this."""
+    return re.sub(r"[^\w.:-]", "_", lattice.name)
 
 
 def _direction(name: str) -> str:

@@ -11,6 +11,8 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any, TypeAlias
 
+from ncca_prove.formats.tables import check_row_count
+from ncca_prove.model.deadline import check_time
 from ncca_prove.model.errors import InputError, Undecided, quoted
 from ncca_prove.model.limits import MAX_DIGITS, MAX_FILE_BYTES
 
@@ -67,7 +69,9 @@ def text_records(text: str) -> Iterator[Record]:
     """The rows of text whose cells are parted by commas, semicolons, tabs, bars or blanks."""
     if "\0" in text:
         raise InputError("this is not a text file", line=text.count("\n", 0, text.index("\0")) + 1)
-    sample = re.findall(r"(?m)^.*[0-9eE].*$|^.+$", text[: 2**16])[:200]
+    # Some room is left for a title and a header.
+    check_row_count(text.count("\n") - 1_000)
+    sample = re.findall(r".+", text[: 2**16])[:200]
 
     def numbers_seen(delimiter: str) -> int:
         with suppress(csv.Error):
@@ -76,7 +80,7 @@ def text_records(text: str) -> Iterator[Record]:
         return 0
 
     delimiter = max(",;\t| ", key=numbers_seen)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_lines(text, delimiter), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
             if len(cells) > MAX_COLUMNS:
@@ -116,9 +120,22 @@ def workbook_records(data: bytes) -> list[Record]:
     return next(iter(tables.values()), [])
 
 
+def _lines(text: str, delimiter: str) -> Iterator[str]:
+    """The lines of a text, a block at a time. An endless one is refused before it is split."""
+    start = 0
+    while start < len(text):
+        check_time()
+        end = text.find("\n", start + 2**16) + 1 or len(text)
+        if text.count(delimiter, start, end) > 2**20:
+            raise _too_wide(text.count("\n", 0, end - 1) + 1)
+        yield from io.StringIO(text[start:end])
+        start = end
+
+
 def _sheet_records(sheet: Any) -> Iterator[Record]:
     sheet.reset_dimensions()  # Some programs record a wrong size.
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        check_time()
         if line > MAX_SHEET_ROWS:
             raise InputError(f"a sheet has more rows than the limit of {MAX_SHEET_ROWS:,}")
         if len(values) > MAX_COLUMNS:

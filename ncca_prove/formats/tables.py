@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ncca_prove.model.errors import InputError, quoted
 from ncca_prove.model.lattice import Lattice
 from ncca_prove.model.levels import distinct_rows
+from ncca_prove.model.limits import MAX_DIGITS
 from ncca_prove.model.rows import (
     canonical_rows,
     centre_first,
@@ -25,6 +26,7 @@ from ncca_prove.model.states import States, format_states, parse_states
 from ncca_prove.model.symmetry import Symmetry
 
 MAX_ROWS = 5_000_000
+_TOO_LONG = 10**MAX_DIGITS
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def brief_states(states: States) -> str:
 def whole_number(value: object) -> int:
     """An integer, or a float that can only stand for one."""
     if isinstance(value, Integral) and not isinstance(value, bool):
-        return int(value)
+        return _within_limit(int(value))
     if isinstance(value, Real) and not isinstance(value, bool):
         with suppress(OverflowError):
             if abs(number := float(value)) < 2**53 and number.is_integer() and number == value:
@@ -97,6 +99,8 @@ def rows_from_lists(
         lists = list(lists)
         for i, row in enumerate(lists):
             try:
+                if isinstance(row, np.ndarray):
+                    row = row.tolist()
                 if not isinstance(row, list | tuple):
                     raise InputError(f"expected a list of {width} integers ({layout})")
                 if len(row) != width:
@@ -104,7 +108,10 @@ def rows_from_lists(
                 lists[i] = [whole_number(value) for value in row]
             except InputError as error:
                 raise InputError(f"the row {quoted(row)}: {error.cause}", line=line(i)) from None
-    return Rows(integer_array(lists).reshape(len(lists), width), line)
+    values = integer_array(list(chain.from_iterable(lists)))
+    if values.dtype == object:
+        _within_limit(abs(values).max())
+    return Rows(values.reshape(len(lists), width), line)
 
 
 def table_layout(lattice: Lattice) -> str:
@@ -115,7 +122,7 @@ def table_layout(lattice: Lattice) -> str:
 def state_indices(rows: Rows, states: States, columns: int) -> Indices:
     """The first columns as indices into the states, in which they must all lie."""
     values, known = rows.values[:, :columns], integer_array(states)
-    indices = np.searchsorted(known, values).clip(max=len(states) - 1)
+    indices = np.searchsorted(known[:-1], values)
     if (unknown := known[indices] != values).any():
         row, column = divmod(int(unknown.argmax()), columns)
         role = "has the output" if column == rows.values.shape[1] - 1 else "holds"
@@ -149,6 +156,12 @@ def rule_from_table(
         _check_complete(rows, inputs, states, symmetry, advice)
     levels = levels_from_rows(len(states), inputs, outputs, symmetry)
     return rule_from_levels(lattice, states, centre_first(lattice), levels)
+
+
+def _within_limit(number: int) -> int:
+    if abs(number) >= _TOO_LONG:
+        raise InputError(f"a number is longer than the limit of {MAX_DIGITS:,} digits")
+    return number
 
 
 def _check_complete(

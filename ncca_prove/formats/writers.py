@@ -15,7 +15,7 @@ from ncca_prove.formats.files import PathLike, write_file
 from ncca_prove.formats.lattices import USUAL_LATTICES
 from ncca_prove.formats.listing import all_rows, can_list, changing_rows
 from ncca_prove.formats.rule_objects import RULE_FORMAT
-from ncca_prove.formats.sheets import column_names
+from ncca_prove.formats.sheets import column_names, declaration
 from ncca_prove.formats.symmetries import check_symmetry
 from ncca_prove.formats.tables import brief_states, integer_array
 from ncca_prove.model.builtin_lattices import lattice_reference
@@ -127,7 +127,7 @@ def _csv(rule: Rule, symmetry: Symmetry) -> Written:
     rows, lattice = all_rows(rule, symmetry), rule.lattice
     output = "next"
     if symmetry.generators or USUAL_LATTICES.get(lattice.degree) != lattice.name:
-        output = f"next (lattice {lattice.name} with symmetry {symmetry.name})"
+        output = declaration(lattice, symmetry)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*column_names(lattice), output])

@@ -11,6 +11,8 @@ from ncca_prove.model.limits import MAX_DIMENSION, MAX_INPUTS, MAX_OFFSET, MAX_S
 from ncca_prove.model.symmetry import Permutation, Symmetry
 
 LATTICE_FORMAT = 1
+MAX_SYMMETRIES = 32
+"""The most names in a file, and the most generators under each."""
 _KEYS = ("format", "name", "dimension", "centre", "cells", "symmetries", "basis")
 
 Path = tuple[str | int, ...]
@@ -26,9 +28,9 @@ class LatticeError(InputError):
 
 def lattice_from_data(data: Mapping[str, Any]) -> Lattice:
     """Check the data and build its lattice."""
-    _check_keys(data, _KEYS, ())
     if _integer(data.get("format", 1), 1, None, ("format",)) != LATTICE_FORMAT:
         raise LatticeError(f"lattice format {data['format']} is newer than this release", "format")
+    _check_keys(data, _KEYS, ())
     name = data.get("name")
     if not isinstance(name, str) or not name.isprintable() or not 0 < len(name) <= 100:
         raise LatticeError("name must be one line of 1 to 100 characters", "name")
@@ -93,9 +95,14 @@ def _neighbours(sites: list[Any], site: int, dimension: int) -> list[Cell]:
     _check_keys(sites[site], ("neighbours", "position"), ("cells", site))
     path: Path = ("cells", site, "neighbours")
     cells: list[Cell] = []
+    shortest = dimension + (len(sites) > 1)
     for i, entry in enumerate(_list(sites[site].get("neighbours"), 1, MAX_INPUTS - 1, path)):
         here = (*path, i)
-        numbers = _list(entry, dimension + (len(sites) > 1), dimension + 1, here)
+        if isinstance(entry, list | tuple) and len(entry) not in (dimension + 1, shortest):
+            wanted = f"{dimension} offset{'s' * (dimension > 1)}"
+            wanted += ", then the number of a cell of the period" * (len(sites) > 1)
+            raise LatticeError(f"neighbour {quoted(entry)} must have {wanted}", *here)
+        numbers = _list(entry, shortest, dimension + 1, here)
         cell = (
             *(_integer(n, -MAX_OFFSET, MAX_OFFSET, here) for n in numbers[:dimension]),
             numbers[dimension] if len(numbers) > dimension else 0,
@@ -115,8 +122,9 @@ def _neighbours(sites: list[Any], site: int, dimension: int) -> list[Cell]:
 
 
 def _symmetries(given: object, degree: int, centre: int) -> tuple[Symmetry, ...]:
-    if not isinstance(given, Mapping) or len(given) > 32:
-        raise LatticeError("symmetries must be a table of at most 32 names", "symmetries")
+    if not isinstance(given, Mapping) or len(given) > MAX_SYMMETRIES:
+        cause = f"symmetries must be a table of names, up to the limit of {MAX_SYMMETRIES}"
+        raise LatticeError(cause, "symmetries")
     numbers = list(range(1, degree + 1))
     indices = [i for i in range(degree + 1) if i != centre]
 
@@ -129,10 +137,10 @@ def _symmetries(given: object, degree: int, centre: int) -> tuple[Symmetry, ...]
         path: Path = ("symmetries", name)
         if name in ("none", "permutation"):
             raise LatticeError(f"every lattice has the symmetry {name}; leave it out", *path)
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,39}", name):
+        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,39}", name):
             raise LatticeError(f"{quoted(name)} is not a name: use letters, digits, - and _", *path)
-        for i, images in enumerate(_list(generators, 1, 32, path)):
-            integers = isinstance(images, list) and all(type(n) is int for n in images)
+        for i, images in enumerate(_list(generators, 1, MAX_SYMMETRIES, path)):
+            integers = isinstance(images, list | tuple) and all(type(n) is int for n in images)
             if not integers or sorted(images) != numbers:
                 raise LatticeError(
                     f"symmetry {name}: {quoted(images)} is not a permutation "
@@ -177,13 +185,13 @@ def _integer(value: object, low: int, high: int | None, path: Path) -> int:
 
 
 def _list(value: object, low: int, high: int, path: Path) -> list[Any]:
-    if not isinstance(value, list):
+    if not isinstance(value, list | tuple):
         found = "it is missing" if value is None else f"found {quoted(value)}"
         raise LatticeError(f"{_where(path)} must be a list; {found}", *path)
     if not low <= len(value) <= high:
         wanted = f"it needs {low}" if low == high or len(value) < low else f"the limit is {high}"
         raise LatticeError(f"{_where(path)} has {len(value)} entries; {wanted}", *path)
-    return value
+    return list(value)
 
 
 def _point(value: object, dimension: int, path: Path) -> Point:

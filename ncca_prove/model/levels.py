@@ -19,7 +19,7 @@ def check_level(nodes: int, states: int) -> None:
     check_time()
     if nodes * states > MAX_LEVEL_EDGES:
         raise InputError(
-            "the rule is too intricate: one level of its decision diagram "
+            "the rule is too large: one level of its decision diagram "
             f"passes the limit of {MAX_LEVEL_EDGES:,} edges"
         )
 
@@ -28,7 +28,15 @@ def distinct_rows(array: Indices) -> tuple[Indices, Indices]:
     """The different rows in order of first appearance, and which of them each row is."""
     if not array.size:
         return array[:1], np.zeros(len(array), np.intp)
-    array = np.ascontiguousarray(array, index_type(int(array.max()) + 1))
+    base = int(array.max()) + 1
+    array = np.ascontiguousarray(array, index_type(base))
+    if len(array) > 2**12 and array.shape[1] * base.bit_length() < 64:
+        # Many short rows, as a listed table has, are sorted faster than they are hashed.
+        packed = np.zeros(len(array), np.int64)
+        for column in array.T:
+            packed = packed * base + column.astype(np.int64)
+        first, which = _by_appearance(packed)
+        return array[first], which
     keys = array.view(f"V{array.itemsize * array.shape[1]}").ravel().tolist()
     numbers: dict[bytes, int] = {}
     which = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
@@ -40,7 +48,7 @@ def merged(levels: Levels) -> tuple[list[Indices], Indices]:
     level, which = distinct_rows(levels[-1])
     result = [level]
     for above in reversed(levels[:-1]):
-        level, which = distinct_rows(which[above])
+        level, which = distinct_rows(which.astype(index_type(len(level)))[above])
         result.append(level)
     return result[::-1], which
 
@@ -51,10 +59,9 @@ def reduced(levels: Levels) -> list[Indices]:
     nodes: Indices = np.zeros(1, np.intp)
     for level in levels[:-1]:
         edges = level[nodes].ravel()
-        targets, first, which = np.unique(edges, return_index=True, return_inverse=True)
-        by_appearance = np.argsort(first)
-        reached.append(np.argsort(by_appearance)[which].reshape(len(nodes), -1))
-        nodes = targets[by_appearance]
+        first, which = _by_appearance(edges)
+        reached.append(which.reshape(len(nodes), -1))
+        nodes = edges[first]
     return merged([*reached, levels[-1][nodes]])[0]
 
 
@@ -110,6 +117,13 @@ def reordered(levels: Levels, order: Sequence[int], wanted: Sequence[int]) -> li
         result[depth + 1], which = distinct_rows(crossed)
         result[depth] = which.reshape(len(upper), -1)
     return reduced(result)
+
+
+def _by_appearance(keys: Indices) -> tuple[Indices, Indices]:
+    """Where each different key first appears, in ascending order, and which of them each is."""
+    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return first[order], np.argsort(order)[which]
 
 
 def _swaps(ranks: list[int]) -> Iterator[int]:

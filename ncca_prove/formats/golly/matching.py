@@ -115,4 +115,5 @@ def _distinct_pairs(left: Indices, right: Indices) -> tuple[Indices, Indices, In
     # Most states lead to the same node as the one before, and need not be sorted.
     is_new = np.concatenate([[True], keys[1:] != keys[:-1]])
     pairs, which = np.unique(keys[is_new], return_inverse=True)
-    return pairs // base, pairs % base, which[is_new.cumsum() - 1].reshape(left.shape)
+    numbers = which.astype(np.uint32)[is_new.cumsum(dtype=np.int32) - 1]
+    return pairs // base, pairs % base, numbers.reshape(left.shape)

@@ -61,10 +61,12 @@ def _lines(first: int, text: str) -> Lines:
 
 def _original(rule: DiagramRule, origin: Document, asked: Lattice | None) -> DiagramRule:
     data = origin.data
-    for key in data.keys() - {"format", "lattice", "triangles", "states", "numbers"}:
-        raise InputError(f"unknown key {quoted(key)} in {ORIGIN}", line=origin.line(key))
     if data.get("format", ORIGIN_FORMAT) != ORIGIN_FORMAT:
-        raise InputError(f"{ORIGIN} format {quoted(data['format'])} is newer than this release")
+        cause = f"{ORIGIN} format {quoted(data['format'])} is newer than this release"
+        raise InputError(cause, line=origin.line("format"))
+    for key in data:
+        if key not in ("format", "lattice", "triangles", "states", "numbers"):
+            raise InputError(f"unknown key {quoted(key)} in {ORIGIN}", line=origin.line(key))
     if "triangles" in data:
         if asked and asked.sites == 1:
             return labelled(rule, notes=("the states are Golly's codes for triangles",))

@@ -131,6 +131,8 @@ class _Reader:
                 f"unknown header {quoted(found[0])}; a table starts with "
                 "n_states:, neighborhood: and symmetries:"
             )
+        elif re.search(r"[\x00-\x08\x0e-\x1f]", statement):
+            raise InputError(f"the line {quoted(statement)} holds a control character")
         else:
             self._read_transition(statement, self._check_header())
 

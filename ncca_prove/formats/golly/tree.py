@@ -63,6 +63,8 @@ class _Reader:
 
     def rule(self) -> DiagramRule:
         count, lattice = self._shape()
+        if not self.heights:
+            raise InputError("the tree has no nodes")
         if self.header["num_nodes"].lstrip("0") != str(len(self.heights)):
             promised = quoted(self.header["num_nodes"])
             raise InputError(f"num_nodes is {promised}, but there are {len(self.heights)} nodes")

@@ -53,6 +53,8 @@ def golly_text(rule: Rule, symmetry: Symmetry) -> tuple[str, str, tuple[str, ...
         renumbering = f"Golly needs states from a quiescent 0 up, so it has {', '.join(pairs[:8])}"
         notes = (renumbering + rest, *notes)
     name = re.sub(r"[^A-Za-z0-9_.+-]", "_", rule.name)[:100] or "rule"
+    if name != rule.name:
+        notes += (f"Golly finds a rule by its file's name, which should be plain: {name}.rule",)
     lines = [f"@RULE {name}", "", *(f"Note: {note}." for note in notes), *[""] * bool(notes)]
     lines += body.lines
     if origin:
