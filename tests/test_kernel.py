@@ -397,7 +397,7 @@ def test_the_smallest_and_largest_settings_are_accepted():
         ([identity("it", "x = q", balance([0, 0, 0, "x"], [0, 0, 0, "y"]))], "a cell twice"),
         ([identity("it", "x = q", balance([0, 0, 2, "x"]))], "a site that is not there"),
         ([identity("it", "x = q", balance([]))], "a cell needs 3 integers"),
-        ([identity("it", "f(x) = f(x)")], "f is not defined before its use"),
+        ([identity("it", "h(x) + f(x) = f(x) + h(x)")], "f is not defined before its use"),
         ([identity("it", "delta(q,q) = q")], "delta takes 4 arguments, not 2"),
         ([identity("it", "1 = 0")], "do not add up"),
         ([identity("it", "q = 0")], "do not add up"),
