@@ -1,7 +1,9 @@
-"""Counting rules by listing them with general solvers."""
+"""Other ways to count rules: general solvers, on the product's constraints or on the definition."""
 
 import itertools
+import math
 from collections import Counter
+from functools import cache
 
 import z3
 
@@ -15,6 +17,82 @@ from tests.oracle import Torus
 def system_of(lattice, symmetry, states):
     loaded = load_lattice(lattice)
     return build_system(RuleSpace(loaded, loaded.symmetry(symmetry), parse_states(states)))
+
+
+def constraints_of(system):
+    """The number of variables, their values, and rows: (variable, coefficient)s, allowed sums."""
+    rows = [
+        (form.terms, [form.scale * value - form.constant for value in system.values])
+        for form in system.forms.values()
+    ]
+    return len(system.variables), system.values, rows
+
+
+def constraints_by_definition(geometry, states, orbit=tuple):
+    """The same from the totals on a torus, with a variable for each orbit and no product code.
+
+    A rule conserves if it does so on each pattern that fits in one neighbourhood. `orbit` maps
+    inputs to a name for their orbit; the variables are those names, by first appearance.
+    """
+    sites = Torus(geometry, 1).sites
+    reach = max(abs(x) for site in sites for offset in site for x in offset[:-1])
+    torus = Torus(geometry, 4 * reach + 1)
+    entries = list(itertools.product(states, repeat=len(sites[0])))
+    names = {}
+    variable = {inputs: names.setdefault(orbit(inputs), len(names)) for inputs in entries}
+    equations = set()
+    for site, inputs in itertools.product(sites, entries):
+        cells = torus.with_pattern(states[0], dict(zip(site, inputs, strict=True)))
+        after = Counter(torus.step(variable.get, cells).values())
+        equations.add((tuple(sorted(after.items())), (sum(cells.values()),)))
+    return len(names), states, sorted(equations)
+
+
+def tables_by_definition(geometry, states, orbit=tuple):
+    """Every conserving table, as a tuple of outputs in the order of `itertools.product`."""
+    entries = itertools.product(states, repeat=len(Torus(geometry, 1).sites[0]))
+    names = {}
+    variables = [names.setdefault(orbit(inputs), len(names)) for inputs in entries]
+    solver, outputs = z3_listing(*constraints_by_definition(geometry, states, orbit))
+    values = ([model[x].as_long() for x in outputs] for model in z3_models(solver, outputs))
+    return {tuple(found[variable] for variable in variables) for found in values}
+
+
+def ring_orbit(symmetry, turn=1):
+    """`orbit` for inputs that are the cell and then a ring, which a rotation moves by `turn`."""
+
+    def orbit(inputs):
+        own, *ring = inputs
+        if symmetry in ("none", "permutation"):
+            return own, *(ring if symmetry == "none" else sorted(ring))
+        rings = [ring, ring[:1] + ring[:0:-1]] if symmetry == "dihedral" else [ring]
+        return min((own, *r[i:], *r[:i]) for r in rings for i in range(0, len(ring), turn))
+
+    return orbit
+
+
+def closed_flows(degree, states):
+    """The two-cell flows that keep 0..states−1 closed, in a lattice of this degree.
+
+    A cell gains or loses most when all its neighbours are alike, so the pairs are independent.
+    """
+    return math.prod(
+        sum(0 <= g + degree * gain < states and 0 <= x - degree * gain < states for gain in gains)
+        for gains in [range(-states, states)]
+        for g, x in itertools.combinations(range(states), 2)
+    )
+
+
+def z3_listing(size, values, rows):
+    """A solver and its variables, ready for `z3_models`."""
+    solver, variables = z3.SimpleSolver(), z3.IntVector("x", size)
+    for terms, allowed in [*((((v, 1),), values) for v in range(size)), *rows]:
+        term = z3.Sum([z3.IntVal(0), *(c * variables[v] for v, c in terms)])
+        if allowed[-1] - allowed[0] < len(allowed):
+            solver.add(term >= allowed[0], term <= allowed[-1])
+        else:
+            solver.add(z3.Or([term == value for value in allowed]))
+    return solver, variables
 
 
 def z3_models(solver, variables):
@@ -31,24 +109,14 @@ def z3_models(solver, variables):
             solver.add(variable == value)
 
 
-def z3_member(term, values):
-    if values[-1] - values[0] < len(values):
-        return z3.And(term >= values[0], term <= values[-1])
-    return z3.Or([term == value for value in values])
+def z3_counter(size, values, rows):
+    """Like the two below, a function that counts once. Stating the problem is not part of it."""
+    solver, variables = z3_listing(size, values, rows)
+    return lambda: sum(1 for _ in z3_models(solver, variables))
 
 
-def z3_listing(system):
-    """The system's own constraints, ready for `z3_models`."""
-    solver = z3.SimpleSolver()
-    variables = z3.IntVector("x", len(system.variables))
-    for form in system.forms.values():
-        term = z3.Sum([z3.IntVal(form.constant), *(c * variables[v] for v, c in form.terms)])
-        solver.add(z3_member(term, [form.scale * value for value in system.values]))
-    return solver, variables
-
-
-def cp_sat_listing(system, **parameters):
-    """The system's own constraints, as a function that lists their solutions on one core."""
+def cp_sat_counter(size, values, rows, **parameters):
+    """OR-Tools CP-SAT, listing on one core."""
     from ortools.sat.python import cp_model
 
     class Solutions(cp_model.CpSolverSolutionCallback):
@@ -58,50 +126,59 @@ def cp_sat_listing(system, **parameters):
             self.count += 1
 
     model, domain = cp_model.CpModel(), cp_model.Domain.from_values
-    variables = [model.new_int_var_from_domain(domain(system.values), "") for _ in system.variables]
-    for form in system.forms.values():
-        if form.terms:
-            allowed = domain([form.scale * value - form.constant for value in system.values])
-            model.add_linear_expression_in_domain(
-                sum(c * variables[v] for v, c in form.terms), allowed
-            )
+    variables = [model.new_int_var_from_domain(domain(values), "") for _ in range(size)]
+    for terms, allowed in rows:
+        model.add_linear_expression_in_domain(
+            sum(c * variables[v] for v, c in terms), domain(allowed)
+        )
 
     def count():
         solver, counter = cp_model.CpSolver(), Solutions()
-        for name, value in {
-            "enumerate_all_solutions": True,
-            "num_workers": 1,
-            **parameters,
-        }.items():
+        solver.parameters.enumerate_all_solutions, solver.parameters.num_workers = True, 1
+        for name, value in parameters.items():
             setattr(solver.parameters, name, value)
-        status = solver.solve(model, counter)
-        return counter.count if status == cp_model.OPTIMAL else None
+        return counter.count if solver.solve(model, counter) == cp_model.OPTIMAL else None
 
     return count
 
 
-def tables_by_definition(geometry, states, orbit=tuple):
-    """Every conserving table, from the totals on a torus: nothing of the product is used.
+def ganak_counter(size, values, rows):
+    """Ganak, an exact model counter. Each row is a decision diagram, and rows share their nodes.
 
-    A rule conserves if it does so on each pattern that fits in one neighbourhood. `orbit` maps
-    inputs to a name for their orbit. Tables are tuples, in the order of `itertools.product`.
+    Every helper variable is defined by an equivalence, so that the number of models is kept.
     """
-    sites = Torus(geometry, 1).sites
-    reach = max(abs(x) for site in sites for offset in site for x in offset[:-1])
-    torus = Torus(geometry, 4 * reach + 1)
-    entries = list(itertools.product(states, repeat=len(sites[0])))
-    names = list(dict.fromkeys(map(orbit, entries)))
-    outputs = dict(zip(names, z3.IntVector("d", len(names)), strict=True))
-    equations = set()
-    for site, inputs in itertools.product(sites, entries):
-        cells = torus.with_pattern(states[0], dict(zip(site, inputs, strict=True)))
-        after = Counter(torus.step(orbit, cells).values())
-        equations.add((frozenset(after.items()), sum(cells.values())))
-    solver = z3.SimpleSolver()
-    solver.add(*(z3_member(output, states) for output in outputs.values()))
-    for terms, total in sorted(equations, key=lambda e: (sorted(e[0]), e[1])):
-        solver.add(z3.Sum([n * outputs[name] for name, n in sorted(terms)]) == total)
-    return {
-        tuple(model[outputs[orbit(inputs)]].as_long() for inputs in entries)
-        for model in z3_models(solver, list(outputs.values()))
-    }
+    import pyganak
+
+    numbers = itertools.count(1)
+    true = next(numbers)
+    at_least = [[next(numbers) for _ in values[1:]] for _ in range(size)]
+    clauses = [[true], *([a, -b] for steps in at_least for a, b in itertools.pairwise(steps))]
+
+    @cache
+    def choice(test, yes, no):
+        if yes == no:
+            return yes
+        node = next(numbers)
+        for sign in (1, -1):
+            clauses.extend([[sign * node, -test, -sign * yes], [sign * node, test, -sign * no]])
+            clauses.append([sign * node, -sign * yes, -sign * no])
+        return node
+
+    @cache
+    def member(terms, allowed):
+        least, most = (sum(f(c * values[0], c * values[-1]) for _, c in terms) for f in (min, max))
+        inside = tuple(total for total in allowed if least <= total <= most)
+        if len(inside) in (0, most - least + 1):
+            return true if inside else -true
+        (variable, c), *rest = terms
+        node, *others = (member(tuple(rest), tuple(t - c * v for t in inside)) for v in values)
+        for test, other in zip(at_least[variable], others, strict=True):
+            node = choice(test, other, node)
+        return node
+
+    roots = [[member(tuple(terms), tuple(allowed))] for terms, allowed in rows]
+    counter = pyganak.Counter()
+    counter.new_vars(next(numbers) - 1)
+    counter.add_clauses(clauses + roots)
+    counter.set_sampling_set([number for steps in at_least for number in steps])
+    return counter.count

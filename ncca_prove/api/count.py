@@ -60,9 +60,9 @@ def count(
     """
     sources = sources_of(require)
     check_workers(jobs, scheduler)
-    check_outputs([checkpoint], [lattice, *sources])
     with time_limit(timeout):
         loaded = load_lattice(lattice)
+        check_outputs([checkpoint], [loaded, *sources])
         space = RuleSpace(loaded, loaded.symmetry(symmetry or "none"), parse_states(states))
         required = load_requirements(sources, space)
         system = build_system(space)

@@ -84,10 +84,10 @@ def find(
         number = size = 0
         try:
             for found in () if clash else conserving_rules(system, required, nontrivial=nontrivial):
-                rule = labelled(found, name=f"rule-{number + 1:06}")
+                rule = labelled(found, name=_name(number + 1))
                 if folder is not None:
                     path = folder / f"{rule.name}.{format}"
-                    check_outputs([path], [lattice, *sources])
+                    check_outputs([path], [loaded, *sources])
                     notes |= dict.fromkeys(write_rule(rule, path, space.symmetry.name).notes)
                     files.append(str(path))
                 if each:
@@ -99,6 +99,8 @@ def find(
                     break
         except Undecided as error:
             raise Undecided(f"{error}; rules found until then: {number:,}") from None
+    if folder is not None and (stale := folder / f"{_name(number + 1)}.{format}").exists():
+        notes[f"the files from {stale.name} on are left from an earlier run"] = None
     return FindResult(
         lattice=loaded,
         symmetry=space.symmetry.name,
@@ -114,6 +116,10 @@ def find(
         conflict=clash,
         notes=tuple(notes),
     )
+
+
+def _name(number: int) -> str:
+    return f"rule-{number:06}"
 
 
 def _check_room(entries: int) -> None:

@@ -1,5 +1,6 @@
 """Units of work run in this process, on local cores or on a Dask cluster."""
 
+import logging
 import math
 import multiprocessing
 import os
@@ -10,6 +11,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import cache
+from importlib import metadata
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
@@ -18,6 +21,7 @@ from ncca_prove.model.errors import InputError, Undecided, quoted
 
 MAX_JOBS = 1_024
 CONNECT_SECONDS = 10
+_PACKAGE = "ncca-prove"
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 2
 """Units stop themselves at the time limit. They have this long to say so."""
@@ -42,6 +46,9 @@ class Pool(Generic[Unit, Outcome]):
         """How many units to have submitted, so that no worker waits for its next one."""
         return 1
 
+    def check_ready(self) -> None:
+        """Refuse workers that could not do a unit."""
+
     def submit(self, index: int, unit: Unit) -> None:
         """Hand in a unit. The index comes back with its outcome."""
         self._waiting[object()] = index, unit
@@ -59,6 +66,8 @@ class _Elsewhere(Pool[Unit, Outcome]):
     """Processes and Dask both offer `submit`, which returns a future."""
 
     _lost: tuple[type[BaseException], ...]
+    _version: str | None = None
+    """What a worker must have installed, unless it is sure to run this very code."""
 
     def __init__(self, function: Callable[[Unit], Outcome], executor: Any, **options: Any) -> None:
         super().__init__(function)
@@ -69,7 +78,7 @@ class _Elsewhere(Pool[Unit, Outcome]):
     def submit(self, index: int, unit: Unit) -> None:
         with self._reporting_loss():
             future = self._executor.submit(
-                _Task(self._function, unit, seconds_left()), **self._options
+                _Task(self._function, unit, seconds_left(), self._version), **self._options
             )
         self._waiting[future] = index, unit
         future.add_done_callback(self._finished.put)
@@ -123,7 +132,8 @@ class _Cluster(_Elsewhere[Unit, Outcome]):
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach the scheduler {quoted(address)}: {error}") from None
         super().__init__(function, client, pure=False)
-        self._threads, self._asked = 0, -math.inf
+        self._version = _own_version()
+        self._threads, self._asked = 1, -math.inf
         self._lost = (
             distributed.KilledWorker,
             distributed.client.ClosedClientError,
@@ -131,13 +141,27 @@ class _Cluster(_Elsewhere[Unit, Outcome]):
             OSError,
         )
 
+    def check_ready(self) -> None:
+        # Without the package a unit cannot even be unpacked, and Dask's own message is obscure.
+        try:
+            with self._reporting_loss():
+                self._executor.run_on_scheduler(metadata.version, _PACKAGE)
+                answers = self._executor.run(metadata.version, _PACKAGE, on_error="return")
+            for answer in answers.values():
+                if isinstance(answer, metadata.PackageNotFoundError):
+                    raise answer
+        except metadata.PackageNotFoundError:
+            raise InputError(f"the scheduler and every worker need {_PACKAGE} installed") from None
+
     @property
     def capacity(self) -> int:
         # Workers come and go, but asking costs a round trip.
         if time.monotonic() - self._asked > 1:
             with self._reporting_loss():
-                self._threads = sum(self._executor.nthreads().values())
-            self._asked = time.monotonic()
+                threads = sum(self._executor.nthreads().values())
+            if self._threads and not threads:
+                logging.getLogger(__name__).warning("the cluster has no workers; waiting for one")
+            self._threads, self._asked = threads, time.monotonic()
         return 2 * max(1, self._threads)
 
     def close(self) -> None:
@@ -147,12 +171,22 @@ class _Cluster(_Elsewhere[Unit, Outcome]):
 class _Task(Generic[Unit, Outcome]):
     """A call under the sender's time limit. As one object, Dask does not look inside it."""
 
-    def __init__(self, function: Callable[[Unit], Outcome], unit: Unit, seconds: float) -> None:
-        self.function, self.unit, self.seconds = function, unit, seconds
+    def __init__(
+        self, function: Callable[[Unit], Outcome], unit: Unit, seconds: float, version: str | None
+    ) -> None:
+        self.function, self.unit, self.seconds, self.version = function, unit, seconds, version
 
     def __call__(self) -> Outcome:
+        # Another version might read the unit differently, and answer wrongly without failing.
+        if self.version and (found := _own_version()) != self.version:
+            raise InputError(f"a worker has {_PACKAGE} {found}, but this is {self.version}")
         with time_limit(max(self.seconds, 1e-9)):
             return self.function(self.unit)
+
+
+@cache
+def _own_version() -> str:
+    return metadata.version(_PACKAGE)
 
 
 def _serve_parent() -> None:
@@ -189,6 +223,7 @@ def open_pool(
     else:
         pool = _Processes(function, jobs) if jobs > 1 else Pool(function)
     try:
+        pool.check_ready()
         yield pool
     finally:
         pool.close()

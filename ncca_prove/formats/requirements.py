@@ -1,7 +1,6 @@
 """What `--require` accepts: partial tables, and single entries such as `0,1,0=1`."""
 
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -44,9 +43,18 @@ def load_requirements(sources: Iterable[Any], space: RuleSpace) -> tuple[Require
     return tuple(found.values())
 
 
+def _is_entry(source: object) -> bool:
+    """Whether this is meant as an entry, right or wrong, rather than as the name of a file."""
+    if not isinstance(source, str) or os.path.exists(source):
+        return False
+    left, equals, right = source.rpartition("=")
+    if equals:
+        return not {"/", "\\"} & set(left) and "." not in right
+    return set(source) <= set("-−+0123456789, ")
+
+
 def _rows(source: Any, lattice: Lattice) -> list[Row]:
-    is_entry = isinstance(source, str) and re.fullmatch(r"[^/\\]*=[^.]*|[-−+0-9, ]*", source)
-    if not is_entry or os.path.exists(source):
+    if not _is_entry(source):
         return load_rows(source, lattice)
     place = f"--require {source if len(source) <= 60 else source[:57] + '...'}"
     with located(place):

@@ -85,7 +85,7 @@ class _Search:
         self._problem = problem
         count = len(problem.domains)
         size = 2 + 2 * count + len(problem.rows)
-        limbs = count * len(problem.values).bit_length() // core.LIMB_BITS + 4
+        limbs = count * (len(problem.values) - 1).bit_length() // core.LIMB_BITS + 4
         inside = np.maximum(problem.domains, 1)
         self._stack = np.empty(4 * size, np.int64)
         self._stack[:size] = np.concatenate([[size, count], np.arange(count), inside, problem.rows])

@@ -17,6 +17,8 @@ MAX_COUNT_SPREAD = 10**12
 """Greatest state minus least, in units of the states' greatest common step."""
 MAX_COUNT_ENTRIES = 500_000
 MAX_COUNT_DIMENSION = 20_000
+MAX_COUNT_TERMS = 20_000_000
+"""In all the forms together. It keeps every place in the search's arrays below 2**32."""
 MAX_FORM_WEIGHT = 2**19
 """With the limit on the spread, this keeps every sum of the search below 2**62."""
 
@@ -67,12 +69,15 @@ def build_system(space: RuleSpace) -> System:
     variables = list(scaled.free)
     index = {entry: i for i, entry in enumerate(variables)}
     outputs: dict[Inputs, Linear] = {}
+    terms = 0
     for entry in scaled.entries():
         check_time()
         affine = scaled.affine(entry)
+        _check_terms(terms := terms + len(affine.coefficients))
         outputs[entry] = {index[free]: c for free, c in affine.coefficients.items()}
         outputs[entry][_ONE] = affine.constant
     _clear_fractions(variables, outputs)
+    _check_terms(sum(map(len, outputs.values())) - len(outputs))
 
     def named(entry: Inputs) -> Inputs:
         return space.symmetry.canonical([state_of[value] for value in entry])
@@ -94,10 +99,31 @@ def _check_size(space: RuleSpace, values: tuple[int, ...]) -> None:
             f"the table has {entries:,} entries up to symmetry, "
             f"more than the limit of {MAX_COUNT_ENTRIES:,} for counting"
         )
-    if space.dimension > MAX_COUNT_DIMENSION:
+    if _least_dimension(space) > MAX_COUNT_DIMENSION or space.dimension > MAX_COUNT_DIMENSION:
         raise InputError(
-            f"the rules have {space.dimension:,} free entries, "
-            f"more than the limit of {MAX_COUNT_DIMENSION:,} for counting"
+            f"the rules have more free entries than the limit of {MAX_COUNT_DIMENSION:,} "
+            "for counting"
+        )
+
+
+def _least_dimension(space: RuleSpace) -> int:
+    """A lower bound that is quick where the dimension itself takes minutes.
+
+    With one site and no symmetry, a cell may pass a neighbour any function of what both read.
+    """
+    lattice = space.lattice
+    if lattice.sites > 1 or space.symmetry.generators:
+        return 0
+    read = set(lattice.neighbourhoods[0])
+    shared = max(len(read.intersection(lattice.inputs(c))) for c in read - {lattice.origin()})
+    functions: int = len(space.states) ** shared
+    return functions - 1
+
+
+def _check_terms(terms: int) -> None:
+    if terms > MAX_COUNT_TERMS:
+        raise InputError(
+            f"the constraints have more terms than the limit of {MAX_COUNT_TERMS:,} for counting"
         )
 
 
