@@ -107,6 +107,13 @@ def test_packaged_rules_still_run_after_conversion(name, tmp_path):
     assert (golly_step(copy, grid, tmp_path) == golly_step(path, grid, tmp_path)).all()
 
 
+def test_a_long_table_is_written_as_a_tree(tmp_path):
+    path, copy, grid = packaged("BBM-Margolus-emulated.rule"), tmp_path / "Copy.rule", soup(5, 0)
+    assert convert(path, copy).summary == "a @TREE with 8 neighbours"
+    assert copy.stat().st_size < 10_000
+    assert (golly_step(copy, grid, tmp_path) == golly_step(path, grid, tmp_path)).all()
+
+
 def test_a_moore_table_read_as_hexagonal(tmp_path):
     path, grid = tmp_path / "Sheared.rule", soup(2, 0)
     header = "@TABLE\nn_states:2\nneighborhood:Moore\nsymmetries:none\nvar a={0,1}\nvar b={0,1}\n"

@@ -35,6 +35,12 @@ def test_golly_tree():
     assert agrees(rule, lambda x: x[1], [0, 1])
 
 
+def test_golly_rule_with_renumbered_states():
+    rule = load_rule(SAMPLES / "Renumbered.rule")
+    assert rule.lattice.name == "line:2"
+    assert agrees(rule, lambda x: x[1], [-1, 5])
+
+
 def test_lattice():
     ladder = load_lattice(SAMPLES / "lattice.toml")
     assert ladder.name == "ladder"

@@ -1,6 +1,7 @@
 """Any rule that fits Golly's grid, as a `.rule` file that Golly runs."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -20,6 +21,9 @@ from ncca_prove.model.errors import InputError
 from ncca_prove.model.levels import reduced
 from ncca_prove.model.rule import DiagramRule, Rule
 from ncca_prove.model.symmetry import Symmetry
+
+_SHORT_TABLE = 2_000
+"""Up to so many lines, a table is written even if a tree is smaller: people can read it."""
 
 
 class _Body(NamedTuple):
@@ -101,12 +105,23 @@ def _on_squares(rule: DiagramRule, symmetry: Symmetry) -> _Body:
     )
     group = neighbourhood.lattice.symmetry(symmetry.name if is_native else "none")
     rows = class_rows(moved(rule, neighbourhood.lattice), group)
-    if rows is not None:
-        lines = _table_lines(len(rule.states), name, neighbourhood.names.get(group.name), rows)
-        return _Body(lines, f"a {name} @TABLE", {} if is_native else origin, notes)
-    grid = builtin_lattice("moore" if any(len(side) > 1 for side in inputs) else "square")
+    if rows is None:
+        return _tree(rule, origin, notes)
+    lines = _table_lines(len(rule.states), name, neighbourhood.names.get(group.name), rows)
+    bodies = [_Body(lines, f"a {name} @TABLE", {} if is_native else origin, notes)]
+    # Golly runs a long table slowly, and a small diagram promises a small tree.
+    if len(rows) > max(_SHORT_TABLE, sum(level.size for level in rule.levels) // 10):
+        with suppress(InputError):
+            bodies.append(_tree(rule, origin, notes))
+    return min(bodies, key=lambda body: sum(map(len, body.lines)))
+
+
+def _tree(rule: DiagramRule, origin: dict[str, Any], notes: tuple[str, ...]) -> _Body:
+    is_wide = any(len(side) > 1 for side in compass_names(rule.lattice) or ())
+    grid = builtin_lattice("moore" if is_wide else "square")
     lines = ["@TREE", *tree_lines(moved(rule, grid))]
-    return _Body(lines, f"a {grid.degree}-neighbour @TREE", {} if rule.lattice == grid else origin)
+    summary = f"a @TREE with {grid.degree} neighbours"
+    return _Body(lines, summary, {} if rule.lattice == grid else origin, notes)
 
 
 def _on_triangles(rule: DiagramRule) -> _Body:
@@ -118,7 +133,7 @@ def _on_triangles(rule: DiagramRule) -> _Body:
             "triangle (x, y, 0) at its lower left and U is (x, y, 1) at its upper right"
         )
         lines = ["@TREE", *tree_lines(triangles.split_squares(rule))]
-        return _Body(lines, "a 4-neighbour @TREE", origin | {"triangles": "split"}, (note,))
+        return _Body(lines, "a @TREE with 4 neighbours", origin | {"triangles": "split"}, (note,))
     note = (
         "Golly has no triangles, so triangle (x, y, site) is the square (2x - y + site, y), and "
         f"on site 1 a state s > 0 is written s + {count - 1}; a torus needs even sides"
