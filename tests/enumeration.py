@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from functools import cache
 
+import numpy as np
 import z3
 
 from ncca_prove.finite.counting.system import build_system
@@ -81,6 +82,47 @@ def closed_flows(degree, states):
         for gains in [range(-states, states)]
         for g, x in itertools.combinations(range(states), 2)
     )
+
+
+def currents(inputs, states):
+    """The conserving rules on a line, counted by their currents, with no product code.
+
+    Such a rule is δ(x) = x₀ + J(x without its last) − J(x without its first), for one J that is 0
+    on the word of zeros. So each entry bounds a difference of two values of J. The words get their
+    values in turn, and partial choices that leave the same ranges to all others are merged.
+    """
+    words = states ** (inputs - 1)
+    most = np.where(np.eye(words), 0, inputs * states**2)  # J(v) − J(u) ≤ most[u, v]
+    for entry in range(states**inputs):
+        left, right, own = entry // states, entry % words, entry // words
+        most[left, right] = min(most[left, right], own)
+        most[right, left] = min(most[right, left], states - 1 - own)
+    for via in range(words):
+        most = np.minimum(most, most[:, [via]] + most[[via]])
+    most, rest = most.astype(np.int8), list(range(1, words))  # Far inside the type's range.
+    ranges, ways = np.array([[-most[rest, 0], most[0, rest]]]), np.ones(1, object)
+    while rest:
+        widths = (ranges[:, 1] - ranges[:, 0]).mean(0)
+        i = int(np.argmin(widths))
+        word, (low, high) = rest.pop(i), ranges[:, :, i].T
+        others, chosen, weights = np.delete(ranges, i, 2), [], []
+        for value in range(low.min(), high.max() + 1):
+            fits = (low <= value) & (value <= high)
+            floor = np.maximum(others[fits, 0], value - most[rest, word])
+            chosen.append(
+                np.stack([floor, np.minimum(others[fits, 1], value + most[word, rest])], 1)
+            )
+            weights.append(ways[fits])
+        if not rest:
+            return sum(map(sum, weights))
+        keys = np.concatenate(chosen).reshape(-1, 2 * len(rest)).view(f"V{2 * len(rest)}")
+        distinct, classes = np.unique(keys.ravel(), return_inverse=True)
+        ranges, ways = (
+            distinct.view(np.int8).reshape(-1, 2, len(rest)),
+            np.zeros(len(distinct), object),
+        )
+        np.add.at(ways, classes, np.concatenate(weights))
+    return 1
 
 
 def z3_listing(size, values, rows):

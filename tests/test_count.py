@@ -12,6 +12,7 @@ from tests.enumeration import (
     closed_flows,
     constraints_by_definition,
     constraints_of,
+    currents,
     ring_orbit,
     system_of,
     tables_by_definition,
@@ -98,6 +99,11 @@ def test_fractions_in_the_free_entries_are_exchanged_or_kept_exactly(monkeypatch
 def test_a_count_past_64_bits_is_printed_whole():
     outcome = cli("count", "tri", "--states", 12, "--symmetry", "permutation", "--json")
     assert outcome.json["count"] == closed_flows(3, 12) > 2**64
+
+
+@pytest.mark.parametrize(("inputs", "states"), [(2, 12), (3, 5), (4, 3), (6, 2)])
+def test_lines_counted_by_their_currents(inputs, states):
+    assert count(f"line:{inputs}", states).count == currents(inputs, states)
 
 
 def test_a_lattice_file():

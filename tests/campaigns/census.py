@@ -1,0 +1,123 @@
+"""`python -m tests.campaigns.census [TEXT]`: confirm the counts in docs/census.md.
+
+Each row whose command holds TEXT is counted again, and then by the second method that it names.
+With `--second-only` the product's own count is skipped.
+"""
+
+import itertools
+import random
+import re
+import sys
+import tomllib
+from pathlib import Path
+from typing import NamedTuple
+
+from ncca_prove import count, find
+from ncca_prove.finite.counting.census import count_rules
+from ncca_prove.finite.counting.tally import Tally
+from tests.enumeration import (
+    closed_flows,
+    constraints_by_definition,
+    cp_sat_counter,
+    currents,
+    ring_orbit,
+    system_of,
+)
+from tests.oracle import GEOMETRY
+from tests.support import ROOT
+
+ROW = re.compile(
+    r"^\| `count (\S+) --states (\d+)(?: --symmetry (\w+))?` \| ([\d,]+) \|[^|]*\| (\w+) \|$", re.M
+)
+SLICES, LEAST_SLICE = 3, 300
+
+
+class Row(NamedTuple):
+    lattice: str
+    states: int
+    symmetry: str
+    count: int
+    method: str
+
+    @property
+    def geometry(self):
+        if self.lattice in GEOMETRY:
+            return GEOMETRY[self.lattice]
+        cells = tomllib.loads(Path(ROOT, self.lattice).read_text())["cells"]
+        return [[(0, 0, i), *map(tuple, cell["neighbours"])] for i, cell in enumerate(cells)]
+
+    @property
+    def orbit(self):
+        return ring_orbit(self.symmetry, turn=2 if self.lattice == "moore" else 1)
+
+    def options(self):
+        lattice = self.lattice if self.lattice in GEOMETRY else ROOT / self.lattice
+        return {"lattice": lattice, "states": self.states, "symmetry": self.symmetry}
+
+
+def rows():
+    found = ROW.findall((ROOT / "docs" / "census.md").read_text(encoding="utf-8"))
+    return [
+        Row(lattice, int(states), symmetry or "none", int(number.replace(",", "")), method)
+        for lattice, states, symmetry, number, method in found
+    ]
+
+
+def listed(size, values, equations):
+    return cp_sat_counter(size, values, equations, linearization_level=0)()
+
+
+def slices_agree(row):
+    """Free random entries of a random rule until some hundreds of rules fit, and list those."""
+    states, rng = range(row.states), random.Random(0)
+    size, values, equations = constraints_by_definition(row.geometry, states, row.orbit)
+    entries = {row.orbit(x): x for x in itertools.product(states, repeat=len(row.geometry[0]))}
+    entries = list(entries.values())
+    for _ in range(SLICES):
+        order = rng.sample(range(size), size)
+        wishes = {entries[i]: rng.choice(states) for i in order[:12]}
+        while clash := (found := find(**row.options(), require=wishes, limit=1)).conflict:
+            del wishes[clash[-1][0]]
+        outputs = [found.rules[0](entry) for entry in entries]
+        system, ours = system_of(row.options()["lattice"], row.symmetry, row.states), 0
+        while ours < LEAST_SLICE:
+            order = order[: len(order) * 9 // 10]
+            required = tuple((entries[i], outputs[i], "") for i in order)
+            ours = count_rules(system, required, Tally.starting(system.whole))
+        pinned = [(((i, 1),), (outputs[i],)) for i in order]
+        theirs = listed(size, values, equations + pinned)
+        print(f"    a slice of {ours:,} rules; CP-SAT lists {theirs:,}", flush=True)
+        if ours != theirs:
+            return False
+    return True
+
+
+def is_confirmed(row):
+    """Whether the row's second method agrees with it."""
+    inputs = len(row.geometry[0])
+    if row.method == "slices":
+        return slices_agree(row)
+    methods = {
+        "currents": lambda: currents(inputs, row.states),
+        "flows": lambda: closed_flows(inputs - 1, row.states),
+        "listing": lambda: listed(
+            *constraints_by_definition(row.geometry, range(row.states), row.orbit)
+        ),
+    }
+    return methods[row.method]() == row.count
+
+
+def main():
+    text = " ".join(argument for argument in sys.argv[1:] if argument != "--second-only")
+    failed = False
+    for row in rows():
+        if text in (command := f"{row.lattice} --states {row.states} --symmetry {row.symmetry}"):
+            same = "--second-only" in sys.argv or count(**row.options()).count == row.count
+            same = same and is_confirmed(row)
+            print(f"{command}: {row.count:,} {'agrees' if same else 'DISAGREES'}", flush=True)
+            failed |= not same
+    sys.exit(int(failed))
+
+
+if __name__ == "__main__":
+    main()
