@@ -171,6 +171,7 @@ def test_the_other_identities(kind, in_small_pieces):
     assert failure("line:3", pile, line) is None
     assert failure("tri", lambda x: sum(s == 3 for s in x[1:]), tri) is None
     assert failure("tri", lambda x: x[0], tri) is None
+    assert failure("line:2", min, additivity(lattice_named("line:2"))) is None
     assert failure("line:3", lambda x: x[0] * x[2] == 9, line).values == {0: 3, 2: 3}
     assert failure("line:3", pile, invariance((2, 1, 0))) is None
     assert failure("tri", lambda x: x == (1, 2, 2, 3), invariance((0, 2, 1, 3))) is None
@@ -216,6 +217,12 @@ def test_flows_with_no_inert_neighbour_agree_with_their_tables(name):
         )
 
 
+def test_a_state_that_gains_from_every_neighbour_has_no_output_half_way():
+    flow = {(5, x): 1 for x in (0, 5, 7)}
+    rule = FlowRule(lattice=lattice_named("line:3"), states=(0, 5, 7), flow=flow)
+    assert smallest_pattern(rule, {0: 0, 5: 1, 7: 1}, 0) is None
+
+
 def test_a_shift_is_a_flow_on_a_directed_line():
     states = (-3, 0, 10**30)
     flow = {(g, x): x - g for g in states for x in states}
@@ -224,11 +231,13 @@ def test_a_shift_is_a_flow_on_a_directed_line():
 
 
 @pytest.mark.parametrize("size", [2, 3, 4, 5, 6])
-def test_weights_that_fail_only_when_so_many_neighbours_act_together(size):
+def test_weights_that_fail_only_when_so_many_neighbours_act_together(size, monkeypatch):
+    monkeypatch.setattr(levels, "MAX_LEVEL_EDGES", 0)
     flow = antisymmetric({(0, 100): 1})
     rule = closed_flow_rule(lattice_named("hex"), [50], flow)
     weights = {state: state + (state == size) for state in rule.states}
     assert not is_additive(rule, weights, 0)
+    assert is_additive(rule, {state: state + (state == 50) for state in rule.states}, 0)
     assert_smallest("hex", rule, weights, 0, size)
     assert_smallest("hex", rule, weights, 50, size + 1)
 
@@ -244,6 +253,13 @@ def test_neighbours_may_interact_where_the_others_make_up_for_it():
     assert (flow_diagram(rule).dense() == rule.dense()).all()
 
 
+def test_a_pair_whose_loss_a_third_cell_makes_up_is_no_witness():
+    # Two −10s lose a unit of weight each, and the 0 beside them gains both as it goes to −2.
+    rule = closed_flow_rule(lattice_named("triangles"), [], antisymmetric({(0, -10): -1}))
+    weights = {-10: 10, -9: 9, -8: 10, -2: 2, -1: 0, 0: 0}
+    assert_smallest("triangles", rule, weights, 0, 2)
+
+
 def test_affine_weights():
     assert is_affine({2: 7, 4: 6, 8: 4})
     assert not is_affine({2: 7, 4: 6, 8: 5})
@@ -257,6 +273,25 @@ def test_a_diagram_that_outgrows_its_limit_is_undecided(monkeypatch, in_small_pi
         smallest_pattern(rule, rule.index, 0)
     with pytest.raises(Undecided, match="limit of 8 edges"):
         flow_diagram(flow)
+
+
+@pytest.mark.parametrize(("entry", "patterns"), [((3, 3, 0), 27), ((1, 1, 1), 3)])
+def test_small_patterns_come_before_any_sum_of_diagrams(entry, patterns, monkeypatch):
+    rule = as_diagram(changed(traffic_table("line:3", entry[0] + 1), entry, 0), range(3))
+    monkeypatch.setattr(levels, "MAX_LEVEL_EDGES", 0)
+    monkeypatch.setattr(table_check, "SMALL_PATTERNS", patterns)
+    assert_smallest("line:3", rule, rule.index, 0, 3 - entry.count(0))
+    monkeypatch.setattr(table_check, "SMALL_PATTERNS", patterns - 1)
+    with pytest.raises(Undecided, match="edges"):
+        smallest_pattern(rule, rule.index, 0)
+
+
+def test_nine_inputs_in_any_order(in_small_pieces):
+    rng, rule = random.Random(0), traffic_table("moore", 2)
+    for _ in range(4):
+        diagram = as_diagram(rule, rng.sample(range(9), 9))
+        assert smallest_pattern(diagram, rule.index, 0) is None
+        assert smallest_failure(diagram, rule.index, 0, [additivity(rule.lattice)])
 
 
 def test_the_time_limit_is_heeded():
