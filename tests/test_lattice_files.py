@@ -60,6 +60,7 @@ def line(count):
         ("basis = [[1], [2]]\n" + LADDER, 1, "basis has 2 entries; it needs 1"),
         ("basis = [[nan]]\n" + LADDER, 1, "must hold numbers up to a million"),
         ("dimension = 1\ncells = [1]", 2, "cells[0] must be a table of keys"),
+        ("# nothing", None, "the file is empty"),
         ("dimension = 1", None, "cells must be a list; it is missing"),
         ("symmetries = 1\n" + line(1), 1, "symmetries must be a table"),
         ('lattice = "hex"', 1, "unknown key 'lattice'"),

@@ -42,6 +42,8 @@ def load_lattice(source: LatticeLike, folder: PathLike = "") -> Lattice:
     printable = "".join(c if c.isprintable() else "?" for c in name[:100])
     with located(str(path)):
         document = load_document(read_text(path, MAX_LATTICE_BYTES), str(path))
+        if not document.data:
+            raise InputError("the file is empty")
         return replace(lattice_in(document, name=printable), file=os.path.abspath(path))
 
 

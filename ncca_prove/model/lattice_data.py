@@ -33,7 +33,7 @@ def lattice_from_data(data: Mapping[str, Any]) -> Lattice:
     _check_keys(data, _KEYS, ())
     name = data.get("name")
     if not isinstance(name, str) or not name.isprintable() or not 0 < len(name) <= 100:
-        raise LatticeError("name must be one line of 1 to 100 characters", "name")
+        raise LatticeError("name must be one line of 1 to 100 printable characters", "name")
     dimension = _integer(data.get("dimension"), 1, MAX_DIMENSION, ("dimension",))
     sites = _list(data.get("cells"), 1, MAX_SITES, ("cells",))
     neighbours = [_neighbours(sites, site, dimension) for site in range(len(sites))]
