@@ -240,6 +240,7 @@ def test_weights_that_fail_only_when_so_many_neighbours_act_together(size, monke
     assert is_additive(rule, {state: state + (state == 50) for state in rule.states}, 0)
     assert_smallest("hex", rule, weights, 0, size)
     assert_smallest("hex", rule, weights, 50, size + 1)
+    assert_smallest("hex", rule, weights, 100, 7 - size)
 
 
 def test_neighbours_may_interact_where_the_others_make_up_for_it():
@@ -284,6 +285,12 @@ def test_small_patterns_come_before_any_sum_of_diagrams(entry, patterns, monkeyp
     monkeypatch.setattr(table_check, "SMALL_PATTERNS", patterns - 1)
     with pytest.raises(Undecided, match="edges"):
         smallest_pattern(rule, rule.index, 0)
+
+
+def test_small_patterns_with_two_inputs(monkeypatch):
+    rule = as_diagram(tabulate(lattice_named("line:2"), (0, 1), min), range(2))
+    monkeypatch.setattr(levels, "MAX_LEVEL_EDGES", 0)
+    assert_smallest("line:2", rule, rule.index, 0, 1)
 
 
 def test_nine_inputs_in_any_order(in_small_pieces):
