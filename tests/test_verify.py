@@ -44,8 +44,11 @@ def saved(folder, name, data):
 
 
 def test_a_slice_of_the_campaign():
-    outcomes, kinds, weightings, searches, _ = map(set, zip(*map(examine, range(80)), strict=True))
+    outcomes, kinds, weightings, searches, seconds, _ = map(
+        set, zip(*map(examine, range(80)), strict=True)
+    )
     assert (len(outcomes), len(searches)) == (4, 2)
+    assert "z3 agrees" in seconds
     assert kinds == {"TableRule", "DiagramRule", "FlowRule"}
     assert weightings == {"plain", "weighted"}
 

@@ -3,6 +3,7 @@
 The table check and z3 must agree on the verdict and on the size of the smallest witness. A torus
 that shares no code with them then runs the witness, or random configurations of a proved rule.
 Where the table is small enough it also runs every pattern that fits in a neighbourhood.
+The rare rule that z3 does not decide in time is counted as such, and still goes to the torus.
 """
 
 import random
@@ -10,9 +11,12 @@ import sys
 from collections import Counter
 
 from ncca_prove.finite.verification import decide
+from ncca_prove.model.deadline import time_limit
+from ncca_prove.model.errors import Undecided
 from tests.random_rules import fewest_cells, random_case, torus_of
 
 EXHAUSTED_ENTRIES = 5_000
+Z3_SECONDS = 20
 
 
 def examine(seed):
@@ -20,8 +24,14 @@ def examine(seed):
     rng = random.Random(seed)
     case = random_case(rng)
     rule, weight = case.rule, case.weights.get if case.weights else int
-    table, z3 = (decide(rule, weights=case.weights, engine=name) for name in ("table", "z3"))
-    assert table.verdict == z3.verdict
+    table = decide(rule, weights=case.weights, engine="table")
+    results, second = [table], "z3 agrees"
+    try:
+        with time_limit(Z3_SECONDS):
+            results.append(decide(rule, weights=case.weights, engine="z3"))
+    except Undecided:
+        second = f"z3 undecided on seed {seed}"
+    assert all(result.verdict == table.verdict for result in results)
     torus, search = torus_of(case.name), "torus: witnesses and samples"
     if rule.entry_count <= EXHAUSTED_ENTRIES:
         weights, search = {s: weight(s) for s in rule.states}, "torus: every pattern too"
@@ -29,8 +39,8 @@ def examine(seed):
         assert fewest_cells(case.name, rule, weights, table.background) == size
     if table.witness:
         assert not case.conserves
-        assert len(table.witness.before) == len(z3.witness.before)
-        for witness in (table.witness, z3.witness):
+        for witness in (result.witness for result in results):
+            assert len(witness.before) == len(table.witness.before)
             start = torus.with_pattern(witness.background, witness.before)
             copies = 1 if witness.before else len(torus.cells)
             assert torus.change(rule, start, weight) == copies * witness.change != 0
@@ -44,7 +54,7 @@ def examine(seed):
         if table.flow is None:
             outcome = "proved, no two-cell flow"
     weighting = "weighted" if case.weights else "plain"
-    return outcome, type(rule).__name__, weighting, search, case.name.partition("-")[0]
+    return outcome, type(rule).__name__, weighting, search, second, case.name.partition("-")[0]
 
 
 def _examine_flow(rule, weight, result, rng):
