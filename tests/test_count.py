@@ -8,6 +8,7 @@ import pytest
 from ncca_prove import InputError, Undecided, count, find
 from ncca_prove.finite.counting import census, counter, system, units
 from ncca_prove.report import progress
+from tests.campaigns import census as page
 from tests.enumeration import (
     closed_flows,
     constraints_by_definition,
@@ -18,9 +19,9 @@ from tests.enumeration import (
     tables_by_definition,
     z3_counter,
 )
-from tests.known_counts import QUICK
+from tests.known_counts import QUICK, SLOW
 from tests.random_rules import geometry, lattice_named
-from tests.support import PROOFS, capped, cli
+from tests.support import PROOFS, ROOT, capped, cli
 
 
 @pytest.mark.parametrize(("lattice", "symmetry", "states", "expected"), QUICK)
@@ -39,6 +40,17 @@ def test_known_counts(lattice, symmetry, states, expected):
 def test_z3_lists_as_many_from_the_same_constraints(lattice, symmetry, states):
     listed = z3_counter(*constraints_of(system_of(lattice, symmetry, states)))()
     assert count(lattice, states, symmetry=symmetry).count == listed > 1
+
+
+def test_the_census_page_has_the_known_counts_in_rows_that_can_be_confirmed():
+    rows = page.rows()
+    assert set(QUICK + SLOW) <= {(r.lattice, r.symmetry, r.states, r.count) for r in rows}
+    text = (ROOT / "docs" / "census.md").read_text(encoding="utf-8")
+    assert len(rows) == text.count("\n| `count ") - text.count("| at least ")
+    for row in rows:
+        if row.method in ("flows", "currents"):
+            assert page.is_confirmed(row)
+            assert not page.is_confirmed(row._replace(count=row.count + 1))
 
 
 def same_rules_as_the_definition(name, symmetry, states, orbit):

@@ -4,11 +4,11 @@ import multiprocessing
 import tempfile
 import time
 
-from ncca_prove import count
+from ncca_prove import count, find
 from ncca_prove.finite.counting.census import count_rules
 from ncca_prove.finite.counting.system import build_system
 from ncca_prove.finite.counting.tally import Tally
-from tests.benchmarks.harness import Measurement, against_import, import_seconds, python, seconds
+from tests.benchmarks.harness import Measurement, against_import, import_seconds, seconds
 from tests.enumeration import constraints_of, cp_sat_counter, ganak_counter, system_of, z3_counter
 from tests.known_counts import QUICK, SLOW
 
@@ -128,12 +128,11 @@ def growth():
     yield Measurement(
         name, large / small, f"{entries[0]} entries", f"{large:.2f} s / {small:.2f} s"
     )
-    times, memory = [], []
-    for limit in (1_000, 10_000):
-        with tempfile.TemporaryDirectory() as folder:
-            command = "-m", "ncca_prove", "find", "line:3", "--states", 4, "--limit", limit
-            start = time.perf_counter()
-            memory.append(python(*command, "-o", folder) >> 20)
-            times.append(time.perf_counter() - start)
-    detail = f"{times[1]:.1f} s, {memory[1]} MiB / {times[0]:.1f} s, {memory[0]} MiB"
-    yield Measurement("`find` writing 10,000 files", times[1] / times[0], "1,000 files", detail)
+    few, many = (seconds(lambda limit=limit: write_rules(limit), 1) for limit in (1_000, 10_000))
+    detail = f"{many:.1f} s / {few:.1f} s"
+    yield Measurement("`find` writing 10,000 files", many / few, "1,000 files", detail)
+
+
+def write_rules(limit):
+    with tempfile.TemporaryDirectory() as folder:
+        find("line:3", 4, limit=limit, output=folder)

@@ -1,7 +1,6 @@
 """`python -m tests.campaigns.census [TEXT]`: confirm the counts in docs/census.md.
 
 Each row whose command holds TEXT is counted again, and then by the second method that it names.
-With `--second-only` the product's own count is skipped.
 """
 
 import itertools
@@ -108,12 +107,12 @@ def is_confirmed(row):
 
 
 def main():
-    text = " ".join(argument for argument in sys.argv[1:] if argument != "--second-only")
+    text = " ".join(sys.argv[1:])
     failed = False
     for row in rows():
         if text in (command := f"{row.lattice} --states {row.states} --symmetry {row.symmetry}"):
-            same = "--second-only" in sys.argv or count(**row.options()).count == row.count
-            same = same and is_confirmed(row)
+            same = count(**row.options()).count == row.count
+            same = same and (row.method == "none" or is_confirmed(row))
             print(f"{command}: {row.count:,} {'agrees' if same else 'DISAGREES'}", flush=True)
             failed |= not same
     sys.exit(int(failed))
