@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ncca_prove.api.run import RunResult, run
     from ncca_prove.api.simulate import SimulateResult, simulate
     from ncca_prove.api.theorem import TheoremResult, theorem
-    from ncca_prove.api.verify import VerifyResult, verify
+    from ncca_prove.api.verify import VerifyResult, verify, verify_many
     from ncca_prove.formats.lattices import load_lattice
     from ncca_prove.formats.rules import load_rule
     from ncca_prove.model.errors import InputError, InternalError, Undecided
@@ -53,6 +53,7 @@ __all__ = [
     "simulate",
     "theorem",
     "verify",
+    "verify_many",
 ]
 
 _ELSEWHERE = {
@@ -64,6 +65,7 @@ _ELSEWHERE = {
     "Verdict": "model.verdict",
     "load_lattice": "formats.lattices",
     "load_rule": "formats.rules",
+    "verify_many": "api.verify",
 }
 """Every other name is a command or its result, in that command's module of `api`."""
 

@@ -101,3 +101,8 @@ def test_every_option_is_in_the_list_of_commands(command):
     row = next(row for row in rows if row.startswith(f"| `{command}"))
     options = re.findall(r"^  (?:-\w, )?(--[\w-]+)", cli(command, "--help").out, re.MULTILINE)
     assert [o for o in options if o not in ("--help", "--json") and o not in row] == []
+
+
+def test_ci_runs_the_readmes_test_command():
+    (command,) = re.findall(r"^python3 .*pytest.*$", PAGES[0].read_text("utf-8"), re.MULTILINE)
+    assert command in (ROOT / ".ci" / "run").read_text().splitlines()
