@@ -9,9 +9,7 @@ from ncca_prove.cli import common
 
 @click.command("invariants", short_help="Find every conserved weighting of the states.")
 @click.argument("rule")
-@common.lattice_option
-@common.symmetry_option("Each row of a table stands for its orbit.")
-@common.states_option("Restrict the rule to this closed set of states.")
+@common.rule_options
 @common.timeout_option
 @common.json_option
 def command(rule: str, as_json: bool, **options: Any) -> int:

@@ -20,9 +20,7 @@ from ncca_prove.cli import common
     multiple=True,
     help="Draw a .svg, .png or .gif, or save the last step as .rle, .csv or .txt. Repeatable.",
 )
-@common.lattice_option
-@common.symmetry_option("Each row of a table stands for its orbit.")
-@common.states_option("Restrict the rule to this closed set.")
+@common.rule_options
 @common.timeout_option
 @common.json_option
 def command(as_json: bool, **options: Any) -> int:

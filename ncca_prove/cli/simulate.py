@@ -21,9 +21,7 @@ from ncca_prove.cli import common
 )
 @common.latex_option
 @click.option("--picture", metavar="FILE", help="Draw both rules running, as .svg or .png.")
-@common.lattice_option
-@common.symmetry_option("Each row of a table stands for its orbit.")
-@common.states_option("Restrict the rule to this closed set.")
+@common.rule_options
 @common.timeout_option
 @common.json_option
 def command(as_json: bool, **options: Any) -> int:

@@ -11,9 +11,7 @@ from ncca_prove.model.errors import InputError
 
 @click.command("verify", short_help="Decide whether rules conserve number.")
 @click.argument("rules", metavar="RULE...", nargs=-1, required=True)
-@common.lattice_option
-@common.symmetry_option("Each row of a table stands for its orbit.")
-@common.states_option("Restrict the rule to this closed set of states.")
+@common.rule_options
 @click.option(
     "--weights", metavar="LIST", help="One integer for each state in ascending order, as in 0,1,1."
 )

@@ -111,6 +111,12 @@ def _draw(
     placed, outlines = layout(panel.lattice, panel.cells), tiling(panel.lattice).outlines
     low, _ = bounds(z + c for cell, z in placed.centres.items() for c in outlines[cell[-1]])
     origin = corner + title_lines * LINE_HEIGHT * 1j - low * unit
+    caption_size = min(12, CAPTION_HEIGHT * unit)
+    # A caption may be wider than its slice.
+    starts = [
+        (origin + unit * z).real - text_width(c, caption_size) / 2 for z, c in placed.captions
+    ]
+    origin += corner.real - min([corner.real, *starts])
     fills = {cell: PALE if cell in panel.shaded else WHITE for cell in panel.cells}
     fills |= {cell: colours[state] for cell, state in panel.states.items()}
     for site, outline in enumerate(outlines):
@@ -124,7 +130,7 @@ def _draw(
             place = origin + unit * placed.centres[cell]
             scene.write(Label(place, words, size, ink_on(fills[cell])))
     for place, caption in placed.captions:
-        scene.write(Label(origin + unit * place, caption, min(12, CAPTION_HEIGHT * unit)))
+        scene.write(Label(origin + unit * place, caption, caption_size))
 
 
 def _title(panel: Panel) -> list[str]:
