@@ -14,6 +14,7 @@ from ncca_prove.script.reader import read_script
 from ncca_prove.symbolic import countermodel, leak
 from tests import printed
 from tests.campaigns.claims import disagreements
+from tests.certificates import certificate, definition, identity
 from tests.oracle import Torus, conserves_on_samples
 from tests.support import PROOFS, ROOT, cli, compile_latex
 
@@ -254,7 +255,29 @@ def test_sufficiency(statement, verdict):
     assert last(f"{TRI}sufficient it: {statement}")["verdict"] == verdict
 
 
+def test_contradictory_assumptions_get_a_warning():
+    odd = f"{TRI}sufficient it: {FLOW} assuming f(x,y) = -f(y,x)"
+    assert "warning" not in last(odd)
+    assert "no functions meet" in last(f"{odd}, f(x,x) = x")["warning"]
+    result = ncca_prove.check(text=f"{odd}, f(x,x) = x")
+    assert "no functions meet" in str(result) and "no functions meet" in result.to_latex()
+
+
 # The command.
+
+
+def test_each_claim_is_shown_as_it_was_read():
+    result = ncca_prove.check(text=TRI + r"claim: 2(\delta(x,...,x) - x/2) = x")
+    assert "2δ(x,x,x,x) − x = x" in str(result)
+    assert result.to_json()["claims"][0]["equations"] == ["2*delta(x,x,x,x) - x = x"]
+
+
+def test_the_transcript_of_a_certificate_states_its_own_setting():
+    lattice = {"neighbourhoods": [[[0, 0], [7, 0]]], "centre": 0}
+    step = identity("it", "delta(x,y) + y() = delta(y,x) + q")
+    data = certificate(lattice, [[1, 0]], step, definitions=[definition("y", "", "q")])
+    text = ncca_prove.check(text=json.dumps(data)).to_latex()
+    assert all(part in text for part in ("read (0), (7)", "in the order (1, 0)", "+y()"))
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,9 @@ def zero(text):
         "claim it: (2δ(x,q,q,q) - 2x)/2 + 1.5 (2δ(q,x,q,q)) = 6/2 q",
         "rule t\nclaim it: t(x,q,q,q) + 3t(q,x,q,q) = x + 3q",
         "claim it: 𝛿(𝑥,𝑞,𝑞,𝑞) + 3𝛿(𝑞,𝑥,𝑞,𝑞) = 𝑥 + 3𝑞",
+        r"claim: \begin{aligned}[t] δ(x,q,q,q) - x = \\[-2pt] - 3δ(q,x,q,q) + 3q \end{aligned}",
+        r"claim: \begin{equation}{3}δ(q,x,q,q) + δ(x,q,q,q) = x + (6/2)q \end{equation}",
+        "claim: 0 = 0 # old\rclaim: x = x # too\u2028claim: δ(x,q,q,q) + 3δ(q,x,q,q) = x + 3q",
         "claim it:\r\n\tδ(x,q,q,q)\u00a0+ 3δ(q,x,q,q) = x + 3q\r\n",
         r"claim it: $\delta(x,q,\dots,q) + 3\,\delta\left(q,x,q,q\right) = x + \frac{6}{2}\cdot q$",
         "claim it:\n\\begin{eqnarray*}\\label{eq:one}\n"
@@ -59,7 +62,7 @@ def test_delta_is_free_once_the_rule_has_another_name():
 
 
 def test_a_chain_is_checked_link_by_link():
-    claims = ncca_prove.check(text=TRI + "claim c: x = x + q - q = y").claims
+    claims = ncca_prove.check(text=TRI + "claim c: x = x + q\n - q\n = y").claims
     assert [(claim.name, claim.verdict) for claim in claims] == [
         ("c.1", "proved"),
         ("c.2", "refuted"),
@@ -83,6 +86,22 @@ def test_a_chain_is_checked_link_by_link():
         ("claim a: x = (q‸", "ends in the middle of a statement; expected ')'"),
         ("claim a: x + ‸= q", "expected a term"),
         ("claim a: x = ‸\\sum q", "\\sum"),
+        ("claim a: x - x = 2 \\\\ ‸x", "is missing before this"),
+        ("claim a: x - x &= ‸0 & y &= 0", "two equations"),
+        ("claim a: $x - x = 2$ ‸hence", "is missing before this"),
+        ("claim a: x - x = 0 ‸if x = y", "is missing before this"),
+        ("claim a: 0 = 0 * x * ‸y", "product of two unknowns"),
+        ("claim a: 0 = x / (‸y - y + 1)", "divides by an unknown"),
+        ("claim a: 2x = delta(x,x,x,x)   (‸2)", "an equation's number"),
+        ("claim a: (‸2) delta(x,x,x,x) = 2x", "an equation's number"),
+        ("claim a: x‸_{-1} + x_{+1} = 0", "unexpected '_'"),
+        ("claim a: x[‸0] = 0", "an index"),
+        ("claim a: 2‸\\frac{1}{2}x = x", "an operator is missing"),
+        ("claim a: x - x &= ‸0 \\\\ -y &= -y", "two equations or one chain"),
+        ("claim a: x - x = ‸0\n  -y = -y", "two equations or one chain"),
+        ("claim x = 0 % or: x = x\n‸claim b: x = x", "':' after the name"),
+        ("claim a: c = q\nlet ‸c = q", "already has a meaning"),
+        ("claim a: t = q\nrule ‸t", "already has a meaning"),
         ("claim a: x = 2 ‸3", "an operator is missing"),
         ("claim a: x = 2\n‸q", "is missing before this"),
         ("‸clam a: x = q", "a line that starts with"),

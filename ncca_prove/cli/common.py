@@ -48,7 +48,8 @@ def states_option(text: str, *, required: bool = False) -> Callable[[Any], Any]:
 def rule_options(command: Callable[..., int]) -> Callable[..., int]:
     """What a rule's file may leave unsaid."""
     command = states_option("Restrict the rule to this closed set of states.")(command)
-    return lattice_option(symmetry_option("Each row of a table stands for its orbit.")(command))
+    command = symmetry_option("Each row of a table stands for its orbit.")(command)
+    return lattice_option(command)
 
 
 def print_json(data: dict[str, Any]) -> None:

@@ -7,6 +7,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from ncca_prove.finite.linear import Number
+from ncca_prove.model.builtin_lattices import is_builtin_name
 from ncca_prove.model.states import format_states
 from ncca_prove.model.verdict import Verdict
 from ncca_prove.report.notation import Notation, counted
@@ -47,6 +48,7 @@ def check_terminal(script: ScriptCheck) -> RenderableType:
             parts.append(
                 Text.assemble(verdict_word(finding.verdict), "  ", text(finding.name), note)
             )
+            parts.append(indented(Group(*map(notation.formula, finding.equations))))
             if rows := _evidence(section, finding, notation):
                 parts.append(facts(rows))
             if finding.leak:
@@ -62,11 +64,9 @@ def check_mathjax(script: ScriptCheck) -> str:
     rows = []
     for section in script.sections:
         for finding in section.findings:
-            statement = finding.claim.statement
-            equations = [statement] if isinstance(statement, Equation) else statement.equations
-            kind = "" if isinstance(statement, Equation) else " as sufficient"
+            kind = "" if isinstance(finding.claim.statement, Equation) else " as sufficient"
             rows.append(f"&\\textbf{{{finding.verdict}{kind}:}}")
-            rows += map(Notation(section.rule_name).mathjax, equations)
+            rows += map(Notation(section.rule_name).mathjax, finding.equations)
     return "$$\\begin{aligned}" + "\\\\".join(rows) + "\\end{aligned}$$"
 
 
@@ -79,10 +79,10 @@ def check_latex(scripts: Sequence[ScriptCheck]) -> str:
 
     made: list[Typesetter] = []
 
-    def typesetter(section: SectionFindings) -> "Typesetter":
-        made.append(
-            Typesetter(section.lattice, Notation(section.rule_name), made[-1].count if made else 0)
-        )
+    def typesetter(section: SectionFindings, is_replay: bool) -> "Typesetter":
+        # A certificate, unlike a script, may give a constant the name of a variable.
+        notation = Notation(section.rule_name, no_arguments="()" * is_replay)
+        made.append(Typesetter(section.lattice, notation, made[-1].count if made else 0))
         return made[-1]
 
     return render(
@@ -93,6 +93,7 @@ def check_latex(scripts: Sequence[ScriptCheck]) -> str:
         scripts=scripts,
         typesetter=typesetter,
         setting=setting,
+        geometry=_geometry,
         number=latex_number,
         witness=witness_latex,
         outcome=lambda f: ", ".join(filter(None, [f.verdict.value, _expectation(f)])),
@@ -100,6 +101,27 @@ def check_latex(scripts: Sequence[ScriptCheck]) -> str:
             f"Changing {counted(_changes(repair), 'term')} makes it true:"
         ),
     )
+
+
+def _geometry(section: SectionFindings) -> str:
+    """A lattice or symmetry that its name does not define."""
+    lattice, symmetry = section.lattice, section.symmetry
+    sentences = []
+    if is_own := not is_builtin_name(lattice.name):
+        for cells in lattice.neighbourhoods:
+            inputs = [f"({', '.join(map(str, lattice.coordinates(cell)))})" for cell in cells]
+            own = inputs[lattice.centre]
+            sentences.append(f"The cell {own} and its translates read {', '.join(inputs)}.")
+    if (
+        symmetry.generators
+        and not symmetry.is_full
+        and (is_own or symmetry not in lattice.symmetries)
+    ):
+        orders = " or ".join(map(str, symmetry.generators))
+        sentences.append(
+            f"The rule is the same on its inputs, numbered from 0, in the order {orders}."
+        )
+    return " ".join(sentences)
 
 
 def _changes(repair: "Repair") -> int:
@@ -130,6 +152,8 @@ def _evidence(
     rows: list[tuple[str, RenderableType]] = []
     if finding.reason:
         rows.append(("why", finding.reason))
+    if finding.warning:
+        rows.append(("warning", finding.warning))
     if finding.route_leaves:
         rows.append(("left over", notation.formula(finding.route_leaves)))
     if model := finding.countermodel:
@@ -165,8 +189,11 @@ def _claim_json(section: SectionFindings, finding: Finding) -> dict[str, Any]:
     notation = Notation(section.rule_name)
     data: dict[str, Any] = {"name": finding.name, "verdict": finding.verdict.value}
     data |= {"expected": finding.expected.value, "line": finding.claim.line}
+    data["equations"] = [notation.plain(equation) for equation in finding.equations]
     if finding.reason:
         data["reason"] = finding.reason
+    if finding.warning:
+        data["warning"] = finding.warning
     if finding.route_leaves is not None:
         data |= {"wrong_route": True, "left_over": notation.plain(finding.route_leaves)}
     if found := finding.countermodel or finding.leak:

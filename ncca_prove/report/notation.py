@@ -40,6 +40,8 @@ class Notation:
     rule_name: str = DELTA
     symbols: Mapping[str, str] = field(default_factory=dict)
     """LaTeX for names that are not the user's."""
+    no_arguments: str = ""
+    """What follows a constant's name in LaTeX."""
 
     def name(self, name: str) -> str:
         """With a Greek letter where it names one."""
@@ -115,7 +117,7 @@ class Notation:
             comma = ",\\penalty500 " if len(self.term(term)) > 2 * _UNBROKEN else ","
             body = comma.join(map(self.latex_name, term.arguments))
             if term.function:
-                body = self.latex_name(term.function) + f"({body})" * bool(body)
+                body = self.latex_name(term.function) + (f"({body})" if body else self.no_arguments)
             size = "" if abs(c) == 1 and body else latex_number(max(c, -c))
             pieces.append(("-" if c < 0 else "+" * bool(pieces)) + size + body)
         return pieces or ["0"]

@@ -10,9 +10,12 @@ from ncca_prove.model.verdict import Verdict
 from ncca_prove.script.findings import Finding, ScriptCheck, SectionFindings
 from ncca_prove.script.statements import Claim, Route, Section
 from ncca_prove.symbolic.certificate import certify
+from ncca_prove.symbolic.points import is_contradictory
 from ncca_prove.symbolic.proof import Identity, StepUse, Sufficiency, Use
 from ncca_prove.symbolic.sufficiency import prove_sufficient
 from ncca_prove.symbolic.terms import Equation, Expression, Form, tidy
+
+_VACUOUS = "no functions meet these assumptions on the states 0 and 1, so it may say nothing"
 
 
 def check_sections(name: str, sections: Sequence[Section]) -> ScriptCheck:
@@ -128,7 +131,9 @@ class _Checker:
         fuller = replace(form, assumptions=form.assumptions + defined)
         for attempt in [form, fuller] if defined else [form]:
             if (uses := prove_sufficient(self.theory.lattice, attempt)) is not None:
-                return Finding(claim, Verdict.PROVED, step=Sufficiency(claim.name, attempt, uses))
+                step = Sufficiency(claim.name, attempt, uses)
+                warning = _VACUOUS if is_contradictory(attempt) else ""
+                return Finding(claim, Verdict.PROVED, step=step, warning=warning)
         if leak := find_leak(self.theory, fuller):
             return Finding(claim, Verdict.REFUTED, leak=leak)
         reason = "the total change does not cancel, but no closed rule that leaks was found"

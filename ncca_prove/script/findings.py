@@ -10,7 +10,7 @@ from ncca_prove.model.verdict import Verdict
 from ncca_prove.script.statements import Claim
 from ncca_prove.symbolic.certificate import Certificate
 from ncca_prove.symbolic.proof import Characterisation, Identity, Step, Sufficiency
-from ncca_prove.symbolic.terms import DELTA, Definition, Expression
+from ncca_prove.symbolic.terms import DELTA, Definition, Equation, Expression
 
 if TYPE_CHECKING:
     from ncca_prove.symbolic.countermodel import Countermodel
@@ -32,6 +32,7 @@ class Finding:
     repair: "Repair | None" = None
     reason: str = ""
     """Why it is undecided."""
+    warning: str = ""
     route_leaves: Expression | None = None
     """For a true claim with a wrong route: what the route does not account for."""
 
@@ -39,6 +40,12 @@ class Finding:
     def name(self) -> str:
         """The claim's name."""
         return self.claim.name
+
+    @property
+    def equations(self) -> tuple[Equation, ...]:
+        """What was checked: one equation, or a form and its assumptions."""
+        proved = self.step.form if isinstance(self.step, Sufficiency) else self.claim.statement
+        return proved.equations
 
     @property
     def expected(self) -> Verdict:

@@ -1,22 +1,29 @@
 """Parse trees of formulas to linear expressions, refusing what is not linear."""
 
+import re
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
 
 from lark import Token, Tree
 
 from ncca_prove.finite.linear import Number, add_to, collect, divide
 from ncca_prove.model.limits import MAX_DIGITS, MAX_INPUTS, MAX_NESTING
-from ncca_prove.script.syntax import Node, error_at, first_token, plain_name
-from ncca_prove.symbolic.terms import DELTA, ONE, Expression, Q, Term, variable
+from ncca_prove.script.syntax import Node, error_at, first_token, plain_name, span
+from ncca_prove.symbolic.terms import DELTA, ONE, Equation, Expression, Q, Term, variable
 
 _TOO_LARGE = 10**MAX_DIGITS
+_NEW_ROW = re.compile(r"\n|\\\\")
+_BREAK = re.compile(_NEW_ROW.pattern + r"|[&$]|\\(q?quad|hspace|begin|end|tag|label|[][()])")
+"""Layout that may also stand between two separate formulas."""
 
 
 @dataclass
 class Scope:
-    """The functions that a formula may use."""
+    """The functions that a formula may use. What could mean two things is refused."""
 
+    source: str
+    """The script, for the layout between tokens."""
     arities: dict[str, int]
     aliases: dict[str, str] = field(default_factory=dict)
     """The name that a written name stands for."""
@@ -42,6 +49,20 @@ class Scope:
         if self.resolve(node) in self.arities:
             raise error_at(node, f"{node} is a function, so it cannot be an argument or a variable")
         return self.resolve(node)
+
+    def equations(self, chain: Tree[Token]) -> list[Equation]:
+        """Each link of A = B = C."""
+        for middle, last in pairwise(chain.children[1:]):
+            (start, end), (after, _) = span(middle), span(last)
+            if _BREAK.search(self.source, start, end) and not _NEW_ROW.search(
+                self.source, end, after
+            ):
+                raise error_at(
+                    middle,
+                    "this could be two equations or one chain; give each equation its own claim, "
+                    "or start a new line at the next '='",
+                )
+        return [Equation(*sides) for sides in pairwise(map(self.expression, chain.children))]
 
     def expression(self, node: Node, depth: int = 0) -> Expression:
         """The value of a sum, product or factor."""
@@ -82,18 +103,38 @@ class Scope:
     def _product(self, node: Tree[Token], depth: int) -> Expression:
         previous, *rest = node.children
         value = self.expression(previous, depth)
+        is_unknown = bool(rest) and _has_name(previous)
         for child in rest:
             operator = previous.type if isinstance(previous, Token) else ""
             if isinstance(child, Token) and child.type == "POWER":
                 raise error_at(child, "powers are not allowed: a claim must be linear")
             if not isinstance(child, Token) or child.type not in ("TIMES", "DIVIDE"):
-                if operator not in ("TIMES", "DIVIDE"):
-                    _check_juxtaposed(previous, child)
                 factor = self.expression(child, depth)
-                value = (_quotient if operator == "DIVIDE" else _product)(value, factor, child)
+                if operator not in ("TIMES", "DIVIDE"):
+                    self._check_juxtaposed(previous, child, value)
+                if operator == "DIVIDE":
+                    value = _quotient(value, factor, child)
+                elif not _has_name(child):
+                    value = collect(value.items(), factor.get(ONE, 0))
+                elif is_unknown:
+                    raise error_at(
+                        child, "this is a product of two unknowns, but a claim must be linear"
+                    )
+                else:
+                    value, is_unknown = collect(factor.items(), value.get(ONE, 0)), True
                 _check_digits(value, child)
             previous = child
         return value
+
+    def _check_juxtaposed(self, before: Node, after: Node, so_far: Expression) -> None:
+        """Side by side, only a coefficient and then an unknown are surely a product."""
+        if _BREAK.search(self.source, span(before)[1], span(after)[0]) or not so_far:
+            raise error_at(after, "an operator, or a keyword such as claim, is missing before this")
+        advice = "an equation's number belongs in its name, and an index after '_'"
+        if not _has_name(after):
+            raise error_at(after, f"an operator is missing before this number; {advice}")
+        if re.fullmatch(r"[(\[] *[0-9.]+ *[])]", self.source[slice(*span(before))]):
+            raise error_at(before, f"an operator is missing after this number; {advice}")
 
     def _call(self, node: Tree[Token]) -> Term:
         head, *written = node.children
@@ -132,29 +173,17 @@ def number(token: Token) -> Number:
     return divide(Fraction(str(token)), 1)
 
 
-def _product(a: Expression, b: Expression, place: Node) -> Expression:
-    for constant, other in ((a, b), (b, a)):
-        if set(constant) <= {ONE}:
-            return collect(other.items(), constant.get(ONE, 0))
-    raise error_at(place, "this is a product of two unknowns, but a claim must be linear")
+def _has_name(node: Node) -> bool:
+    """Linearity goes by what is written: a factor that comes to 0 must not hide the others."""
+    return any(map(_has_name, node.children)) if isinstance(node, Tree) else node.type == "NAME"
 
 
 def _quotient(a: Expression, b: Expression, place: Node) -> Expression:
+    if _has_name(place):
+        raise error_at(place, "this divides by an unknown, but a claim must be linear")
     if not b:
         raise error_at(place, "division by zero")
-    if set(b) != {ONE}:
-        raise error_at(place, "this divides by an unknown, but a claim must be linear")
     return {term: divide(c, b[ONE]) for term, c in a.items()}
-
-
-def _check_juxtaposed(before: Node, after: Node) -> None:
-    """Two factors side by side are a product only where no operator could have been lost."""
-    while isinstance(before, Tree):
-        before = before.children[-1]
-    if first_token(after).line != before.line:
-        raise error_at(after, "an operator, or a keyword such as claim, is missing before this")
-    if isinstance(after, Token) and after.type == "NUMBER":
-        raise error_at(after, "an operator is missing before this number")
 
 
 def _check_digits(expression: Expression, place: Node) -> None:

@@ -1,8 +1,8 @@
 """A script's statements, with every name resolved."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 from lark import Token, Tree
@@ -17,7 +17,7 @@ from ncca_prove.script.formulas import Scope, number
 from ncca_prove.script.statements import Claim, Route, Section
 from ncca_prove.script.syntax import Node, error_at, first_token, parse_tree, plain_name
 from ncca_prove.symbolic.proof import BalanceUse, StepUse, Use
-from ncca_prove.symbolic.terms import DELTA, Definition, Equation, Form, Q, variables
+from ncca_prove.symbolic.terms import DELTA, Definition, Equation, Form, Q, functions, variables
 from ncca_prove.symbolic.theory import Theory
 
 MAX_SCRIPT_LENGTH = 4_000_000
@@ -27,7 +27,8 @@ MAX_DEFINITIONS = 200
 
 def read_script(text: str, name: str, folder: PathLike = "") -> list[Section]:
     """The sections that have claims. A lattice file's path is relative to the folder."""
-    reader = _Reader(folder)
+    text = re.sub("\r\n?|[\x85\u2028\u2029]", "\n", text)
+    reader = _Reader(text, folder)
     with located(name):
         if len(text) > MAX_SCRIPT_LENGTH:
             raise InputError(f"a script is limited to {MAX_SCRIPT_LENGTH:,} characters")
@@ -50,11 +51,11 @@ def _text(token: Token) -> str:
 class _Reader:
     """One method for each kind of statement, named as in the grammar."""
 
-    def __init__(self, folder: PathLike) -> None:
+    def __init__(self, text: str, folder: PathLike) -> None:
         self.folder = folder
         self.sections: list[Section] = []
         self.names: dict[str, int | None] = {}
-        self.scope = Scope({})
+        self.scope = Scope(text, {})
         self.patterns: dict[str, dict[Cell, str]] = {}
         self.citable: dict[str, Equation] = {}
 
@@ -65,7 +66,8 @@ class _Reader:
     def lattice(self, _: Token, setting: Token) -> None:
         lattice = load_lattice(_text(setting), self.folder)
         self.sections.append(Section(Theory(lattice, lattice.symmetry("none"))))
-        self.scope, self.patterns, self.citable = Scope({DELTA: lattice.arity}), {}, {}
+        self.scope = Scope(self.scope.source, {DELTA: lattice.arity})
+        self.patterns, self.citable = {}, {}
 
     def symmetry(self, _: Token, setting: Token) -> None:
         lattice = self.theory.lattice
@@ -77,7 +79,10 @@ class _Reader:
 
     def rule(self, _: Token, token: Token) -> None:
         name = plain_name(token)
-        if name == Q or self.scope.resolve(token) in self.theory.definitions:
+        if name == Q or self.scope.resolve(token) in {
+            *self.theory.definitions,
+            *self.sections[-1].names,
+        }:
             raise error_at(token, f"{token} already has a meaning")
         self.scope.aliases[name] = DELTA
         self.sections[-1].rule_name = name
@@ -89,7 +94,7 @@ class _Reader:
             # The rule has another name, so this one is free, as in the paper's Theorem 1.
             self.scope.aliases[DELTA] = DELTA + "'"
         name = self.scope.resolve(token)
-        if name == Q or name in self.scope.arities:
+        if name == Q or name in self.scope.arities or name in self.sections[-1].names:
             raise error_at(token, f"{token} already has a meaning")
         if len(self.theory.definitions) == MAX_DEFINITIONS:
             raise error_at(token, f"a section is limited to {MAX_DEFINITIONS} definitions")
@@ -119,7 +124,7 @@ class _Reader:
         self.patterns[str(name)] = cells
 
     def claim(self, keyword: Token, label: Token | None, equation: Any, route: Any) -> None:
-        links = self._equations(equation, self.scope)
+        links = self.scope.equations(equation)
         if len(links) > 1 and (route is not None or "false" in keyword):
             raise error_at(keyword, "a claim with a route, or marked false, must be one equation")
         steps = None if route is None else self._route(route)
@@ -129,7 +134,7 @@ class _Reader:
 
     def sufficient(self, keyword: Token, label: Token | None, formula: Any, *assumed: Any) -> None:
         scope = replace(self.scope, arities=dict(self.scope.arities), is_open=True)
-        equation, *extra = self._equations(formula, scope)
+        equation, *extra = scope.equations(formula)
         inputs = tuple(variables(equation.left))
         if extra or equation.left != {(DELTA, inputs): 1}:
             raise error_at(formula, "write the form as the rule at distinct variables = a formula")
@@ -137,7 +142,7 @@ class _Reader:
         if any(term.function == DELTA for term in equation.right):
             raise error_at(right, "the form of the rule cannot use the rule itself")
         self._check_bound(variables(equation.right), inputs, right, "an input of the rule")
-        assumptions = tuple(link for tree in assumed for link in self._equations(tree, scope))
+        assumptions = tuple(link for tree in assumed for link in scope.equations(tree))
         self._add(keyword, label, Form(inputs, equation.right, assumptions), None, "")
 
     def _add(
@@ -154,13 +159,12 @@ class _Reader:
         if (name := name + suffix) in self.names:
             raise error_at(keyword, f"the name {quoted(name)} is taken on line {self.names[name]}")
         self.names[name] = keyword.line
+        terms = [term for equation in statement.equations for term in equation.terms]
+        self.sections[-1].names.update(variables(terms), functions(terms))
         self.sections[-1].claims.append(
             Claim(name, statement, route, "false" in keyword, keyword.line)
         )
         return name
-
-    def _equations(self, tree: Any, scope: Scope) -> list[Equation]:
-        return [Equation(*sides) for sides in pairwise(map(scope.expression, tree.children))]
 
     def _check_bound(self, names: list[str], bound: Iterable[str], tree: Any, role: str) -> None:
         if loose := set(names) - set(bound):

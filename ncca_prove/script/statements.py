@@ -33,3 +33,5 @@ class Section:
     theory: Theory
     rule_name: str = DELTA
     claims: list[Claim] = field(default_factory=list)
+    names: set[str] = field(default_factory=set)
+    """Those in its claims. A report could not tell them from a later definition."""

@@ -48,6 +48,12 @@ def first_token(node: Node) -> Token:
     return node
 
 
+def span(node: Node) -> tuple[int, int]:
+    """Where the node starts and ends in the text, with its brackets."""
+    place = node.meta if isinstance(node, Tree) else node
+    return place.start_pos or 0, place.end_pos or 0
+
+
 def plain_name(token: Token) -> str:
     """One ASCII spelling for each name: ψ₁, \\psi_{1} and psi1 are all psi1."""
     name = re.sub(r"\\(var|mathrm|mathit|operatorname)?|[{} ]", "", token.replace("′", "'"))
@@ -85,4 +91,4 @@ def _explained(text: str, error: UnexpectedToken) -> InputError:
 
 @cache
 def _parser() -> Lark:
-    return Lark.open("grammar.lark", rel_to=__file__, parser="lalr")
+    return Lark.open("grammar.lark", rel_to=__file__, parser="lalr", propagate_positions=True)

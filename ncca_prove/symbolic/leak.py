@@ -1,16 +1,13 @@
 """A rule of a given form that does not conserve: the countermodel to a claim of sufficiency."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import product
-from typing import TypeAlias
 
 from ncca_prove.finite.balances import BLANK, balances, degree
 from ncca_prove.finite.linear import Number, add_to, collect, difference, integral
 from ncca_prove.finite.rule_symmetry import has_symmetry
 from ncca_prove.finite.search import MAX_ORBITS
-from ncca_prove.finite.space import Inputs
 from ncca_prove.finite.verification import decide
 from ncca_prove.model import smt
 from ncca_prove.model.deadline import check_time, time_limit
@@ -21,14 +18,11 @@ from ncca_prove.model.rule import Rule
 from ncca_prove.model.symmetry import Symmetry
 from ncca_prove.symbolic.countermodel import SEARCH_SECONDS
 from ncca_prove.symbolic.evaluation import Function, evaluate
+from ncca_prove.symbolic.points import UNIT, Point, assignments, at_states
 from ncca_prove.symbolic.terms import DELTA, Expression, Form, Q, functions, variables
 from ncca_prove.symbolic.theory import Theory
 
 MAX_INSTANCES = 50_000
-
-Point: TypeAlias = tuple[str, Inputs]
-"""A function at some states. With no name and no states, the number 1."""
-_ONE: Point = ("", ())
 
 
 @dataclass(frozen=True)
@@ -63,26 +57,10 @@ def _asymmetries(form: Form, symmetry: Symmetry) -> list[Expression]:
     return [zero for image in images if (zero := difference(image, form.value))]
 
 
-def _instances(zero: Expression, count: int) -> Iterator[dict[str, int]]:
-    names = variables(zero)
-    for states in product(range(count), repeat=len(names)):
-        check_time()
-        yield dict(zip(names, states, strict=True)) | {Q: 0}
-
-
-def _at(expression: Expression, assignment: dict[str, int]) -> dict[Point, Number]:
-    return collect(
-        ((f, tuple([assignment[x] for x in xs])), c)
-        if f
-        else (_ONE, c * (assignment[xs[0]] if xs else 1))
-        for (f, xs), c in expression.items()
-    )
-
-
 def _leaking_values(
     theory: Theory, form: Form, symmetry: Symmetry, zeros: list[Expression], count: int
 ) -> dict[Point, int] | None:
-    names: dict[Point, str] = {_ONE: "1"}
+    names: dict[Point, str] = {UNIT: "1"}
 
     def written(vector: dict[Point, Number]) -> str:
         return smt.total(
@@ -91,13 +69,13 @@ def _leaking_values(
 
     def output(inputs: Sequence[int]) -> dict[Point, Number]:
         check_time()
-        return _at(form.value, dict(zip(form.inputs, inputs, strict=True)) | {Q: 0})
+        return at_states(form.value, dict(zip(form.inputs, inputs, strict=True)) | {Q: 0})
 
-    conditions = [f"(= {written(_at(z, a))} 0)" for z in zeros for a in _instances(z, count)]
+    conditions = [f"(= {written(at_states(z, a))} 0)" for z in zeros for a in assignments(z, count)]
     conditions.append(f"(= {written(output([0] * len(form.inputs)))} 0)")
     for inputs in symmetry.representatives(range(count)):
         value = output(inputs)
-        choices = (collect([*value.items(), (_ONE, -state)]) for state in range(count))
+        choices = (collect([*value.items(), (UNIT, -state)]) for state in range(count))
         if all(c.denominator == 1 for c in value.values()):
             terms = ((names.setdefault(p, f"v{len(names)}"), int(c)) for p, c in value.items())
             conditions.append(smt.member(smt.total(terms), range(count)))
@@ -113,11 +91,11 @@ def _leaking_values(
             for labels, c in balance.items():
                 states = [0 if label == BLANK else label for label in labels]
                 add_to(
-                    change, output(states).items() if len(states) > 1 else [(_ONE, states[0])], c
+                    change, output(states).items() if len(states) > 1 else [(UNIT, states[0])], c
                 )
             leaks.append(f"(not (= {written(change)} 0))")
     conditions.append(smt.joined("or", list(dict.fromkeys(leaks))))
-    del names[_ONE]
+    del names[UNIT]
     lines = [f"(declare-const {name} Int)" for name in names.values()]
     lines += [f"(assert {condition})" for condition in dict.fromkeys(conditions)]
     unknowns = list(names.values())
@@ -156,7 +134,7 @@ def _checked(
         assumed = not any(
             evaluate(assumption.zero, known | {DELTA: rule}, assignment)
             for assumption in form.assumptions
-            for assignment in _instances(assumption.zero, count)
+            for assignment in assignments(assumption.zero, count)
         )
         if witness and witness.before and assumed and has_symmetry(rule, theory.symmetry):
             return Leak(rule, values, witness)

@@ -85,6 +85,11 @@ class Equation:
         """The terms of both sides."""
         return [*self.left, *self.right]
 
+    @property
+    def equations(self) -> tuple["Equation", ...]:
+        """Itself, so that an equation can be shown as a form is."""
+        return (self,)
+
 
 @dataclass(frozen=True)
 class Definition:
