@@ -119,6 +119,15 @@ def test_column_numbers_that_are_also_states(tmp_path):
         ("square", "self n4 n3 neighbour_2 n1", [0, 4, 3, 2, 1]),
         ("square", "a b c d cell", [1, 2, 3, 4, 0]),
         ("square", "a b c d e", [0, 1, 2, 3, 4]),
+        ("square", "g N S E W", [0, 1, 3, 2, 4]),
+        ("square", "top left middle right bottom", [1, 4, 0, 2, 3]),
+        ("square", "U D L R x", [1, 3, 4, 2, 0]),
+        ("square", "n1 n2 n3 n4 n5", [0, 1, 2, 3, 4]),
+        ("square", "x N E y z", [0, 1, 2, 3, 4]),
+        ("hex", "g a b c d e f", [0, 1, 2, 3, 4, 5, 6]),
+        ("hex", "NW NE W x E SW SE", [6, 1, 5, 0, 2, 4, 3]),
+        ("line:3", "C L R", [1, 0, 2]),
+        ("line:3", "state left right", [1, 0, 2]),
         ("line:3", "C W E", [1, 0, 2]),
         ("line:3", "centre x y", [1, 0, 2]),
         ("hex", "NW N W C E S SE", [6, 1, 5, 0, 2, 4, 3]),
@@ -135,6 +144,19 @@ def test_names_give_the_order_of_columns(lattice, header, order, tmp_path):
     rule = load_rule(path, lattice=lattice)
     assert agrees(rule, lopsided, range(3))
     assert bool(rule.notes) == (order != sorted(order))
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [
+        ("x N S y z next", "head the inputs C, N, E, S, W"),
+        ("C NE SE SW NW next", "head the inputs C, N, E, S, W"),
+        ("g a b c next change", "the column 'change' follows the next state"),
+    ],
+)
+def test_a_header_is_never_overruled_in_silence(header, cause, tmp_path):
+    rows = table_rows(lopsided, range(3), 5)
+    assert_refused(tmp_path / "r.csv", text([header.split(), *rows]), None, cause)
 
 
 def with_row(row, at=70):

@@ -68,7 +68,8 @@ def assume_lattice(inputs: int, evidence: str) -> tuple[Lattice, str]:
     if inputs - 1 not in USUAL_LATTICES:
         example = f", such as line:{inputs}" if inputs > 1 else ""
         raise InputError(
-            f"{evidence} fit none of tri, square, hex and moore (4, 5, 7 and 9 inputs); "
+            f"{evidence} fit none of tri, square, hex and moore, which have 4, 5, 7 and 9 inputs, "
+            f"not {inputs}; "
             f"name the lattice with --lattice{example}"
         )
     name = USUAL_LATTICES[inputs - 1]

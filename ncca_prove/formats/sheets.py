@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.formats.diagrams import COMPASS, compass_names
+from ncca_prove.formats.columns import column_order
 from ncca_prove.formats.lattices import agreed_lattice, assume_lattice, load_lattice
 from ncca_prove.formats.spreadsheets import Record, cell_integer, is_comment, is_data, trimmed
 from ncca_prove.formats.tables import (
@@ -34,11 +34,6 @@ from ncca_prove.model.symmetry import Symmetry
 _DECLARATION = re.compile(r"(?i)next *[(（]lattice (.+) with symmetry ([\w-]+)[)）]")
 _INDEX = re.compile(r"|id|idx|index|row|no\.?|unnamed: \d+|level_0")
 _REMARK = re.compile(r"notes?|comments?|remarks?|description", re.IGNORECASE)
-_OUTPUT = re.compile(r"(next|new|out|output|result|delta|δ)([ _(].*)?|c'")
-_CENTRE = re.compile(r"cent(re|er)|self|cell")
-_CLOCKWISE = [name.lower() for name in COMPASS]
-_DIRECTIONS = {"north": "n", "south": "s", "east": "e", "west": "w"}
-_DIRECTIONS |= {"up": "n", "down": "s", "right": "e", "left": "w", "top": "n", "bottom": "s"}
 
 
 @dataclass(frozen=True)
@@ -55,6 +50,7 @@ class Sheet:
         """The rule, for which every row must be there."""
         group = self.lattice.symmetry(self.symmetry or symmetry or "none")
         advice = "" if group.generators else "; if each row stands for its orbit, give --symmetry"
+        advice += '; to list only the changes, use TOML with default = "unchanged"'
         try:
             rule = rule_from_table(self.rows, self.lattice, group, advice=advice)
         except InputError as error:
@@ -62,13 +58,6 @@ class Sheet:
             cause = "".join([error.cause, *(f" ({note})" for note in self.notes)])
             raise InputError(cause, line=error.line) from None
         return labelled(rule, name=name, notes=self.notes)
-
-
-def column_names(lattice: Lattice) -> list[str]:
-    """The header that this program writes over the inputs."""
-    names = [f"n{number}" for number in range(1, lattice.arity)]
-    names.insert(lattice.centre, "centre")
-    return names
 
 
 def declaration(lattice: Lattice, symmetry: Symmetry) -> str:
@@ -106,7 +95,7 @@ def read_sheet(records: Iterable[Record], asked: Lattice | None, *, is_whole: bo
         raise rows.error(
             0, f"has {width} columns, but expected {lattice.arity + 1} ({table_layout(lattice)})"
         )
-    order = _column_order(header, lattice, is_assumed) if header else list(range(width))
+    order = column_order(header, lattice, is_assumed) if header else list(range(width))
     if order != sorted(order):
         rows = replace(rows, values=rows.values[:, order])
         notes.append(f"the columns were read in the order {', '.join(header[i] for i in order)}")
@@ -150,7 +139,10 @@ def _header(above: list[str], columns: tuple[int, ...], remarks: set[int], line:
     if surplus := _filled(above, {*columns, *remarks}):
         if is_prose:
             return []
-        raise InputError(f"the column {quoted(above[surplus[0]])} holds no numbers", line=line)
+        hint = "a formula counts only once a spreadsheet program has saved its value"
+        raise InputError(
+            f"the column {quoted(above[surplus[0]])} holds no numbers; {hint}", line=line
+        )
     return [above[i] for i in columns]
 
 
@@ -231,42 +223,6 @@ def _has_index(rows: Rows, header: list[str], lattice: Lattice | None) -> bool:
     return bool(count > 3 and first[0] in (0, 1) and (np.diff(first) == 1).all())
 
 
-def _column_order(header: list[str], lattice: Lattice, is_assumed: bool) -> list[int]:
-    """The column of each input and of the output, as far as the names tell."""
-    columns = list(range(len(header)))
-    outputs = [i for i in columns if _OUTPUT.fullmatch(header[i])]
-    output = columns.pop(outputs[0] if len(outputs) == 1 else -1)
-    names = ["c" if _CENTRE.fullmatch(header[i]) else _direction(header[i]) for i in columns]
-    ours = ["c" if name == "centre" else name for name in column_names(lattice)]
-    for known in (ours, [name.lower() for name in compass_names(lattice) or ()]):
-        if sorted(known) == sorted(names):
-            return [*(columns[names.index(name)] for name in known), output]
-    is_compass = len(set(names)) == len(names) and "c" in names and set(names) <= set(_CLOCKWISE)
-    # However a hexagon is drawn, its neighbours go round in the same order.
-    if lattice.name == "hex" and is_compass:
-        return [*(columns[names.index(name)] for name in _CLOCKWISE if name in names), output]
-    centres = [
-        i
-        for i, name in zip(columns, names, strict=True)
-        if _CENTRE.fullmatch(header[i]) or (is_compass and name == "c")
-    ]
-    if len(centres) == 1 and centres[0] != columns[lattice.centre]:
-        if is_assumed:
-            raise InputError(
-                f"the column {quoted(header[centres[0]])} is not the first, as it is on "
-                f"{lattice.name}; name the lattice with --lattice"
-            )
-        columns.remove(centres[0])
-        columns.insert(lattice.centre, centres[0])
-    return [*columns, output]
-
-
 def _plain_name(lattice: Lattice) -> str:
     """No spreadsheet finds the end of a cell, and then a formula, in this."""
     return re.sub(r"[^\w.:-]", "_", lattice.name)
-
-
-def _direction(name: str) -> str:
-    """`north-east` as `ne`, and `neighbour 2` as `n2`."""
-    name = re.sub(r"neighbou?r", "n", re.sub(r"[ _-]", "", name))
-    return re.sub("|".join(_DIRECTIONS), lambda word: _DIRECTIONS[word[0]], name)

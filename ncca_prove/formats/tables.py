@@ -56,7 +56,7 @@ def listed(numbers: Any) -> str:
 def brief_states(states: States) -> str:
     """A state set, for a message."""
     text = format_states(states)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    return text if len(text) <= 60 else f"{text[:57].rpartition(',')[0] or text[:57]},..."
 
 
 def whole_number(value: object) -> int:

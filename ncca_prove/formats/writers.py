@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ncca_prove.formats.arrays import MAX_ARRAY_BYTES
+from ncca_prove.formats.columns import column_names
 from ncca_prove.formats.documents import toml_value
 from ncca_prove.formats.files import PathLike, write_file
 from ncca_prove.formats.lattices import USUAL_LATTICES
 from ncca_prove.formats.listing import all_rows, can_list, changing_rows
 from ncca_prove.formats.rule_objects import RULE_FORMAT
-from ncca_prove.formats.sheets import column_names, declaration
+from ncca_prove.formats.sheets import declaration
 from ncca_prove.formats.symmetries import check_symmetry
 from ncca_prove.formats.tables import brief_states, integer_array
 from ncca_prove.model.builtin_lattices import lattice_reference
