@@ -56,6 +56,10 @@ def test_names_have_one_spelling():
     }
 
 
+def test_dots_count_up_and_a_semicolon_parts_arguments():
+    assert zero(r"claim: \delta(g; x_1, \dots, x_3) = 0") == {"delta g x1 x2 x3": 1}
+
+
 def test_delta_is_free_once_the_rule_has_another_name():
     script = "rule t\nlet δ(x) = t(x,q,q,q)\nclaim: δ(x) + 3t(q,x,q,q) = x + 3q"
     assert ncca_prove.check(text=TRI + script).verdict == "proved"
@@ -82,14 +86,18 @@ def test_a_chain_is_checked_link_by_link():
         ("claim a:\n  x = ‸delta(x,q,q)", "takes 4 arguments on this lattice"),
         ("claim a: x = ‸delta", "needs 4 arguments"),
         ("claim a: x = ‸t(x,q,q,q)", "name the rule with 'rule t'"),
-        ("claim a: x = delta(x,‸...,q)", "between equal arguments"),
+        ("claim a: x = delta(x,‸...,q)", "dots can stand once"),
+        ("claim a: x = delta(g,x1,‸...,x4)", "dots can stand once"),
+        ("claim a: x = 3q (‸3)", "an equation's number"),
+        ("claim a: x = 3q ‸for all x", "leave out 'for …'"),
+        ("claim a: ‸\\forall x: x = q", "unexpected '\\forall'; leave quantifiers out"),
         ("claim a: x = (q‸", "ends in the middle of a statement; expected ')'"),
         ("claim a: x + ‸= q", "expected a term"),
-        ("claim a: x = ‸\\sum q", "\\sum"),
+        ("claim a: x = ‸\\sum_{i} q", "write the sum out"),
         ("claim a: x - x = 2 \\\\ ‸x", "is missing before this"),
         ("claim a: x - x &= ‸0 & y &= 0", "two equations"),
         ("claim a: $x - x = 2$ ‸hence", "is missing before this"),
-        ("claim a: x - x = 0 ‸if x = y", "is missing before this"),
+        ("claim a: x - x = 0 ‸so x = y", "is missing before this"),
         ("claim a: 0 = 0 * x * ‸y", "product of two unknowns"),
         ("claim a: 0 = x / (‸y - y + 1)", "divides by an unknown"),
         ("claim a: 2x = delta(x,x,x,x)   (‸2)", "an equation's number"),

@@ -31,6 +31,10 @@ class Result(ABC):
     def __rich__(self) -> "RenderableType":
         """What the terminal shows."""
 
+    def __bool__(self) -> bool:
+        """So that `if verify(rule):` never passes a rule that was not proved."""
+        return self.verdict == Verdict.PROVED
+
     def __str__(self) -> str:
         from ncca_prove.report.terminal import plain_text
 

@@ -47,9 +47,13 @@ def states_option(text: str, *, required: bool = False) -> Callable[[Any], Any]:
 
 def rule_options(command: Callable[..., int]) -> Callable[..., int]:
     """What a rule's file may leave unsaid."""
-    command = states_option("Restrict the rule to this closed set of states.")(command)
-    command = symmetry_option("Each row of a table stands for its orbit.")(command)
-    return lattice_option(command)
+    for option in (
+        states_option("Restrict the rule to this closed set of states."),
+        symmetry_option("Each row of a table stands for its orbit."),
+        lattice_option,
+    ):
+        command = option(command)
+    return command
 
 
 def print_json(data: dict[str, Any]) -> None:

@@ -10,7 +10,9 @@ from ncca_prove.cli import common
 @click.command("simulate")
 @click.argument("rule")
 @click.option("--on", metavar="LATTICE", required=True, help="The new rule's lattice: hex or tri.")
-@click.option("-o", "--output", metavar="FILE", help="Write the new rule, as .toml or .json.")
+@click.option(
+    "-o", "--output", metavar="FILE", help="Write the new rule. .toml and .json stay sparse."
+)
 @click.option(
     "--codes",
     type=click.Choice(["compact", "paper"]),

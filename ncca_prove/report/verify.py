@@ -22,6 +22,9 @@ from ncca_prove.report.witness import witness_json, witness_panels, witness_term
 if TYPE_CHECKING:
     from ncca_prove.report.picture import Panel
 
+_LONGEST_WHOLE_NAME = 36
+"""In the summary, the other columns wrap first for a name of at most this length."""
+
 
 def verify_json(findings: Verification) -> dict[str, Any]:
     """The object of `--json`."""
@@ -95,10 +98,12 @@ def summary_row(source: str, outcome: Verification | Exception) -> SummaryRow:
 
 def summary(rows: Sequence[SummaryRow]) -> RenderableType:
     """One line for each rule, and the tally."""
+    folder = _common_folder([row.source for row in rows])
+    longest = max(len(row.source.removeprefix(folder)) for row in rows)
     table = Table(box=None, pad_edge=False, header_style="dim")
     for title in ("rule", "lattice/states", "verdict", "evidence"):
-        table.add_column(title, overflow="fold", no_wrap=title == "verdict")
-    folder = _common_folder([row.source for row in rows])
+        is_whole = title == "verdict" or (title == "rule" and longest <= _LONGEST_WHOLE_NAME)
+        table.add_column(title, overflow="fold", no_wrap=is_whole)
     for row in rows:
         verdict = verdict_word(row.verdict) if row.verdict else Text("ERROR", "bold red")
         name = text(row.source.removeprefix(folder))
@@ -113,9 +118,9 @@ def summary(rows: Sequence[SummaryRow]) -> RenderableType:
 
 
 def _common_folder(sources: Sequence[str]) -> str:
-    """Rule strings hold slashes too, so it has to be a real folder."""
-    folder, *others = {os.path.dirname(source) for source in sources}
-    return os.path.join(folder, "") if not others and os.path.isdir(folder) else ""
+    """That of the files. Rule strings hold slashes too, and are left out."""
+    folders = {os.path.dirname(source) for source in sources if os.path.isfile(source)}
+    return os.path.join(folders.pop(), "") if len(folders) == 1 else ""
 
 
 def _flow(findings: Verification) -> list[RenderableType]:

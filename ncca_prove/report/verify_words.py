@@ -95,7 +95,8 @@ def gist(findings: Verification) -> str:
         return f"{counted(len(witness.before), 'cell')}: {witness.change:+}"
     if findings.flow is None:
         return "no two-cell flow"
-    return f"flow on {counted(len(findings.flow) // 2, 'pair')}" if findings.flow else "no flow"
+    pairs = len(findings.flow) // 2
+    return f"flow on {counted(pairs, 'pair')}" if pairs else "nothing moves"
 
 
 def flow_pairs(flow: Flow) -> Iterator[list[int]]:

@@ -13,6 +13,8 @@ from ncca_prove.script.syntax import Node, error_at, first_token, plain_name, sp
 from ncca_prove.symbolic.terms import DELTA, ONE, Equation, Expression, Q, Term, variable
 
 _TOO_LARGE = 10**MAX_DIGITS
+_NUMBERED = re.compile(r"[(\[] *[0-9.]+ *[])]")
+_ADVICE = "an equation's number belongs in its name, and an index after '_'"
 _NEW_ROW = re.compile(r"\n|\\\\")
 _BREAK = re.compile(_NEW_ROW.pattern + r"|[&$]|\\(q?quad|hspace|begin|end|tag|label|[][()])")
 """Layout that may also stand between two separate formulas."""
@@ -44,7 +46,8 @@ class Scope:
         if not isinstance(node, Token) or node.type != "NAME":
             raise error_at(
                 node,
-                "an argument must be a variable or q, not a number, a sum or a function's value",
+                "an argument must be a variable or q, not a number, a sum or a function's value; "
+                "write q for the quiescent state",
             )
         if self.resolve(node) in self.arities:
             raise error_at(node, f"{node} is a function, so it cannot be an argument or a variable")
@@ -128,18 +131,21 @@ class Scope:
 
     def _check_juxtaposed(self, before: Node, after: Node, so_far: Expression) -> None:
         """Side by side, only a coefficient and then an unknown are surely a product."""
+        if after in ("for", "if", "where", "when", "and", "with"):
+            raise error_at(after, f"leave out '{after} …': a claim is one equation, for all states")
         if _BREAK.search(self.source, span(before)[1], span(after)[0]) or not so_far:
             raise error_at(after, "an operator, or a keyword such as claim, is missing before this")
-        advice = "an equation's number belongs in its name, and an index after '_'"
         if not _has_name(after):
-            raise error_at(after, f"an operator is missing before this number; {advice}")
-        if re.fullmatch(r"[(\[] *[0-9.]+ *[])]", self.source[slice(*span(before))]):
-            raise error_at(before, f"an operator is missing after this number; {advice}")
+            raise error_at(after, f"an operator is missing before this number; {_ADVICE}")
+        if _NUMBERED.fullmatch(self.source[slice(*span(before))]):
+            raise error_at(before, f"an operator is missing after this number; {_ADVICE}")
 
     def _call(self, node: Tree[Token]) -> Term:
         head, *written = node.children
         token = first_token(head)
         name = self.resolve(token)
+        if name not in self.arities and _NUMBERED.search(self.source[slice(*span(node))]):
+            raise error_at(written[0], f"an operator is missing before this number; {_ADVICE}")
         if name not in self.arities and (name == Q or not self.is_open):
             raise error_at(
                 token,
@@ -155,14 +161,15 @@ class Scope:
         return Term(name, tuple(arguments))
 
     def _arguments(self, written: list[Node], arity: int) -> list[str]:
-        """Dots between two equal arguments stand for as many more as are needed."""
+        """Dots stand for as many more of two equal arguments as are needed, or count up."""
         dots = [i for i, n in enumerate(written) if isinstance(n, Token) and n.type == "ELLIPSIS"]
         names = [self.variable(node) for i, node in enumerate(written) if i not in dots[:2]]
         if dots:
             at = dots[0]
-            if len(dots) > 1 or not 0 < at < len(names) or names[at - 1] != names[at] or not arity:
-                raise error_at(written[at], "dots can stand once, between equal arguments: q,...,q")
-            names[at:at] = [names[at]] * (arity - len(names))
+            ends = names[at - 1 : at + 1] if len(dots) == 1 and at and arity else []
+            if len(ends) < 2 or (between := _between(ends[0], ends[1], arity - len(names))) is None:
+                raise error_at(written[at], "dots can stand once, as in q,...,q or x1,...,x6")
+            names[at:at] = between
         return names
 
 
@@ -171,6 +178,15 @@ def number(token: Token) -> Number:
     if len(token) > MAX_DIGITS:
         raise error_at(token, f"a number is longer than the limit of {MAX_DIGITS:,} digits")
     return divide(Fraction(str(token)), 1)
+
+
+def _between(first: str, last: str, count: int) -> list[str] | None:
+    if first == last:
+        return [first] * count
+    if numbered := re.fullmatch(r"([A-Za-z]+)([0-9]+)", first):
+        *names, end = (f"{numbered[1]}{int(numbered[2]) + i + 1}" for i in range(max(count, 0) + 1))
+        return names if end == last else None
+    return None
 
 
 def _has_name(node: Node) -> bool:

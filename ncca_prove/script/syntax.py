@@ -19,6 +19,10 @@ _EXPECTED = (
     ("REFERENCE", "the name of a claim or pattern"),
     ("NAME", "a name"),
 )
+_HINTS = {
+    r"\\forall|∀": "leave quantifiers out, as every variable ranges over all states",
+    r"\\sum|∑": "write the sum out term by term",
+}
 _CLOSERS = {"RPAR": "')'", "RSQB": "']'", "RBRACE": "'}'", "EQUAL": "'='"}
 
 
@@ -27,8 +31,7 @@ def parse_tree(text: str) -> Tree[Token]:
     try:
         return _parser().parse(text)
     except UnexpectedCharacters as error:
-        found = re.match(r"\\[A-Za-z]+|.", text[error.pos_in_stream :], re.DOTALL)
-        cause = f"unexpected {quoted(found and found[0])}"
+        cause = _unexpected(text, error.pos_in_stream or 0, "")
         raise InputError(cause, line=error.line, column=error.column) from None
     except UnexpectedToken as error:
         raise _explained(text, error) from None
@@ -84,9 +87,15 @@ def _explained(text: str, error: UnexpectedToken) -> InputError:
     if token.type == "$END":
         cause = f"the script ends in the middle of a statement{expected}"
         return InputError(cause, line=token.end_line, column=token.end_column)
+    return error_at(token, _unexpected(text, token.start_pos or 0, expected))
+
+
+def _unexpected(text: str, position: int, expected: str) -> str:
     # Out of context a lexer takes the longest match, which is too much to quote.
-    found = re.match(r"\s*(\\?\w+|\S)", text[token.start_pos :])
-    return error_at(token, f"unexpected {quoted(found and found[1])}{expected}")
+    found = re.compile(r"\s*(\\[A-Za-z]+|\w+|.|)", re.DOTALL).match(text, position)
+    word = found[1] if found else ""
+    hint = next((f"; {hint}" for sign, hint in _HINTS.items() if re.match(sign, word)), expected)
+    return f"unexpected {quoted(word)}{hint}".replace("\\\\", "\\")
 
 
 @cache
