@@ -113,8 +113,8 @@ def summary(rows: Sequence[SummaryRow]) -> RenderableType:
         for verdict in (*Verdict, None)
         if (number := sum(row.verdict == verdict for row in rows))
     ]
-    place = f" in {folder}" if folder else ""
-    return Group(table, "", text(f"{words.counted(len(rows), 'rule')}{place}: {', '.join(tally)}."))
+    summary = f"{words.counted(len(rows), 'rule')}: {', '.join(tally)}."
+    return Group(table, "", text(f"{summary} Files are in {folder}" if folder else summary))
 
 
 def _common_folder(sources: Sequence[str]) -> str:
