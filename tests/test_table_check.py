@@ -9,13 +9,14 @@ import pytest
 
 from ncca_prove.finite import table_check, table_sums
 from ncca_prove.finite.flow_check import flow_diagram, is_additive
-from ncca_prove.finite.identities import additivity, invariance
+from ncca_prove.finite.identities import additivity, conservation, invariance
 from ncca_prove.finite.table_check import smallest_failure, smallest_pattern
 from ncca_prove.finite.weights import is_affine
 from ncca_prove.model import levels
 from ncca_prove.model.deadline import time_limit
 from ncca_prove.model.errors import Undecided
 from ncca_prove.model.flow import FlowRule, antisymmetric, closed_flow_rule
+from ncca_prove.model.lattice import relative
 from ncca_prove.model.rule import TableRule
 from tests.large_rules import traffic_table
 from tests.oracle import Torus
@@ -102,6 +103,24 @@ def test_each_changed_entry_is_found_by_a_pattern_of_its_own_size(name, count, i
         assert_smallest(
             name, as_diagram(faulty, range(lattice.arity)), rule.index, background, size
         )
+
+
+@pytest.mark.parametrize("name", [*LATTICES, *(f"random-{seed}" for seed in range(40))])
+def test_the_identities_cover_every_pattern_and_none_is_spare(name):
+    def shapes(cells):
+        """Each subset that holds the first cell, moved to the origin."""
+        first, *others = sorted(relative(cell, min(cells)) for cell in cells)
+        sizes = range(len(others) + 1)
+        return {(first, *rest) for n in sizes for rest in itertools.combinations(others, n)}
+
+    lattice = lattice_named(name)
+    tails = [sorted(cells)[i:] for cells in lattice.neighbourhoods for i in range(lattice.arity)]
+    covered = [
+        shapes([lattice.neighbourhoods[identity.site][v] for v in identity.variables])
+        for identity in conservation(lattice)
+    ]
+    assert set().union(*covered) == set().union(*map(shapes, tails))
+    assert not any(a <= b for a, b in itertools.permutations(covered, 2))
 
 
 def test_a_slab_with_no_background_in_it_is_not_skipped(monkeypatch):

@@ -6,6 +6,9 @@ fits in a neighbourhood. Order the cells, and add up the equations of all the su
 a pattern's first cell. The alternating signs cancel, and what is left says that adding the first
 cell to the others changes the next total by its own weight. The two systems are equivalent and
 fail first on the same patterns, but the second has a handful of terms in place of 2^n.
+
+One identity covers all the patterns in a window: a cell of a neighbourhood and those after it. A
+window that lies in another, once their first cells are moved together, needs none of its own.
 """
 
 from collections.abc import Iterable, Mapping
@@ -13,7 +16,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TypeAlias
 
-from ncca_prove.model.lattice import Cell, Lattice
+from ncca_prove.model.lattice import Cell, Lattice, relative
 from ncca_prove.model.symmetry import Permutation
 
 Arguments: TypeAlias = tuple[int | None, ...]
@@ -55,10 +58,15 @@ class Failure:
 @lru_cache(maxsize=16)
 def conservation(lattice: Lattice) -> tuple[Identity, ...]:
     """What a rule that keeps its background must satisfy, those with the fewest variables first."""
-    identities = [
-        _first_cell_added(lattice, site, first)
+    places = {
+        frozenset(relative(cell, first) for cell in cells if cell >= first): (site, first)
         for site, cells in enumerate(lattice.neighbourhoods)
         for first in cells
+    }
+    identities = [
+        _first_cell_added(lattice, *place)
+        for window, place in places.items()
+        if not any(window < other and min(window) == min(other) for other in places)
     ]
     return tuple(sorted(identities, key=lambda identity: len(identity.variables)))
 

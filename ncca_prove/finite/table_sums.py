@@ -1,6 +1,5 @@
 """Deciding an identity on a full table, one slab at a time, in exact integers."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -15,6 +14,8 @@ SLAB_ENTRIES = 2**19
 """A slab's sums stay in the processor's cache."""
 LONG_RUN = 200
 """numpy is slow on contiguous runs much shorter than this."""
+FEW_COLUMNS = 12
+"""Up to here, copying a column at a time is faster than repeating each entry."""
 
 Array: TypeAlias = NDArray[Any]
 Shape: TypeAlias = tuple[int, ...]
@@ -41,18 +42,17 @@ def smallest_in_table(
             continue
         parts = []
         for coefficient, term in terms:
-            cut = term[
-                tuple(s if n > 1 else slice(1) for s, n in zip(slab, term.shape, strict=True))
-            ]
+            cut = term[tuple([s if term.shape[i] > 1 else slice(None) for i, s in enumerate(slab)])]
             part = cut.astype(values.dtype, order="C") if is_index else values.take(cut)
             parts.append(part if coefficient == 1 else np.multiply(part, coefficient, out=part))
         total = _added(parts)
         if total.any():
-            sizes = np.asarray(sum(np.ix_(*[off[part] for part in slab])))
+            ranges = [*slab, *[slice(0, count)] * (len(variables) - len(slab))]
+            sizes = np.asarray(sum(np.ix_(*[off[part] for part in ranges])))
             sizes[total == 0] = most + 1
             place = np.unravel_index(sizes.argmin(), sizes.shape)
             if sizes[place] <= most:
-                states = [part.start + int(i) for part, i in zip(slab, place, strict=True)]
+                states = [part.start + int(i) for part, i in zip(ranges, place, strict=True)]
                 found = {v: s for v, s in zip(variables, states, strict=True) if s != background}
                 most = len(found) - 1
     return None if found is None else Failure(identity, found)
@@ -70,12 +70,12 @@ def _aligned(
 
 
 def _slabs(count: int, axes: int) -> Iterator[tuple[slice, ...]]:
+    """Ranges of the leading axes. A slab takes the others whole."""
     whole = next(n for n in reversed(range(axes)) if count**n <= SLAB_ENTRIES)
     step = SLAB_ENTRIES // count**whole
     for prefix in np.ndindex((count,) * (axes - whole - 1)):
         for start in range(0, count, step):
-            fixed = [slice(i, i + 1) for i in prefix]
-            yield (*fixed, slice(start, start + step), *[slice(0, count)] * whole)
+            yield (*[slice(i, i + 1) for i in prefix], slice(start, start + step))
 
 
 def _added(parts: list[Array]) -> Array:
@@ -89,9 +89,13 @@ def _added(parts: list[Array]) -> Array:
 
 def _with_long_runs(part: Array, shape: Shape) -> Array:
     """The part, written out along the last axes of the shape that it will be broadcast to."""
-    for axis in reversed(range(len(shape))):
-        if math.prod(shape[axis + 1 :]) >= LONG_RUN:
-            break
+    axis, run = len(shape), 1
+    while part.shape != shape and run < LONG_RUN:
+        axis -= 1
         if part.shape[axis] < shape[axis]:
-            part = part.repeat(shape[axis], axis)
+            if run == 1 and shape[axis] <= FEW_COLUMNS:
+                part = np.concatenate([part] * shape[axis], axis)
+            else:
+                part = part.repeat(shape[axis], axis)
+        run *= shape[axis]
     return part

@@ -34,7 +34,7 @@ TABLES = [("hex", 10, 14), ("square", 26, 41), ("moore", 6, 8), ("tri", 57, 101)
 def measure():
     for name, small, large in TABLES:
         yield from dense(name, small, large)
-    yield against_sum(long_shift(24))
+    yield from (against_sum(long_shift(inputs)) for inputs in (24, 26))
     yield against_z3()
     yield from diagrams()
     with tempfile.TemporaryDirectory() as folder:
