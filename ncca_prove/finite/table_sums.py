@@ -10,8 +10,8 @@ from ncca_prove.finite.identities import Arguments, Failure, Identity
 from ncca_prove.model.deadline import check_time
 from ncca_prove.model.rule import Indices
 
-SLAB_ENTRIES = 2**19
-"""A slab's sums stay in the processor's cache."""
+SLAB_ENTRIES = 2**20
+"""Few enough for the processor's cache, and enough to outweigh the cost of cutting a slab."""
 LONG_RUN = 200
 """numpy is slow on contiguous runs much shorter than this."""
 FEW_COLUMNS = 12
