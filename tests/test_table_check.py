@@ -9,7 +9,7 @@ import pytest
 
 from ncca_prove.finite import table_check, table_sums
 from ncca_prove.finite.flow_check import flow_diagram, is_additive
-from ncca_prove.finite.identities import additivity, conservation, invariance
+from ncca_prove.finite.identities import Identity, additivity, conservation, invariance
 from ncca_prove.finite.table_check import smallest_failure, smallest_pattern
 from ncca_prove.finite.weights import is_affine
 from ncca_prove.model import levels
@@ -127,6 +127,16 @@ def test_a_slab_with_no_background_in_it_is_not_skipped(monkeypatch):
     monkeypatch.setattr(table_sums, "SLAB_ENTRIES", 1)
     rule = changed(traffic_table("line:3", 3), (2, 2, 2), 0)
     assert_smallest("line:3", rule, rule.index, 0, 3)
+
+
+@pytest.mark.parametrize("slab", [2, 8, 32])
+def test_a_slab_with_the_background_among_other_states_is_not_skipped(slab, monkeypatch):
+    monkeypatch.setattr(table_sums, "SLAB_ENTRIES", slab)
+    keeps_its_state = Identity(((1, (0, 1, 2)), (-1, (1,))))
+    table = tabulate(lattice_named("line:3"), range(4), lambda x: x[1]).table.copy()
+    table[0, 2, 0] = 3
+    found = table_sums.smallest_in_table(table, range(4), 0, keeps_its_state, most=1)
+    assert found.values == {1: 2}
 
 
 def test_a_large_table_needs_less_room_than_a_copy_of_it():
