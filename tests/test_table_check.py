@@ -133,9 +133,8 @@ def test_a_slab_with_no_background_in_it_is_not_skipped(monkeypatch):
 def test_a_slab_with_the_background_among_other_states_is_not_skipped(slab, monkeypatch):
     monkeypatch.setattr(table_sums, "SLAB_ENTRIES", slab)
     keeps_its_state = Identity(((1, (0, 1, 2)), (-1, (1,))))
-    table = tabulate(lattice_named("line:3"), range(4), lambda x: x[1]).table.copy()
-    table[0, 2, 0] = 3
-    found = table_sums.smallest_in_table(table, range(4), 0, keeps_its_state, most=1)
+    rule = changed(tabulate(lattice_named("line:3"), range(4), lambda x: x[1]), (0, 2, 0), 3)
+    found = table_sums.smallest_in_table(rule.table, range(4), 0, keeps_its_state, most=1)
     assert found.values == {1: 2}
 
 
