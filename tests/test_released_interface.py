@@ -1,12 +1,16 @@
 """What a release offered stays: names, arguments, commands, flags and JSON keys. More may come."""
 
+import ast
 import json
+import shutil
+from functools import reduce
 
 import pytest
 
 import ncca_prove
 from tests.helpers import interface
-from tests.helpers.support import ROOT
+from tests.helpers.saved import meaning
+from tests.helpers.support import PROOFS, ROOT
 
 RELEASES = [
     json.loads(path.read_text(encoding="utf-8"))
@@ -47,6 +51,32 @@ def test_commands_and_their_flags(key, released):
 def test_json_keys(key, released):
     assert released
     assert set(released) <= set(interface.json_keys(key))
+
+
+@pytest.mark.parametrize(("call", "names"), interface.ATTRIBUTES.items(), ids=interface.ATTRIBUTES)
+def test_documented_attributes(call, names, tmp_path, monkeypatch):
+    shutil.copytree(PROOFS, tmp_path / "proofs")
+    monkeypatch.chdir(tmp_path)
+    tree = ast.parse(call, mode="eval").body
+    options = {keyword.arg: ast.literal_eval(keyword.value) for keyword in tree.keywords}
+    result = getattr(ncca_prove, tree.func.id)(*map(ast.literal_eval, tree.args), **options)
+    for name in names.split():
+        *path, last = name.split(".")
+        assert hasattr(reduce(getattr, path, result), last), name
+    if "rule" in names.split() or call.startswith("load_rule"):
+        assert isinstance(getattr(result, "rule", result), ncca_prove.Rule)
+
+
+SAVED = {
+    f"{path.stem.removeprefix('meanings-')}/{name}": released
+    for path in sorted((ROOT / "tests" / "samples").glob("meanings-*.json"))
+    for name, released in json.loads(path.read_text(encoding="utf-8")).items()
+}
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_saved_files_keep_their_meaning(name):
+    assert meaning(ROOT / "tests" / "samples" / name) == SAVED[name]
 
 
 def test_a_break_is_noticed():

@@ -32,7 +32,39 @@ COMMAND_LINES = (
     "find line:3 --states 2 --require 0,0,0=1",
     "find line:3 --states 2 -o found",
     "examples copied",
+    "verify proofs/rules/burgers.toml",
+    "verify 'next = c + min(l, L - c) - min(c, L - r, 9)' --states 0..L",
+    "verify proofs/rules/burgers.toml --set L=2 --set M=1",
+    "verify W90 --modulus 2",
+    "verify M0,8,4,3,2,5,9,7,1,6,10,11,12,13,14,15",
+    "invariants W14 --window 2",
+    "invariants W150 --window 2 --period 2 --alternating --modulus 2",
+    "reversible W170",
+    "reversible W184",
+    "reversible M0,8,4,3,2,5,9,7,1,6,10,11,12,13,14,15",
+    "flux W184 --size 20 --steps 5",
+    "count line:3 --states 2 --reversible --classes",
+    "kernel",
 )
+
+ATTRIBUTES = {
+    "verify('W184')": "rule engines symmetry flow currents witness parameters to_latex to_lean",
+    "invariants('W14', window=2)": "rule basis laws",
+    "reversible('W170')": "inverse collision reach reason",
+    "flux('W184', size=20, steps=5)": "points",
+    "run('W184', steps=2)": "totals final first_change",
+    "simulate('proofs/rules/tri-flow.toml', 'hex')": "rule steps encode decode encoding.filler",
+    "convert('W184', 'traffic.toml')": "rule path format",
+    "theorem('tri')": "statement states dimension two_cell_flow integers_suffice formula relations "
+    "definitions certificate.text certificate.statement to_latex to_lean",
+    "check('proofs/errata.proof')": "certificate skipped claims to_latex to_lean",
+    "count('line:3', 2)": "count dimension",
+    "find('line:3', 2)": "rules files count complete conflict",
+    "load_rule('W184')": "lattice states name dense",
+    "load_rule('M0,8,4,3,2,5,9,7,1,6,10,11,12,13,14,15')": "lattice states name",
+    "load_lattice('tri')": "name dimension sites arity centre neighbourhoods",
+}
+"""What the manual of each release promises that a call's result has."""
 
 
 def arguments(name):
