@@ -23,10 +23,10 @@ if TYPE_CHECKING:
     from ncca_prove.api.verify import VerifyResult, verify, verify_many
     from ncca_prove.formats.lattice_files import load_lattice
     from ncca_prove.formats.rules.loading import load_rule
-    from ncca_prove.model.lattice import Lattice
-    from ncca_prove.model.rule import Rule
-    from ncca_prove.model.verdict import Verdict
+    from ncca_prove.rules.rule import Rule
     from ncca_prove.runtime.errors import InputError, InternalError, Undecided
+    from ncca_prove.runtime.verdict import Verdict
+    from ncca_prove.space.lattice import Lattice
 
 __all__ = [
     "CheckResult",
@@ -69,10 +69,10 @@ __all__ = [
 _ELSEWHERE = {
     "InputError": "runtime.errors",
     "InternalError": "runtime.errors",
-    "Lattice": "model.lattice",
-    "Rule": "model.rule",
+    "Lattice": "space.lattice",
+    "Rule": "rules.rule",
     "Undecided": "runtime.errors",
-    "Verdict": "model.verdict",
+    "Verdict": "runtime.verdict",
     "invariants_many": "api.invariants",
     "kernel_source": "api.kernel",
     "load_lattice": "formats.lattice_files",

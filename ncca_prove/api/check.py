@@ -44,7 +44,7 @@ class CheckResult(ScriptCheck, Result):
 
     def to_lean(self) -> str:
         """A Lean 4 file that proves each proved claim, and the negation of each refuted one."""
-        from ncca_prove.report.lean.check import check_lean
+        from ncca_prove.lean.check import check_lean
 
         return check_lean([self])
 
@@ -92,9 +92,9 @@ def check(
     content = text or ""
     with time_limit(timeout), located(name):
         if _is_tex(name) or _DOCUMENT.search(content):
+            from ncca_prove.manuscript.reader import read_manuscript
+            from ncca_prove.manuscript.settings import Setting
             from ncca_prove.script.checker import check_reading
-            from ncca_prove.script.manuscript.reader import read_manuscript
-            from ncca_prove.script.manuscript.settings import Setting
 
             setting = Setting.given(lattice, symmetry, rule, order, folder)
             found = check_reading(name, read_manuscript(content, name, setting))
@@ -133,6 +133,6 @@ def write_outputs(
     if latex and results:
         write_file(latex, check_latex(results, fragment))
     if lean and results:
-        from ncca_prove.report.lean.check import check_lean
+        from ncca_prove.lean.check import check_lean
 
         write_file(lean, check_lean(results))

@@ -8,8 +8,8 @@ from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.rules.conversion import Conversion, write_converted
 from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.rules.writing import check_format, format_of
-from ncca_prove.model.states import StatesLike
 from ncca_prove.report.text.conversion import conversion_json, conversion_terminal
+from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError
 

@@ -11,12 +11,12 @@ from ncca_prove.formats.files import PathLike, check_outputs
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
 from ncca_prove.formats.rules.options import OrderLike
 from ncca_prove.formats.rules.requirements import RequireLike, sources_of
-from ncca_prove.model.states import StatesLike
+from ncca_prove.laws.weights import WeightsLike
 from ncca_prove.report.latex.census import census_latex
 from ncca_prove.report.text.census import census_json, census_terminal
+from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.workers import check_workers
-from ncca_prove.verification.weights import WeightsLike
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -12,14 +12,14 @@ from ncca_prove.formats.rules.options import OrderLike
 from ncca_prove.formats.rules.requirements import RequireLike, sources_of
 from ncca_prove.formats.rules.shelves import Shelf, found_name
 from ncca_prove.formats.rules.writing import check_format
-from ncca_prove.model.orbit_rows import labelled
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import StatesLike
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.laws.weights import WeightsLike
 from ncca_prove.report.text.census import listing_json, listing_terminal
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, Undecided, quoted
-from ncca_prove.verification.weights import WeightsLike
+from ncca_prove.runtime.verdict import Verdict
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -10,21 +10,21 @@ from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.patterns.configurations import SizeLike, parse_size
 from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.rules.table_rows import whole_number
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.runs import MAX_STEPS
-from ncca_prove.model.states import StatesLike
-from ncca_prove.model.torus import Torus
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.laws.decision import decide
+from ncca_prove.laws.flux import FundamentalDiagram, measure
+from ncca_prove.laws.weights import WeightsLike
 from ncca_prove.report.pictures.flux import flux_scene
 from ncca_prove.report.pictures.raster import png
 from ncca_prove.report.text.flux import flux_csv, flux_json, flux_terminal
 from ncca_prove.report.text.verify import verify_terminal
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.runs import MAX_STEPS
+from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.runtime.progress import progress
-from ncca_prove.verification.decision import decide
-from ncca_prove.verification.flux import FundamentalDiagram, measure
-from ncca_prove.verification.weights import WeightsLike
+from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.space.torus import Torus
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -8,8 +8,8 @@ from typing import Any, TypeAlias, TypeVar
 
 from ncca_prove.formats.rules.lists import expand_rules
 from ncca_prove.formats.rules.sources import ListedRule, RuleLike, label_of
-from ncca_prove.model.builtin_lattices import is_builtin_name
 from ncca_prove.runtime.errors import InputError, Undecided
+from ncca_prove.space.builtin_lattices import is_builtin_name
 
 Answer = TypeVar("Answer")
 Progress: TypeAlias = Callable[[int, int], None]

@@ -7,10 +7,10 @@ from ncca_prove.counting.question import Question
 from ncca_prove.counting.system import build_system
 from ncca_prove.formats.rules.options import OrderLike
 from ncca_prove.formats.rules.requirements import load_requirements
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.states import StatesLike, parse_states
+from ncca_prove.laws.weights import WeightsLike, is_plain, parse_weights
+from ncca_prove.rules.states import StatesLike, parse_states
 from ncca_prove.runtime.errors import InputError
-from ncca_prove.verification.weights import WeightsLike, is_plain, parse_weights
+from ncca_prove.space.lattice import Lattice
 
 
 def pose(

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, Self
 
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.runtime.verdict import Verdict
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -12,11 +12,11 @@ from ncca_prove.formats.rules.conversion import write_converted
 from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.rules.sources import place_of
 from ncca_prove.formats.rules.writing import format_of
-from ncca_prove.model.states import StatesLike
 from ncca_prove.report.text.reversible import reversible_json, reversible_terminal
+from ncca_prove.reversibility.decision import Reversibility, decide_reversibility
+from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, located
-from ncca_prove.verification.reversibility.decision import Reversibility, decide_reversibility
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

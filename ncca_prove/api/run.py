@@ -21,11 +21,7 @@ from ncca_prove.formats.patterns.configurations import (
 )
 from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.rules.table_rows import whole_number
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.runs import Run, check_steps, record
-from ncca_prove.model.states import StatesLike
-from ncca_prove.model.torus import Configuration, Torus, random_configuration
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.laws.weights import WeightsLike, parse_weights
 from ncca_prove.report.pictures.run import (
     MAX_SVG_CELLS,
     RUN_PICTURE_SUFFIXES,
@@ -35,9 +31,14 @@ from ncca_prove.report.pictures.run import (
 )
 from ncca_prove.report.text.progress import progress_bar
 from ncca_prove.report.text.run import SHOWN_STEPS, run_json, run_terminal
+from ncca_prove.rules.configurations import Configuration, random_configuration
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.runs import Run, check_steps, record
+from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, located
-from ncca_prove.verification.weights import WeightsLike, parse_weights
+from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.space.torus import Torus
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

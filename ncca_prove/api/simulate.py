@@ -8,19 +8,21 @@ from ncca_prove.formats.files import PathLike, check_outputs, write_file
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
 from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.rules.writing import format_of, write_rule
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.currents import Current
-from ncca_prove.model.diagrams import diagram_of, moved
-from ncca_prove.model.flow import Flow, FlowRule
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.pattern import Witness
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import StatesLike
+from ncca_prove.laws.currents.channels import Current
+from ncca_prove.laws.currents.currents import find_currents
+from ncca_prove.laws.currents.two_cell import FlowMismatch, two_cell_flow
+from ncca_prove.laws.decision import decide
+from ncca_prove.laws.weights import plain_weights
 from ncca_prove.report.latex.document import check_fragment
 from ncca_prove.report.pictures.panels import panels_bytes, panels_svg, picture_suffix
 from ncca_prove.report.pictures.simulation import simulation_panels
 from ncca_prove.report.text.simulation import simulation_json, simulation_terminal
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.diagrams import diagram_of, moved
+from ncca_prove.rules.flow import Flow, FlowRule
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import StatesLike
+from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, InternalError
 from ncca_prove.simulation.construction import (
@@ -32,10 +34,8 @@ from ncca_prove.simulation.construction import (
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.obligations import Progress
 from ncca_prove.simulation.proof import Simulation, prove
-from ncca_prove.verification.currents import find_currents
-from ncca_prove.verification.decision import decide
-from ncca_prove.verification.two_cell import FlowMismatch, two_cell_flow
-from ncca_prove.verification.weights import plain_weights
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice import Lattice
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -99,7 +99,7 @@ class SimulateResult(Simulation, Result):
 
     def to_lean(self) -> str:
         """A Lean 4 file that states and proves the simulation. Raises InputError if too large."""
-        from ncca_prove.report.lean.simulation import simulation_lean
+        from ncca_prove.lean.simulation import simulation_lean
 
         return simulation_lean(self)
 
@@ -193,7 +193,7 @@ def _simulate(
         motion = _currents(source, found.background)
     built = construct(source, motion, target, codes, as_printed)
     if for_lean:
-        from ncca_prove.report.lean.simulation import check_simulation_size
+        from ncca_prove.lean.simulation import check_simulation_size
 
         check_simulation_size(built)
     proof = prove(built, progress)

@@ -8,10 +8,10 @@ from rich.console import RenderableType
 from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs, make_folder, write_file
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
-from ncca_prove.model.states import StatesLike, parse_states
 from ncca_prove.report.latex.document import check_fragment
 from ncca_prove.report.text.theorem import theorem_json, theorem_terminal
 from ncca_prove.report.words.theorem import statement
+from ncca_prove.rules.states import StatesLike, parse_states
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.symbolic.terms import as_sympy
 from ncca_prove.symbolic.theorems.paper_plans import paper_plan
@@ -57,7 +57,7 @@ class TheoremResult(Theorem, Result):
 
     def to_lean(self) -> str:
         """A Lean 4 file that states and proves the theorem, with no library."""
-        from ncca_prove.report.lean.theorem import theorem_lean
+        from ncca_prove.lean.theorem import theorem_lean
 
         return theorem_lean(self)
 

@@ -17,14 +17,14 @@ from ncca_prove.formats.rules.loading import read_rule
 from ncca_prove.formats.rules.options import Options, OrderLike, SettingsLike
 from ncca_prove.formats.rules.placement import other_readings
 from ncca_prove.formats.rules.sources import ListedRule, RuleLike, label_of, place_of
-from ncca_prove.model.orbit_rows import labelled
-from ncca_prove.model.states import StatesLike
+from ncca_prove.laws.decision import Verification, check_engine, conserves, decide
+from ncca_prove.laws.weights import WeightsLike, parse_modulus
 from ncca_prove.report.text.verify import verify_json, verify_terminal
 from ncca_prove.report.words.verify import quantity
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, located
-from ncca_prove.verification.decision import Verification, check_engine, conserves, decide
-from ncca_prove.verification.weights import WeightsLike, parse_modulus
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -54,7 +54,7 @@ class VerifyResult(Verification, Result):
 
     def to_lean(self) -> str:
         """The statement and its proof, for Lean 4."""
-        from ncca_prove.report.lean.verify import verify_lean
+        from ncca_prove.lean.verify import verify_lean
 
         _check_lean_modulus(self.modulus)
         return verify_lean([self])
@@ -106,7 +106,7 @@ def verify(
         loaded = read_rule(rule, options, family=True)
         check_outputs([latex, lean, picture], [loaded.lattice])
         if lean:
-            from ncca_prove.report.lean.verify import check_lean_size
+            from ncca_prove.lean.verify import check_lean_size
 
             check_lean_size(loaded, is_weighted=weights is not None)
         findings = decide(loaded, weights=weights, engine=engine, modulus=modulus)
@@ -236,6 +236,6 @@ def _write_reports(
 
         write_file(picture, panels_bytes(verify_panels(results), picture_suffix(picture)))
     if lean is not None:
-        from ncca_prove.report.lean.verify import verify_lean
+        from ncca_prove.lean.verify import verify_lean
 
         write_file(lean, verify_lean(results, unanswered))

@@ -1,1 +1,1 @@
-"""The criterion for conservation, the space of conserving rules, and exact linear algebra."""
+"""The criterion for conservation, and the space of conserving rules."""

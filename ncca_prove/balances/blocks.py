@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TypeAlias
 
-from ncca_prove.balances.linear import Echelon, Number, add_to, collect
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.pattern import normalised, placed, views
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.algebra.linear import Echelon, Number, add_to, collect
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import Undecided
+from ncca_prove.space.lattice import Cell, Lattice
+from ncca_prove.space.patterns import normalised, placed, views
+from ncca_prove.space.symmetry import Symmetry
 
 BLANK = 2**30
 """Above every label, so that a canonical entry has its blanks last."""

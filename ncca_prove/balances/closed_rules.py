@@ -8,15 +8,15 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ncca_prove.balances.linear import Number, add_to
+from ncca_prove.algebra.linear import Number, add_to
 from ncca_prove.balances.rule_space import Affine, Inputs, RuleSpace
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.orbit_rows import labelled, rule_from_levels
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import States
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.orbit_rows import labelled, rule_from_levels
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import States
 from ncca_prove.runtime import smt
 from ncca_prove.runtime.deadline import check_time
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 
 MAX_ORBITS = 7_000
 """Callers search only tables with at most so many orbits."""

@@ -7,12 +7,12 @@ from functools import cached_property
 from itertools import combinations, product
 from typing import TypeAlias
 
+from ncca_prove.algebra.linear import Number
 from ncca_prove.balances.blocks import BLANK, Balances, Entry, balances, degree, spread
-from ncca_prove.balances.linear import Number
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.states import States
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.states import States
 from ncca_prove.runtime.deadline import check_time
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 
 Inputs: TypeAlias = tuple[int, ...]
 

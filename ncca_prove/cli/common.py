@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ncca_prove.model.verdict import Verdict
 from ncca_prove.runtime.errors import InputError, InternalError, Undecided
 from ncca_prove.runtime.interrupts import check_interrupt
+from ncca_prove.runtime.verdict import Verdict
 
 if TYPE_CHECKING:
     from ncca_prove.api.result import Result

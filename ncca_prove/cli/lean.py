@@ -14,7 +14,7 @@ lean_option = click.option(
 @contextmanager
 def showing_omissions() -> Iterator[None]:
     """Print what a Lean file leaves out as our own warnings, not as Python's."""
-    from ncca_prove.report.lean import LeftOut
+    from ncca_prove.lean import LeftOut
     from ncca_prove.report.text.console import print_message
 
     with warnings.catch_warnings(record=True) as caught:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ncca_prove.balances.linear import add_to, divide
+from ncca_prove.algebra.linear import add_to, divide
 from ncca_prove.balances.rule_space import Inputs, RuleSpace
 from ncca_prove.counting.motions import conjugated, lattice_motions
 from ncca_prove.counting.system import ONE, System, substitute, system_from
 from ncca_prove.counting.tables import Tables
-from ncca_prove.model.rule import Indices
-from ncca_prove.model.symmetry import Permutation
+from ncca_prove.rules.rule import Indices
+from ncca_prove.space.symmetry import Permutation
 
 
 class Transformation(NamedTuple):

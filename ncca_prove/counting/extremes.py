@@ -16,8 +16,8 @@ from typing import Protocol
 import numpy as np
 
 from ncca_prove.counting.shape import Shape
-from ncca_prove.model.diagram_levels import distinct_rows
-from ncca_prove.model.rule import Indices
+from ncca_prove.rules.diagram_levels import distinct_rows
+from ncca_prove.rules.rule import Indices
 from ncca_prove.runtime.deadline import check_time
 
 MAX_SPLITS = 2**21

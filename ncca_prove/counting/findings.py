@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from ncca_prove.counting.classes import Group
 from ncca_prove.counting.system import Requirement
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import States
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import States
+from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.space.lattice import Lattice
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

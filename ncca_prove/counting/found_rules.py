@@ -12,10 +12,10 @@ from ncca_prove.counting.reversible_rules import ReversibleRules
 from ncca_prove.counting.solutions import minimal_conflict, solutions
 from ncca_prove.counting.system import Requirement, System
 from ncca_prove.counting.tables import Tables
-from ncca_prove.model.rule import Indices, Rule
+from ncca_prove.laws.check.table_check import smallest_pattern
+from ncca_prove.rules.rule import Indices, Rule
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InternalError
-from ncca_prove.verification.table_check import smallest_pattern
 
 
 def conserving_rules(question: Question, *, nontrivial: bool = False) -> Iterator[Rule]:

@@ -2,10 +2,10 @@
 
 from itertools import product
 
-from ncca_prove.balances.linear import Echelon
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.symmetry import Permutation, Symmetry
+from ncca_prove.algebra.linear import Echelon
 from ncca_prove.runtime.deadline import check_time
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Permutation, Symmetry
 
 
 def lattice_motions(lattice: Lattice, symmetry: Symmetry) -> list[Permutation]:

@@ -14,13 +14,13 @@ from ncca_prove.counting.system import System
 from ncca_prove.counting.tables import Tables
 from ncca_prove.counting.units import is_solvable
 from ncca_prove.counting.walk_plan import Plan
-from ncca_prove.model.rule import Indices
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.reversibility import decision
+from ncca_prove.reversibility.local_map import TooLarge
+from ncca_prove.reversibility.pair_graph import PairGraph
+from ncca_prove.rules.rule import Indices
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import Undecided
-from ncca_prove.verification.reversibility import decision
-from ncca_prove.verification.reversibility.local_map import TooLarge
-from ncca_prove.verification.reversibility.pair_graph import PairGraph
+from ncca_prove.runtime.verdict import Verdict
 
 EFFORT = 2**14
 """Steps between two looks at the clock: some tens of milliseconds."""

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ncca_prove.counting.compiled_search import Words
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.rule import Indices
+from ncca_prove.rules.rule import Indices
 from ncca_prove.runtime.deadline import check_time
+from ncca_prove.space.lattice import Lattice
 
 _MOST_WINDINGS = 2**12
 

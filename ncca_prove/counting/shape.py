@@ -14,7 +14,7 @@ import math
 from itertools import product
 from typing import NamedTuple
 
-from ncca_prove.balances.linear import add_to, difference
+from ncca_prove.algebra.linear import add_to, difference
 from ncca_prove.counting.system import Linear, System
 from ncca_prove.runtime.deadline import check_time
 

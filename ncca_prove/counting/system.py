@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
-from ncca_prove.balances.linear import Number, add_to, divide
+from ncca_prove.algebra.linear import Number, add_to, divide
 from ncca_prove.balances.rule_space import Inputs, RuleSpace
-from ncca_prove.model.states import States
+from ncca_prove.rules.states import States
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ncca_prove.counting.system import System
-from ncca_prove.model.orbit_rows import (
+from ncca_prove.rules.orbit_rows import (
     canonical_rows,
     centre_first,
     levels_from_rows,
     rule_from_levels,
 )
-from ncca_prove.model.rule import Indices, Rule, TableRule, index_type
+from ncca_prove.rules.rule import Indices, Rule, TableRule, index_type
 from ncca_prove.runtime.errors import InternalError
 
 DIRECT_TABLE = 2**20

@@ -10,7 +10,7 @@ from ncca_prove.counting.question import Question
 from ncca_prove.counting.tally import LEAVES, Part, Tally
 from ncca_prove.formats.documents import load_json
 from ncca_prove.formats.files import PathLike, read_text, write_file
-from ncca_prove.model.states import brief_states
+from ncca_prove.rules.states import brief_states
 from ncca_prove.runtime.errors import InputError, located, quoted
 
 KIND = "ncca-prove count checkpoint"

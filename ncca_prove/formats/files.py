@@ -10,9 +10,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
-from ncca_prove.model.lattice import Lattice
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.runtime.limits import MAX_FILE_BYTES
+from ncca_prove.space.lattice import Lattice
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 
 from ncca_prove.formats.documents import Document, load_document
 from ncca_prove.formats.files import PathLike, read_text
-from ncca_prove.model.builtin_lattices import BUILTIN_NAMES, builtin_lattice, is_builtin_name
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.lattice_data import LatticeError, lattice_from_data
 from ncca_prove.runtime.errors import InputError, located, quoted
+from ncca_prove.space.builtin_lattices import BUILTIN_NAMES, builtin_lattice, is_builtin_name
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.lattice_data import LatticeError, lattice_from_data
 
 LatticeLike: TypeAlias = Lattice | PathLike | Mapping[str, Any]
 

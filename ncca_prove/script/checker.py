@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ncca_prove.balances.linear import add_to, difference, divide
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.algebra.linear import add_to, difference, divide
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import Undecided, located, quoted
+from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.script.findings import Finding, ScriptCheck, SectionFindings
 from ncca_prove.script.statements import Claim, Reading, Route, Section
 from ncca_prove.symbolic.certificate import certify

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.symmetry import Symmetry
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.script.statements import Claim, Reading, Skipped
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.certificate import Certificate
 from ncca_prove.symbolic.proof import Characterisation, Identity, Step, Sufficiency
 from ncca_prove.symbolic.terms import DELTA, Definition, Equation, Expression, Q, as_sympy

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from lark import Token, Tree
 
-from ncca_prove.balances.linear import Number, add_to, collect, divide
+from ncca_prove.algebra.linear import Number, add_to, collect, divide
 from ncca_prove.runtime.limits import MAX_DIGITS, MAX_INPUTS, MAX_NESTING
 from ncca_prove.script.syntax import Node, error_at, first_token, plain_name, span
 from ncca_prove.symbolic.terms import DELTA, ONE, Equation, Expression, Q, Term, variable

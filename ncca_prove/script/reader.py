@@ -7,15 +7,15 @@ from typing import Any
 
 from lark import Token, Tree
 
-from ncca_prove.balances.linear import Number, divide
+from ncca_prove.algebra.linear import Number, divide
 from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import load_lattice
-from ncca_prove.model.lattice import Cell
 from ncca_prove.runtime.errors import InputError, located, quoted
 from ncca_prove.runtime.limits import MAX_OFFSET
 from ncca_prove.script.formulas import Scope, number
 from ncca_prove.script.statements import Claim, Route, Section
 from ncca_prove.script.syntax import Node, error_at, first_token, parse_tree, plain_name
+from ncca_prove.space.lattice import Cell
 from ncca_prove.symbolic.proof import BalanceUse, StepUse, Use
 from ncca_prove.symbolic.terms import DELTA, Definition, Equation, Form, Q, functions, variables
 from ncca_prove.symbolic.theory import Theory

@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations_with_replacement
 
-from ncca_prove.model.currents import Current
-from ncca_prove.model.flow import Flow, FlowRule, closed_flow_rule
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.rule import Rule
+from ncca_prove.laws.currents.channels import Current
+from ncca_prove.rules.flow import Flow, FlowRule, closed_flow_rule
+from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.runtime.limits import MAX_DIGITS
 from ncca_prove.simulation.codes import CODES
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.gathering import Clause, Gathering, gather
+from ncca_prove.space.lattice import Lattice
 
 MAX_CODED_STATES = 100
 """A triangular rule that simulates m states has about m³ flow values."""

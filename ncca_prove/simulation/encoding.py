@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TypeAlias
 
-from ncca_prove.model.lattice import Cell, Lattice
+from ncca_prove.space.lattice import Cell, Lattice
 
 Vector: TypeAlias = tuple[int, int]
 

@@ -18,12 +18,12 @@ from itertools import product
 from math import prod
 from typing import TypeAlias
 
-from ncca_prove.model.currents import Current
-from ncca_prove.model.lattice import Cell, Lattice, relative, shifted
-from ncca_prove.model.rule import Rule
+from ncca_prove.laws.currents.channels import Current
+from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.unrolling import neighbours
+from ncca_prove.space.lattice import Cell, Lattice, relative, shifted
 
 COLOURS = 3
 

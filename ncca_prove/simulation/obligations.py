@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import TypeAlias
 
-from ncca_prove.model.flow import Flow
-from ncca_prove.model.lattice import Cell
+from ncca_prove.rules.flow import Flow
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.runtime.smt import joined, member, number, solve, total
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.queries import Case, Term, failing_case, smtlib
 from ncca_prove.simulation.unrolling import Unrolling, neighbours
+from ncca_prove.space.lattice import Cell
 
 Progress: TypeAlias = Callable[[int, int], None]
 """Hears how many cases have passed, and how many there are."""

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.pattern import Witness
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.errors import InternalError
+from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.obligations import Obligations, Progress
 from ncca_prove.simulation.trial import Mismatch, Trial, run_around, run_on_torus
+from ncca_prove.space.lattice import Cell, Lattice
 
 
 @dataclass(frozen=True)

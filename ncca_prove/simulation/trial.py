@@ -5,17 +5,17 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from ncca_prove.model.flow import Flow
-from ncca_prove.model.lattice import Cell, shifted
-from ncca_prove.model.torus import (
+from ncca_prove.rules.configurations import (
     Configuration,
-    Torus,
     configuration_of,
     evolve,
     random_configuration,
 )
+from ncca_prove.rules.flow import Flow
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.unrolling import cone
+from ncca_prove.space.lattice import Cell, shifted
+from ncca_prove.space.torus import Torus
 
 Cells: TypeAlias = Mapping[Cell, int]
 

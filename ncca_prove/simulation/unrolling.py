@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
-from ncca_prove.model.lattice import Cell, Lattice
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.queries import Term, smtlib
+from ncca_prove.space.lattice import Cell, Lattice
 
 Names: TypeAlias = Mapping[Cell, Term]
 """A term for the state of each source cell."""

@@ -7,12 +7,12 @@ from fractions import Fraction
 from typing import Any
 
 from ncca_prove import kernel
-from ncca_prove.balances.linear import collect
-from ncca_prove.model.builtin_lattices import builtin_lattice, is_builtin_name
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.algebra.linear import collect
 from ncca_prove.runtime.background import within_time
 from ncca_prove.runtime.errors import InputError, InternalError
+from ncca_prove.space.builtin_lattices import builtin_lattice, is_builtin_name
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.proof import (
     AssumptionUse,
     BalanceUse,

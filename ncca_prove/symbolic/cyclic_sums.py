@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.terms import DELTA, Expression, Term
 
 _SHORTEST_CYCLE = 3

@@ -7,7 +7,7 @@ from typing import Any
 from sympy import QQ
 from sympy.polys.matrices import DomainMatrix
 
-from ncca_prove.balances.linear import add_to, difference, divide
+from ncca_prove.algebra.linear import add_to, difference, divide
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.symbolic.proof import BalanceUse, StepUse, Use
 from ncca_prove.symbolic.terms import DELTA, Expression, Q, Term, substitute, variables

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from ncca_prove.balances.linear import Number
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.algebra.linear import Number
+from ncca_prove.space.lattice import Cell, Lattice
+from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.terms import Definition, Equation, Form
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import TypeAlias
 
-from ncca_prove.balances.linear import Echelon, Number, add_to, collect, difference
-from ncca_prove.model.lattice import Cell, Lattice, relative
+from ncca_prove.algebra.linear import Echelon, Number, add_to, collect, difference
 from ncca_prove.runtime.deadline import check_time
+from ncca_prove.space.lattice import Cell, Lattice, relative
 from ncca_prove.symbolic.proof import AssumptionUse
 from ncca_prove.symbolic.terms import Expression, Form, variable, variables
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from ncca_prove.balances.linear import Number, collect, difference
+from ncca_prove.algebra.linear import Number, collect, difference
 
 if TYPE_CHECKING:
     import sympy

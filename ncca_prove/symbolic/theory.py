@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+from ncca_prove.algebra.linear import add_to, collect
 from ncca_prove.balances.blocks import BLANK, Entry, Vector, balances
-from ncca_prove.balances.linear import add_to, collect
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.pattern import views
-from ncca_prove.model.symmetry import Symmetry
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.runtime.limits import MAX_DIGITS
+from ncca_prove.space.lattice import Cell, Lattice
+from ncca_prove.space.patterns import views
+from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.proof import BalanceUse, Identity, Proof, Step
 from ncca_prove.symbolic.terms import (
     DELTA,

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from ncca_prove.balances.rule_space import RuleSpace
-from ncca_prove.model.builtin_lattices import builtin_lattice
+from ncca_prove.space.builtin_lattices import builtin_lattice
 from tests.judges.oracle import conserves_on_samples
 
 DIMENSIONS = [

@@ -3,7 +3,7 @@
 from functools import partial
 
 from ncca_prove import load_rule
-from ncca_prove.verification.decision import decide
+from ncca_prove.laws.decision import decide
 from tests.benchmarks.harness import Measurement, against_import, seconds
 from tests.helpers.large_rules import traffic_table
 from tests.helpers.support import PROOFS

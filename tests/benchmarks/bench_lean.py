@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from ncca_prove import theorem, verify
-from ncca_prove.report.lean.verify import verify_lean
+from ncca_prove.lean.verify import verify_lean
 from tests.benchmarks.harness import Measurement, import_seconds, seconds
 from tests.helpers.large_rules import traffic_table
 from tests.judges.lean import judge

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ncca_prove import load_lattice, run
-from ncca_prove.model.rule import TableRule
+from ncca_prove.rules.rule import TableRule
 from tests.benchmarks.harness import Measurement, against_import, python, seconds
 from tests.helpers.gated_rules import gated_traffic
 from tests.helpers.large_rules import hex_flow, traffic_table

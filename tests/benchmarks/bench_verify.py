@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.pattern import views
-from ncca_prove.model.rule import TableRule
-from ncca_prove.verification.decision import decide
-from ncca_prove.verification.table_check import smallest_pattern
+from ncca_prove.laws.check.table_check import smallest_pattern
+from ncca_prove.laws.decision import decide
+from ncca_prove.rules.rule import TableRule
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.patterns import views
 from tests.benchmarks.harness import Measurement, against_import, python, seconds
 from tests.helpers.large_rules import (
     DEEP_ENTRY,

@@ -12,8 +12,8 @@ from itertools import count, islice
 from pathlib import Path
 
 from ncca_prove import InputError, Undecided, check, load_lattice, simulate, theorem, verify
-from ncca_prove.report.lean.rules import as_flow
-from ncca_prove.report.lean.verify import verify_lean
+from ncca_prove.lean.rules import as_flow
+from ncca_prove.lean.verify import verify_lean
 from tests.helpers.random_formulas import random_formula
 from tests.helpers.random_rules import random_case
 from tests.helpers.support import PROOFS

@@ -10,9 +10,9 @@ import random
 import sys
 from collections import Counter
 
+from ncca_prove.laws.decision import decide
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import Undecided
-from ncca_prove.verification.decision import decide
 from tests.helpers.random_rules import fewest_cells, random_case, torus_of
 
 EXHAUSTED_ENTRIES = 5_000

@@ -12,8 +12,8 @@ from ncca_prove import InputError, InternalError, Undecided, count, find, revers
 from ncca_prove.counting import census, counter, question, reversible_rules, rings, units
 from ncca_prove.counting.extremes import Boxes, Convolution, series_of
 from ncca_prove.counting.shape import Shape, shape_of
-from ncca_prove.model.lattice_data import lattice_from_data
-from ncca_prove.verification.reversibility import decision
+from ncca_prove.reversibility import decision
+from ncca_prove.space.lattice_data import lattice_from_data
 from tests.helpers.support import PROOFS, ROOT, cli
 from tests.judges.enumeration import constraints_by_definition, system_of, z3_listing, z3_models
 from tests.judges.known_counts import CLASSES, REVERSIBLE

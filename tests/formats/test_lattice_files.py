@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ncca_prove import load_lattice, load_rule, verify
-from ncca_prove.model.lattice_data import lattice_from_data, lattice_to_data
+from ncca_prove.space.lattice_data import lattice_from_data, lattice_to_data
 from tests.helpers.reading import SAMPLES, assert_refused, refusal, saved
 from tests.helpers.support import PROOFS, cli
 from tests.judges.oracle import GEOMETRY, conserves_on_samples

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.rule import DiagramRule
+from ncca_prove.rules.rule import DiagramRule
+from ncca_prove.space.builtin_lattices import builtin_lattice
 
 
 def gas(name, lattice, collisions):

@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.diagram_levels import reduced, table_levels
-from ncca_prove.model.rule import DiagramRule, TableRule
+from ncca_prove.rules.diagram_levels import reduced, table_levels
+from ncca_prove.rules.rule import DiagramRule, TableRule
+from ncca_prove.space.builtin_lattices import builtin_lattice
 
 DEEP_ENTRY = (3, 1, 2, 4, 5, 6, 7, 9, 10)
 """No input is 0, so only a pattern that fills a whole Moore neighbourhood shows it."""

@@ -7,10 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.flow import FlowRule, antisymmetric, closed_flow_rule
-from ncca_prove.model.lattice_data import lattice_from_data
-from ncca_prove.model.rule import DiagramRule, Rule, TableRule
+from ncca_prove.rules.flow import FlowRule, antisymmetric, closed_flow_rule
+from ncca_prove.rules.rule import DiagramRule, Rule, TableRule
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice_data import lattice_from_data
 from tests.judges.oracle import GEOMETRY, Torus
 
 # Lattices as users write them, in the layout of GEOMETRY.

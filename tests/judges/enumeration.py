@@ -11,7 +11,7 @@ import z3
 from ncca_prove.balances.rule_space import RuleSpace
 from ncca_prove.counting.system import build_system
 from ncca_prove.formats.lattice_files import load_lattice
-from ncca_prove.model.states import parse_states
+from ncca_prove.rules.states import parse_states
 from tests.judges.oracle import Torus
 
 

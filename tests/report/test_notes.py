@@ -11,7 +11,6 @@ import pytest
 import sympy
 
 import ncca_prove
-from ncca_prove.model.builtin_lattices import builtin_lattice
 from ncca_prove.report.latex import check as check_note
 from ncca_prove.report.latex.formulas import Formulas
 from ncca_prove.report.latex.hex_rotation import short_argument
@@ -19,6 +18,7 @@ from ncca_prove.report.latex.proof_steps import Typesetter
 from ncca_prove.report.words import check as words
 from ncca_prove.report.words.notation import Notation
 from ncca_prove.script.reader import read_script
+from ncca_prove.space.builtin_lattices import builtin_lattice
 from ncca_prove.symbolic.cyclic_sums import Shift
 from ncca_prove.symbolic.proof import BalanceUse, Identity
 from ncca_prove.symbolic.refutation.evaluation import with_definitions

@@ -10,12 +10,12 @@ import pytest
 from PIL import Image, ImageSequence
 
 from ncca_prove import InputError, invariants, load_lattice, load_rule, run
-from ncca_prove.model.orbit_rows import labelled
 from ncca_prove.report.pictures.palette import palette
 from ncca_prove.report.pictures.panels import Panel, panels_bytes, panels_svg
 from ncca_prove.report.pictures.tiling import tiling
 from ncca_prove.report.text.cells import text_cells
 from ncca_prove.report.text.console import plain_text
+from ncca_prove.rules.orbit_rows import labelled
 from tests.helpers.flow_rules import flow_rule
 from tests.helpers.support import PROOFS
 from tests.judges.oracle import GEOMETRY

@@ -8,7 +8,7 @@ from functools import cache
 import pytest
 
 from ncca_prove import InternalError, Verdict, load_lattice, load_rule, simulate
-from ncca_prove.model.flow import closed_flow_rule
+from ncca_prove.rules.flow import closed_flow_rule
 from ncca_prove.simulation import codes, obligations, proof, queries
 from ncca_prove.simulation.construction import construct
 from ncca_prove.simulation.obligations import Obligations

@@ -14,9 +14,9 @@ import ncca_prove
 from ncca_prove import kernel
 from ncca_prove.balances.closed_rules import ClosedRules
 from ncca_prove.balances.rule_space import RuleSpace
-from ncca_prove.model.builtin_lattices import builtin_lattice
 from ncca_prove.runtime import smt
 from ncca_prove.script.reader import read_script
+from ncca_prove.space.builtin_lattices import builtin_lattice
 from ncca_prove.symbolic.terms import ONE, Equation, Q, variable
 from ncca_prove.symbolic.theorems import theorem as engine
 from ncca_prove.symbolic.theorems.cross_check import cross_check

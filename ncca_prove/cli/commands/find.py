@@ -11,7 +11,7 @@ from ncca_prove.cli.commands.count import question_options
 from ncca_prove.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from ncca_prove.model.rule import Rule
+    from ncca_prove.rules.rule import Rule
 
 
 @click.command("find", short_help="Write conserving rules out.")
@@ -74,7 +74,7 @@ def command(lattice: str, as_json: bool, **options: Any) -> int:
 def _print_rule(rule: "Rule", format: str, symmetry: str) -> None:
     """As one line where the format allows; else as its file, followed by a blank line."""
     from ncca_prove.formats.rules.writing import LINE_FORMATS, rule_bytes, rule_object
-    from ncca_prove.verification.decision import as_flow
+    from ncca_prove.laws.decision import as_flow
 
     if format == "json":
         print(json.dumps(rule_object(as_flow(rule), symmetry)), flush=True)

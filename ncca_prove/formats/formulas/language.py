@@ -14,7 +14,7 @@ from functools import reduce
 from itertools import pairwise
 from typing import TypeAlias
 
-from ncca_prove.model.expressions import (
+from ncca_prove.rules.expressions import (
     MAX_DEPTH,
     MAX_SIZE,
     Expression,

@@ -19,7 +19,8 @@ from ncca_prove.formats.rules.options import Options
 from ncca_prove.formats.rules.placement import hold_to_order
 from ncca_prove.formats.rules.stated_symmetry import check_symmetry
 from ncca_prove.formats.rules.table_rows import whole_number
-from ncca_prove.model.expressions import (
+from ncca_prove.laws.families.formula_check import check_closed, is_ever
+from ncca_prove.rules.expressions import (
     Expression,
     Input,
     Parameter,
@@ -27,7 +28,7 @@ from ncca_prove.model.expressions import (
     operation,
     substituted,
 )
-from ncca_prove.model.formula import (
+from ncca_prove.rules.formula import (
     LISTED_FLOW_STATES,
     Formula,
     FormulaRule,
@@ -35,12 +36,11 @@ from ncca_prove.model.formula import (
     listed_flow_rule,
     numbered_inputs,
 )
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.orbit_rows import labelled
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import States
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import States
 from ncca_prove.runtime.errors import InputError, quoted
-from ncca_prove.verification.formula_check import check_closed, is_ever
+from ncca_prove.space.lattice import Lattice
 
 MAX_NAMES = 100
 """Of parameters, of assumptions and of definitions."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ncca_prove.formats.rules.options import SettingsLike
 from ncca_prove.formats.rules.table_rows import whole_number
-from ncca_prove.model.states import parse_integer
+from ncca_prove.rules.states import parse_integer
 from ncca_prove.runtime.errors import InputError, quoted
 
 

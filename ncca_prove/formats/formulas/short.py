@@ -9,9 +9,9 @@ from ncca_prove.formats.formulas.objects import FormulaObject
 from ncca_prove.formats.formulas.settings import parse_settings
 from ncca_prove.formats.rules.options import Options
 from ncca_prove.formats.rules.placement import named_lattice
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.rule import Rule
+from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.space.builtin_lattices import builtin_lattice
 
 _HEAD = re.compile(r"\s*(next|flow)\s*(?:\(([^()]*)\))?\s*=(?!=)")
 _NAME = re.compile(r"\b[^\W\d]\w*\b(?!\s*\()")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ncca_prove.formats.golly.grid import BLOCK_NEIGHBOURHOODS
 from ncca_prove.formats.golly.table import Lines, TableReader, Values, check_among, read_statements
-from ncca_prove.model.block_rule import (
+from ncca_prove.rules.block_rule import (
     MIRROR,
     PARTITIONS,
     TURN,
@@ -16,9 +16,9 @@ from ncca_prove.model.block_rule import (
     block_lattice,
     unchanged_blocks,
 )
-from ncca_prove.model.rule import Indices
-from ncca_prove.model.symmetry import Permutation, Symmetry
+from ncca_prove.rules.rule import Indices
 from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.space.symmetry import Permutation, Symmetry
 
 MAX_EXPANDED_BLOCKS = 2**25
 

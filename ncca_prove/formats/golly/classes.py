@@ -7,9 +7,9 @@ import numpy as np
 from ncca_prove.formats.golly.table import Values
 from ncca_prove.formats.rules.rows_to_write import by_own_state, changes
 from ncca_prove.formats.rules.table_rows import MAX_ROWS
-from ncca_prove.model.diagram_levels import Levels, distinct_rows
-from ncca_prove.model.rule import DiagramRule
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.diagram_levels import Levels, distinct_rows
+from ncca_prove.rules.rule import DiagramRule
+from ncca_prove.space.symmetry import Symmetry
 
 MAX_WRITTEN_TRANSITIONS = 250_000
 """Golly expands the symmetries and scans all the results for each cell."""

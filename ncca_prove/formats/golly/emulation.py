@@ -12,17 +12,17 @@ from numpy.typing import NDArray
 
 from ncca_prove.formats.golly.grid import NATIVE
 from ncca_prove.formats.golly.table import Table
-from ncca_prove.model.block_rule import (
+from ncca_prove.rules.block_rule import (
     MAX_BLOCK_STATES,
     PARTITIONS,
     BlockRule,
     block_lattice,
     unchanged_blocks,
 )
-from ncca_prove.model.diagram_levels import reduced
-from ncca_prove.model.diagrams import diagram_of
-from ncca_prove.model.rule import DiagramRule, Indices, Rule
-from ncca_prove.model.torus import Configuration, Partition
+from ncca_prove.rules.configurations import Configuration, Partition
+from ncca_prove.rules.diagram_levels import reduced
+from ncca_prove.rules.diagrams import diagram_of
+from ncca_prove.rules.rule import DiagramRule, Indices, Rule
 from ncca_prove.runtime.errors import InputError
 
 MAX_EMULATED_BLOCKS = 20_000

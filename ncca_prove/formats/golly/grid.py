@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ncca_prove.model.block_rule import PARTITIONS
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.block_rule import PARTITIONS
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 
 
 class Neighbourhood(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.model.diagram_levels import Levels, check_level, distinct_rows, merged
-from ncca_prove.model.rule import Indices
+from ncca_prove.rules.diagram_levels import Levels, check_level, distinct_rows, merged
+from ncca_prove.rules.rule import Indices
 
 Transition: TypeAlias = tuple[int, ...]
 """The number of a set of states for each input, the cell's own first, then the output."""

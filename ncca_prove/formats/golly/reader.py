@@ -12,14 +12,14 @@ from ncca_prove.formats.golly.tree import read_tree
 from ncca_prove.formats.golly.triangles import triangular_rule
 from ncca_prove.formats.lattice_files import lattice_in
 from ncca_prove.formats.rules.table_rows import whole_number
-from ncca_prove.model.block_rule import partition_named
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.diagrams import moved, renamed
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.orbit_rows import labelled
-from ncca_prove.model.rule import DiagramRule, Rule
-from ncca_prove.model.states import parse_states
+from ncca_prove.rules.block_rule import partition_named
+from ncca_prove.rules.diagrams import moved, renamed
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.rule import DiagramRule, Rule
+from ncca_prove.rules.states import parse_states
 from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice import Lattice
 
 ORIGIN = "@NCCA"
 """A section that Golly skips. It says which lattice and states a converted rule stands for."""

@@ -13,12 +13,12 @@ import numpy as np
 from ncca_prove.formats.golly.grid import BLOCK_NEIGHBOURHOODS, NEIGHBOURHOODS, Neighbourhood
 from ncca_prove.formats.golly.matching import Transition, first_match
 from ncca_prove.formats.rules.strings import MAX_GOLLY_STATES
-from ncca_prove.model.diagram_levels import reduced
-from ncca_prove.model.orbit_rows import centre_first, labelled
-from ncca_prove.model.rule import DiagramRule
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.diagram_levels import reduced
+from ncca_prove.rules.orbit_rows import centre_first, labelled
+from ncca_prove.rules.rule import DiagramRule
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.space.symmetry import Symmetry
 
 Values: TypeAlias = tuple[int, ...]
 Lines: TypeAlias = Iterable[tuple[int, str]]

@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from ncca_prove.formats.golly.table import Lines, read_statements, state_count
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.diagram_levels import reduced, reordered
-from ncca_prove.model.diagrams import compass_names
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.rule import DiagramRule
+from ncca_prove.rules.diagram_levels import reduced, reordered
+from ncca_prove.rules.diagrams import compass_names
+from ncca_prove.rules.rule import DiagramRule
 from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice import Lattice
 
 _LATTICES = {"4": "square", "8": "moore"}
 _KEYS = ("num_states", "num_neighbors", "num_nodes")

@@ -9,10 +9,10 @@ from ncca_prove.formats.golly.classes import MAX_WRITTEN_TRANSITIONS, ClassRow, 
 from ncca_prove.formats.golly.grid import NATIVE
 from ncca_prove.formats.golly.table import Table, Values
 from ncca_prove.formats.golly.tree import tree_order
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.diagram_levels import reduced, reordered, table_levels, without_level
-from ncca_prove.model.rule import DiagramRule
+from ncca_prove.rules.diagram_levels import reduced, reordered, table_levels, without_level
+from ncca_prove.rules.rule import DiagramRule
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.space.builtin_lattices import builtin_lattice
 
 MAX_SPLIT_STATES = 16
 MAX_CHECKERBOARD_STATES = 128

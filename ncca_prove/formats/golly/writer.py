@@ -15,12 +15,12 @@ from ncca_prove.formats.golly.reader import ORIGIN, ORIGIN_FORMAT
 from ncca_prove.formats.golly.table import Values
 from ncca_prove.formats.golly.tree import tree_lines
 from ncca_prove.formats.rules.strings import MAX_GOLLY_STATES
-from ncca_prove.model.builtin_lattices import builtin_lattice, lattice_reference
-from ncca_prove.model.diagram_levels import reduced
-from ncca_prove.model.diagrams import compass_names, diagram_of, moved
-from ncca_prove.model.rule import DiagramRule, Rule
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.diagram_levels import reduced
+from ncca_prove.rules.diagrams import compass_names, diagram_of, moved
+from ncca_prove.rules.rule import DiagramRule, Rule
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.space.builtin_lattices import builtin_lattice, lattice_reference
+from ncca_prove.space.symmetry import Symmetry
 
 _SHORT_TABLE = 2_000
 """Up to so many lines, a table is written even if a tree is smaller: people can read it."""

@@ -23,13 +23,14 @@ from ncca_prove.formats.patterns.rle import Rle, looks_like_rle, read_rle, rle_t
 from ncca_prove.formats.rules.strings import MAX_GOLLY_STATES
 from ncca_prove.formats.rules.table_rows import integer_array, whole_number
 from ncca_prove.formats.sheets.cells import ZIP_MARK, workbook_records
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.rule import Indices, Rule, index_type
-from ncca_prove.model.states import brief_states, parse_integer
-from ncca_prove.model.torus import Configuration, Partition, Torus
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.configurations import Configuration, Partition
+from ncca_prove.rules.rule import Indices, Rule, index_type
+from ncca_prove.rules.states import brief_states, parse_integer
 from ncca_prove.runtime.errors import InputError, located, quoted
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.torus import Torus
 
 PatternLike: TypeAlias = PathLike | NDArray[Any] | Sequence[Any]
 SizeLike: TypeAlias = int | str | Sequence[int]

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ncca_prove.formats.ledger import Ledger
-from ncca_prove.model.torus import MAX_CELLS
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.space.torus import MAX_CELLS
 
 _LINE_WIDTH = 70
 _HEADER = re.compile(

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from ncca_prove.formats.files import PathLike, opened
 from ncca_prove.formats.rules.options import Options
 from ncca_prove.formats.rules.placement import settle_lattice, settle_order
-from ncca_prove.model.rule import Rule, TableRule, index_type
-from ncca_prove.model.states import States, brief_states, listed
+from ncca_prove.rules.rule import Rule, TableRule, index_type
+from ncca_prove.rules.states import States, brief_states, listed
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_DENSE_ENTRIES
 

@@ -10,14 +10,14 @@ from ncca_prove.formats.documents import Document
 from ncca_prove.formats.rules.objects import RuleObject
 from ncca_prove.formats.rules.options import Options
 from ncca_prove.formats.rules.table_rows import Rows, state_indices, whole_number
-from ncca_prove.model.block_rule import BlockRule, block_lattice, partition_named, unchanged_blocks
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.orbit_rows import labelled
-from ncca_prove.model.pattern import next_states
-from ncca_prove.model.rule import Indices, Rule
-from ncca_prove.model.states import States, listed, parse_states
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.block_rule import BlockRule, block_lattice, partition_named, unchanged_blocks
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.rule import Indices, Rule
+from ncca_prove.rules.states import States, listed, parse_states
+from ncca_prove.rules.witness import next_states
 from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 
 _STRING = re.compile(r"(?i)M(?:S,D)?([0-9]+(?:[,;][0-9]*)+)(:.*)?")
 

@@ -9,11 +9,11 @@ from ncca_prove.formats.golly.emulation import emulation_of
 from ncca_prove.formats.golly.reader import ORIGIN, ORIGIN_FORMAT
 from ncca_prove.formats.golly.tree import tree_lines
 from ncca_prove.formats.rules.table_rows import check_row_count, integer_array
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.rule import Indices
-from ncca_prove.model.states import brief_states
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.rule import Indices
+from ncca_prove.rules.states import brief_states
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.space.symmetry import Symmetry
 
 
 def block_object(rule: BlockRule, symmetry: Symmetry) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.rules.rows_to_write import can_list
 from ncca_prove.formats.rules.writing import LINE_FORMATS, write_rule
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.verdict import Verdict
-from ncca_prove.verification.rule_symmetry import strongest_symmetry
+from ncca_prove.laws.rule_symmetry import strongest_symmetry
+from ncca_prove.rules.rule import Rule
+from ncca_prove.runtime.verdict import Verdict
 
 
 @dataclass(frozen=True, repr=False)

@@ -10,9 +10,9 @@ from ncca_prove.formats.documents import Document
 from ncca_prove.formats.rules.options import Options
 from ncca_prove.formats.rules.placement import settle_lattice, settle_order
 from ncca_prove.formats.rules.table_rows import Rows, rows_from_lists, table_layout
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.states import parse_integer
+from ncca_prove.rules.states import parse_integer
 from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.space.lattice import Lattice
 
 _WORD = re.compile(r"[0-9A-Z*]{2,}")
 """States from 10 on are capitals, as `numpy.base_repr` writes them."""

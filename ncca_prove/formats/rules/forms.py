@@ -24,9 +24,9 @@ from ncca_prove.formats.rules.sources import ListedRule, RuleFile, RuleLike
 from ncca_prove.formats.rules.strings import life_like_reader
 from ncca_prove.formats.sheets.cells import ZIP_MARK
 from ncca_prove.formats.sheets.rule_table import rule_from_sheet
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.orbit_rows import labelled
-from ncca_prove.model.rule import Rule
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError, quoted
 
 Reader: TypeAlias = Callable[[Options], Rule]

@@ -13,9 +13,9 @@ from ncca_prove.formats.rules.input_order import named_columns
 from ncca_prove.formats.rules.options import Options
 from ncca_prove.formats.rules.placement import settle_lattice, settle_order, stated_lattice
 from ncca_prove.formats.rules.table_rows import whole_number
-from ncca_prove.model.flow import Flow, FlowByRows
-from ncca_prove.model.rule import Rule, TableRule, index_type
-from ncca_prove.model.states import States, listed
+from ncca_prove.rules.flow import Flow, FlowByRows
+from ncca_prove.rules.rule import Rule, TableRule, index_type
+from ncca_prove.rules.states import States, listed
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 

@@ -12,10 +12,10 @@ from ncca_prove.formats.rules.position_names import (
     mentions_direction,
     positions,
 )
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.diagrams import compass_names
-from ncca_prove.model.lattice import Lattice
+from ncca_prove.rules.diagrams import compass_names
 from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice import Lattice
 
 Columns: TypeAlias = tuple[int, ...]
 """For each input of the lattice, the column that holds it."""

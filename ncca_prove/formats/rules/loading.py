@@ -6,13 +6,13 @@ from ncca_prove.formats.rules.forms import form_of
 from ncca_prove.formats.rules.options import Options, OrderLike, SettingsLike
 from ncca_prove.formats.rules.sources import RuleLike, place_of
 from ncca_prove.formats.rules.stated_symmetry import check_symmetry
-from ncca_prove.model.diagrams import moved, restricted, simplest
-from ncca_prove.model.formula import check_single
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.orbit_rows import labelled
-from ncca_prove.model.rule import DiagramRule, Rule
-from ncca_prove.model.states import StatesLike
+from ncca_prove.rules.diagrams import moved, restricted, simplest
+from ncca_prove.rules.formula import check_single
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.rule import DiagramRule, Rule
+from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.errors import located
+from ncca_prove.space.lattice import Lattice
 
 __all__ = ["OrderLike", "RuleLike", "SettingsLike", "load_rule", "read_rule"]
 

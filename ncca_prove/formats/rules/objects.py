@@ -26,13 +26,13 @@ from ncca_prove.formats.rules.table_rows import (
     table_layout,
     whole_number,
 )
-from ncca_prove.model.flow import FlowRule, NotClosed, listed_flow
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.orbit_rows import first_clash, labelled
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import States, brief_states, listed, parse_states
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.flow import FlowRule, NotClosed, listed_flow
+from ncca_prove.rules.orbit_rows import first_clash, labelled
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import States, brief_states, listed, parse_states
 from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 
 RULE_FORMAT = 1
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
-from ncca_prove.model.block_rule import partition_named
-from ncca_prove.model.states import StatesLike, parse_states
+from ncca_prove.rules.block_rule import partition_named
+from ncca_prove.rules.states import StatesLike, parse_states
 from ncca_prove.runtime.errors import InputError
 
 OrderLike: TypeAlias = str | Sequence[str]

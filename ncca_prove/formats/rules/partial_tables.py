@@ -15,11 +15,11 @@ from ncca_prove.formats.rules.placement import settle_order
 from ncca_prove.formats.rules.sources import RuleFile
 from ncca_prove.formats.rules.table_rows import Rows, check_row_count, table_layout
 from ncca_prove.formats.sheets.rule_table import read_sheet
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.states import States
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.states import States
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError, located
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 
 RowsLike: TypeAlias = PathLike | Mapping[Any, Any] | Iterable[Sequence[int]]
 

@@ -18,12 +18,12 @@ from ncca_prove.formats.rules.input_order import (
 )
 from ncca_prove.formats.rules.options import Options, OrderLike
 from ncca_prove.formats.rules.position_names import CENTRE, positions
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.orbit_rows import labelled
-from ncca_prove.model.rule import Rule, TableRule
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.rule import Rule, TableRule
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_INPUTS
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice import Lattice
 
 USUAL_LATTICES = {3: "tri", 4: "square", 6: "hex", 8: "moore"}
 """What a number of neighbours means when nothing else says."""

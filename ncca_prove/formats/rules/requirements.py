@@ -10,7 +10,7 @@ from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.rules.options import Options, OrderLike
 from ncca_prove.formats.rules.partial_tables import Row, expanded_rows, load_rows
 from ncca_prove.formats.rules.placement import settle_order
-from ncca_prove.model.states import brief_states, parse_integer
+from ncca_prove.rules.states import brief_states, parse_integer
 from ncca_prove.runtime.errors import InputError, located, quoted
 
 RequireLike: TypeAlias = PathLike | Mapping[Any, Any] | Iterable[PathLike] | Iterable[Sequence[int]]

@@ -6,13 +6,13 @@ from functools import lru_cache
 import numpy as np
 
 from ncca_prove.formats.rules.table_rows import MAX_ROWS
-from ncca_prove.model.diagram_levels import Levels, without_level
-from ncca_prove.model.diagrams import diagram_of
-from ncca_prove.model.orbit_rows import canonical_rows
-from ncca_prove.model.rule import DiagramRule, Indices, Rule, index_type
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.diagram_levels import Levels, without_level
+from ncca_prove.rules.diagrams import diagram_of
+from ncca_prove.rules.orbit_rows import canonical_rows
+from ncca_prove.rules.rule import DiagramRule, Indices, Rule, index_type
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.space.symmetry import Symmetry
 
 
 class TooManyRows(InputError):

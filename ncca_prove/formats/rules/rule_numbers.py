@@ -11,13 +11,13 @@ import numpy as np
 from ncca_prove.formats.lattice_files import agreed_lattice
 from ncca_prove.formats.rules.options import Options
 from ncca_prove.formats.rules.placement import lattices_with, settle_order, stated_lattice
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.diagrams import compass_names, diagram_of
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.rule import Indices, Rule, TableRule, index_type
-from ncca_prove.model.states import States, parse_states
+from ncca_prove.rules.diagrams import compass_names, diagram_of
+from ncca_prove.rules.rule import Indices, Rule, TableRule, index_type
+from ncca_prove.rules.states import States, parse_states
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_INPUTS
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice import Lattice
 
 MAX_NUMBER_ENTRIES = 2**16
 MAX_LOOKUP_ENTRIES = 2**24

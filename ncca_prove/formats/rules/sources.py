@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ncca_prove.formats.documents import Document, load_document
 from ncca_prove.formats.files import PathLike, decode, read_bytes
-from ncca_prove.model.rule import Rule
+from ncca_prove.rules.rule import Rule
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.rule import Rule, TableRule
-from ncca_prove.model.states import listed
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.laws.rule_symmetry import has_symmetry
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.rule import Rule, TableRule
+from ncca_prove.rules.states import listed
 from ncca_prove.runtime.errors import InputError
-from ncca_prove.verification.rule_symmetry import has_symmetry
+from ncca_prove.space.symmetry import Symmetry
 
 
 def check_symmetry(rule: Rule, name: str) -> Symmetry:

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from ncca_prove.formats.rules.options import Options
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.diagram_levels import table_levels
-from ncca_prove.model.diagrams import compass_names
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.orbit_rows import centre_first
-from ncca_prove.model.rule import DiagramRule, Indices
+from ncca_prove.rules.diagram_levels import table_levels
+from ncca_prove.rules.diagrams import compass_names
+from ncca_prove.rules.orbit_rows import centre_first
+from ncca_prove.rules.rule import DiagramRule, Indices
 from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice import Lattice
 
 MAX_GOLLY_STATES = 256
 

@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.model.diagram_levels import distinct_rows
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.orbit_rows import (
+from ncca_prove.rules.diagram_levels import distinct_rows
+from ncca_prove.rules.orbit_rows import (
     canonical_rows,
     centre_first,
     first_clash,
     levels_from_rows,
     rule_from_levels,
 )
-from ncca_prove.model.rule import Indices, Rule, index_type
-from ncca_prove.model.states import States, brief_states, listed, parse_states
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.rule import Indices, Rule, index_type
+from ncca_prove.rules.states import States, brief_states, listed, parse_states
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_DIGITS
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 
 MAX_ROWS = 5_000_000
 _TOO_LONG = 10**MAX_DIGITS

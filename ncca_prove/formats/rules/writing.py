@@ -20,16 +20,16 @@ from ncca_prove.formats.rules.rule_numbers import lookup_text, wolfram_text
 from ncca_prove.formats.rules.stated_symmetry import check_symmetry
 from ncca_prove.formats.rules.table_rows import integer_array
 from ncca_prove.formats.sheets.rule_table import declaration
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.builtin_lattices import lattice_reference
-from ncca_prove.model.flow import Flow, FlowRule
-from ncca_prove.model.orbit_rows import labelled
-from ncca_prove.model.rule import Indices, Rule
-from ncca_prove.model.states import brief_states
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.laws.decision import as_flow
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.flow import Flow, FlowRule
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.rule import Indices, Rule
+from ncca_prove.rules.states import brief_states
 from ncca_prove.runtime.errors import InputError, located, quoted
 from ncca_prove.runtime.limits import MAX_FILE_BYTES
-from ncca_prove.verification.decision import as_flow
+from ncca_prove.space.builtin_lattices import lattice_reference
+from ncca_prove.space.symmetry import Symmetry
 
 
 class Written(NamedTuple):

@@ -15,8 +15,8 @@ from ncca_prove.formats.sheets.cells import (
     is_data,
     trimmed,
 )
-from ncca_prove.model.lattice import Lattice
 from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.space.lattice import Lattice
 
 _OUTPUT = re.compile(
     r"(next|new|out|output|result|delta|δ)([ _(（].*|state)?|.*t *\+ *1.*|.+['′’]|f\(.*\)", re.I

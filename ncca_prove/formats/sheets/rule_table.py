@@ -19,12 +19,12 @@ from ncca_prove.formats.rules.table_rows import Rows, rule_from_table, table_lay
 from ncca_prove.formats.sheets.body import read_body
 from ncca_prove.formats.sheets.cells import counts_up, sheet_records
 from ncca_prove.formats.sheets.headers import output_column
-from ncca_prove.model.builtin_lattices import is_builtin_name
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.orbit_rows import labelled
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError, located, quoted
+from ncca_prove.space.builtin_lattices import is_builtin_name
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 
 _DECLARATION = re.compile(r"(?i)next *[(（]lattice (.+) with symmetry ([\w-]+)[)）]")
 _INDEX = re.compile(r"(?i)|id|idx|index|row|no\.?|unnamed: \d+|level_0")

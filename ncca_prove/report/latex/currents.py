@@ -4,11 +4,8 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from ncca_prove.model.currents import Channel, Current, shares
-from ncca_prove.model.formula import Formula
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import States
+from ncca_prove.laws.currents.channels import Channel, Current, shares
+from ncca_prove.laws.currents.formula_currents import FormulaCurrent
 from ncca_prove.report.latex.document import Latex
 from ncca_prove.report.latex.expressions import math_name, typeset
 from ncca_prove.report.latex.tikz import tikz_cells
@@ -20,7 +17,10 @@ from ncca_prove.report.words.currents import (
     lettered,
     state_label,
 )
-from ncca_prove.verification.formula_currents import FormulaCurrent
+from ncca_prove.rules.formula import Formula
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import States
+from ncca_prove.space.lattice import Lattice
 
 PRINTED_VALUES = 600
 CHECKED_ENTRIES = 64

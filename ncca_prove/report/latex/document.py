@@ -6,8 +6,8 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from ncca_prove.report.latex.sources import SOURCES
-from ncca_prove.report.templating import template_environment
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.runtime.templating import template_environment
 
 if TYPE_CHECKING:
     from jinja2 import Environment

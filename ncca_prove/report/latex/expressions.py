@@ -3,14 +3,14 @@
 import re
 from collections.abc import Sequence
 
-from ncca_prove.model.expressions import (
+from ncca_prove.report.latex.document import Latex, escape
+from ncca_prove.report.words.expressions import ATOM, BINDING, leaf_text, signed
+from ncca_prove.rules.expressions import (
     COMPARISONS,
     Expression,
     Operation,
     is_truth,
 )
-from ncca_prove.report.latex.document import Latex, escape
-from ncca_prove.report.words.expressions import ATOM, BINDING, leaf_text, signed
 
 _RELATIONS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">"}
 

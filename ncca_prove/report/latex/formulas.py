@@ -5,11 +5,11 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from typing import TypeAlias
 
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.states import States, format_states
-from ncca_prove.model.symmetry import Symmetry
 from ncca_prove.report.latex.document import Latex
 from ncca_prove.report.words.notation import BREAK, Notation, latex_pieces
+from ncca_prove.rules.states import States, format_states
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.cyclic_sums import Folded, Shift, respelled
 from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, Term
 

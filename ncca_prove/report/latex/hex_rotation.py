@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ncca_prove.formats.files import read_text
-from ncca_prove.model.verdict import Verdict
 from ncca_prove.report.latex.document import Latex
 from ncca_prove.report.latex.proof_steps import Typesetter
 from ncca_prove.report.words.notation import latex_pieces
 from ncca_prove.runtime.errors import InternalError
+from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.symbolic.proof import Identity
 from ncca_prove.symbolic.terms import Definition, Term
 from ncca_prove.symbolic.theorems.theorem import Theorem

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ncca_prove.model.law import Law, Term
-from ncca_prove.model.rule import Rule
+from ncca_prove.laws.law import Law, Term
+from ncca_prove.laws.search.invariants import Invariants
 from ncca_prove.report.words.invariants import SHOWN_TERMS, SHOWN_VECTORS, shown_laws
-from ncca_prove.verification.invariants import Invariants
+from ncca_prove.rules.rule import Rule
 
 
 def invariants_formula(findings: Invariants) -> str:

@@ -3,14 +3,14 @@
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ncca_prove.balances.linear import collect, difference
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.pattern import views
+from ncca_prove.algebra.linear import collect, difference
 from ncca_prove.report.latex.document import Latex, render
 from ncca_prove.report.latex.formulas import Formulas
 from ncca_prove.report.latex.tikz import tikz_cells
 from ncca_prove.report.words.notation import Notation, latex_number
 from ncca_prove.report.words.proof_steps import grouped
+from ncca_prove.space.lattice import Cell, Lattice
+from ncca_prove.space.patterns import views
 from ncca_prove.symbolic.cyclic_sums import Folded, respelled
 from ncca_prove.symbolic.proof import BalanceUse, Identity, StepUse, Sufficiency, Use
 from ncca_prove.symbolic.terms import DELTA, Equation, Q, Term, substitute, variable, variables

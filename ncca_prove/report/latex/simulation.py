@@ -5,10 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import product
 
-from ncca_prove.model.currents import Current
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.pattern import Witness
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.laws.currents.channels import Current
 from ncca_prove.report.latex.document import Latex, render
 from ncca_prove.report.latex.formulas import state_set
 from ncca_prove.report.latex.tikz import tikz_cells
@@ -18,9 +15,12 @@ from ncca_prove.report.pictures.scene import short_number
 from ncca_prove.report.pictures.simulation import key_panels, run_panels
 from ncca_prove.report.words.simulation import cell_name
 from ncca_prove.report.words.witness import entries_used
+from ncca_prove.rules.witness import Witness
+from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.proof import Simulation, SimulationProof
 from ncca_prove.simulation.trial import Mismatch
+from ncca_prove.space.lattice import Cell, Lattice
 
 _LISTED_VALUES = 200
 _SCALE = 1.15

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ncca_prove.model.builtin_lattices import is_builtin_name
 from ncca_prove.report.latex.document import Latex, render
 from ncca_prove.report.latex.formulas import Formulas, equated, grid_writer, state_set
 from ncca_prove.report.latex.hex_rotation import short_argument
@@ -12,6 +11,7 @@ from ncca_prove.report.latex.tikz import tikz_cells
 from ncca_prove.report.words.notation import latex_number
 from ncca_prove.report.words.proof_steps import described, in_prose
 from ncca_prove.report.words.theorem import NOTATION, direction, opening_of, window
+from ncca_prove.space.builtin_lattices import is_builtin_name
 from ncca_prove.symbolic.cyclic_sums import best_shift
 from ncca_prove.symbolic.proof import Characterisation, Identity, Sufficiency
 from ncca_prove.symbolic.terms import DELTA, Definition, Equation, Term

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection, Mapping
 
-from ncca_prove.model.lattice import Cell, Lattice
 from ncca_prove.report.latex.document import Latex, escape
 from ncca_prove.report.pictures.tiling import bounds, layout, tiling
+from ncca_prove.space.lattice import Cell, Lattice
 
 _CELL_CM = 0.8
 _LARGEST_CM = 200

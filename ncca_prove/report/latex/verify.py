@@ -4,11 +4,9 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.currents import Channel
-from ncca_prove.model.expressions import Operation
-from ncca_prove.model.formula import Formula, FormulaRule
-from ncca_prove.model.lattice import Lattice
+from ncca_prove.laws.currents.channels import Channel
+from ncca_prove.laws.decision import Verification
+from ncca_prove.laws.example_step import example_step
 from ncca_prove.report.latex.currents import (
     COMMA,
     PrintedCurrent,
@@ -27,8 +25,10 @@ from ncca_prove.report.words import verify as words
 from ncca_prove.report.words.currents import flow_figure
 from ncca_prove.report.words.proof_steps import in_prose
 from ncca_prove.report.words.witness import entries_used, witness_cells
-from ncca_prove.verification.decision import Verification
-from ncca_prove.verification.example_step import example_step
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.expressions import Operation
+from ncca_prove.rules.formula import Formula, FormulaRule
+from ncca_prove.space.lattice import Lattice
 
 PRINTED_PAIRS = 2_000
 PRINTED_BLOCKS = 120

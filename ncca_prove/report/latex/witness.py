@@ -1,9 +1,9 @@
 """A witness as a LaTeX display."""
 
-from ncca_prove.model.lattice import Lattice
 from ncca_prove.report.latex.document import Latex
 from ncca_prove.report.latex.tikz import tikz_cells
 from ncca_prove.report.words.witness import Step, frames_of
+from ncca_prove.space.lattice import Lattice
 
 
 def witness_latex(lattice: Lattice, witness: Step) -> Latex:

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from ncca_prove.laws.flux import FundamentalDiagram
 from ncca_prove.report.pictures.palette import INK, PALE, Colour
 from ncca_prove.report.pictures.scene import MARGIN, Label, Mesh, Scene, text_width
 from ncca_prove.report.words.flux import Axis, axes, rounded
-from ncca_prove.verification.flux import FundamentalDiagram
 
 _WIDTH, _HEIGHT, _TOP = 440, 280, 70
 _DOT = tuple(cmath.rect(3.6, cmath.pi * i / 6) for i in range(12))

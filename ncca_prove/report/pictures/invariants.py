@@ -1,9 +1,9 @@
 """`invariants` as a picture."""
 
-from ncca_prove.model.law import Law, Term
+from ncca_prove.laws.law import Law, Term
+from ncca_prove.laws.search.invariants import Invariants
 from ncca_prove.report.pictures.panels import Panel
 from ncca_prove.report.words import invariants as words
-from ncca_prove.verification.invariants import Invariants
 
 
 def invariants_panels(findings: Invariants) -> list[list[Panel]]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ncca_prove.model.lattice import Cell, Lattice
 from ncca_prove.report.pictures.arrows import ARROW_COLOUR, arrow
 from ncca_prove.report.pictures.palette import PALE, WHITE, Colour, colour_of, ink_on, palette
 from ncca_prove.report.pictures.scene import (
@@ -22,6 +21,7 @@ from ncca_prove.report.pictures.scene import (
 )
 from ncca_prove.report.pictures.tiling import CAPTION_HEIGHT, bounds, layout, tiling
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.space.lattice import Cell, Lattice
 
 PICTURE_SUFFIXES = (".svg", ".png")
 

@@ -7,10 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.model.rule import Indices
-from ncca_prove.model.runs import Run
-from ncca_prove.model.states import States
-from ncca_prove.model.torus import Torus
 from ncca_prove.report.pictures.palette import colour_of, ink_on, palette
 from ncca_prove.report.pictures.scene import (
     LINE_HEIGHT,
@@ -23,7 +19,11 @@ from ncca_prove.report.pictures.scene import (
     text_width,
 )
 from ncca_prove.report.pictures.tiling import bounds, row_starts, slice_caption, tiling
+from ncca_prove.rules.rule import Indices
+from ncca_prove.rules.runs import Run
+from ncca_prove.rules.states import States
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.space.torus import Torus
 
 MAX_DRAWN_CELLS = 2**22
 MAX_SVG_CELLS = 2**19

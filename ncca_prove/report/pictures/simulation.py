@@ -3,14 +3,14 @@
 from dataclasses import replace
 from string import ascii_uppercase
 
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.pattern import Witness
 from ncca_prove.report.pictures.panels import Panel
 from ncca_prove.report.pictures.scene import short_number
 from ncca_prove.report.pictures.witness import witness_panels
 from ncca_prove.report.words.simulation import key_in_words, story
+from ncca_prove.rules.witness import Witness
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.proof import Simulation, SimulationProof
+from ncca_prove.space.lattice import Cell, Lattice
 
 
 def simulation_panels(simulation: Simulation) -> list[list[Panel]]:

@@ -13,7 +13,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.model.lattice import Cell, Lattice, Point
+from ncca_prove.space.lattice import Cell, Lattice, Point
 
 _TINY = 1e-6
 _SLICE_GAP = 0.8

@@ -1,8 +1,8 @@
 """A witness as a row of a picture."""
 
-from ncca_prove.model.lattice import Lattice
 from ncca_prove.report.pictures.panels import Panel
 from ncca_prove.report.words.witness import Step, frames_of
+from ncca_prove.space.lattice import Lattice
 
 
 def witness_panels(lattice: Lattice, witness: Step) -> list[Panel]:

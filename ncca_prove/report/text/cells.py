@@ -10,9 +10,9 @@ from rich.console import Console, ConsoleOptions, RenderableType
 from rich.measure import Measurement
 from rich.text import Text
 
-from ncca_prove.model.lattice import Cell, Lattice
 from ncca_prove.report.pictures.tiling import Tiling, slices, tiling
 from ncca_prove.report.text.console import text
+from ncca_prove.space.lattice import Cell, Lattice
 
 _LONGEST_GAP = 40
 """Rows further apart than this are not worth drawing in place."""

@@ -9,11 +9,11 @@ from rich.console import Group, RenderableType
 from ncca_prove.counting.findings import Census, Listing
 from ncca_prove.counting.system import Requirement
 from ncca_prove.formats.rules.writing import LINE_FORMATS, rule_bytes, rule_object
-from ncca_prove.model.builtin_lattices import lattice_reference
-from ncca_prove.model.states import format_states
-from ncca_prove.model.verdict import Verdict
 from ncca_prove.report.text.console import facts, headline, indented, text
 from ncca_prove.report.words.census import census_title
+from ncca_prove.rules.states import format_states
+from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.space.builtin_lattices import lattice_reference
 
 SHOWN_RULES = 10
 SHOWN_LINES = 30

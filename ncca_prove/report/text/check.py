@@ -5,10 +5,8 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from ncca_prove.balances.linear import Number
+from ncca_prove.algebra.linear import Number
 from ncca_prove.formats.rules.input_order import input_names
-from ncca_prove.model.states import format_states
-from ncca_prove.model.verdict import Verdict
 from ncca_prove.report.text.console import facts, headline, indented, text, verdict_word
 from ncca_prove.report.words.check import (
     MAX_SHOWN_CHANGES,
@@ -25,6 +23,8 @@ from ncca_prove.report.words.check import (
 )
 from ncca_prove.report.words.notation import Notation, counted
 from ncca_prove.report.words.proof_steps import described, how, setting
+from ncca_prove.rules.states import format_states
+from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.script.findings import Finding, ScriptCheck, SectionFindings
 from ncca_prove.symbolic.terms import DELTA, Q
 

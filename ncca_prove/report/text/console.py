@@ -13,7 +13,7 @@ from rich.segment import Segment
 from rich.table import Table
 from rich.text import Text
 
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.runtime.verdict import Verdict
 
 _STYLES = {
     Verdict.PROVED: "bold green",

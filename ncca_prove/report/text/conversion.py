@@ -6,8 +6,8 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from ncca_prove.formats.rules.conversion import Conversion
-from ncca_prove.model.states import brief_states
 from ncca_prove.report.text.console import facts, text
+from ncca_prove.rules.states import brief_states
 
 
 def conversion_json(conversion: Conversion) -> dict[str, Any]:

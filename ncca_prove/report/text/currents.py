@@ -7,12 +7,12 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.table import Table
 
-from ncca_prove.model.currents import Channel, Current
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.states import States
+from ncca_prove.laws.currents.channels import Channel, Current
 from ncca_prove.report.pictures.tiling import tiling
 from ncca_prove.report.text.console import text
 from ncca_prove.report.words.currents import Figure, blocks, heading, state_label
+from ncca_prove.rules.states import States
+from ncca_prove.space.lattice import Lattice
 
 MOST_FIGURES = 12
 MOST_LINES = 8

@@ -5,11 +5,11 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from ncca_prove.laws.flux import FundamentalDiagram
 from ncca_prove.report.text.console import facts, indented, text
 from ncca_prove.report.text.witness import witness_json
 from ncca_prove.report.words.flux import axes, method, rounded
 from ncca_prove.report.words.verify import states_of
-from ncca_prove.verification.flux import FundamentalDiagram
 
 _COLUMNS, _ROWS = 41, 11
 

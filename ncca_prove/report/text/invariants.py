@@ -9,18 +9,18 @@ from rich.columns import Columns
 from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.text import Text
 
-from ncca_prove.balances.modular import order
-from ncca_prove.model.law import Law
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import States, format_states
+from ncca_prove.algebra.modular import order
+from ncca_prove.laws.law import Law
+from ncca_prove.laws.search.closed_states import ClosedSet
+from ncca_prove.laws.search.invariants import Invariants
+from ncca_prove.laws.search.law_search import quick_window
 from ncca_prove.report.text.cells import text_cells
 from ncca_prove.report.text.console import facts, headline, indented, text
 from ncca_prove.report.words import invariants as words
 from ncca_prove.report.words.invariants import SHOWN_TERMS, SHOWN_VECTORS
 from ncca_prove.report.words.verify import engine_names, state_set, states_of
-from ncca_prove.verification.closed_states import ClosedSet
-from ncca_prove.verification.invariants import Invariants
-from ncca_prove.verification.law_search import quick_window
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import States, format_states
 
 SHOWN_STATES = 256
 

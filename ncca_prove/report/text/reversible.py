@@ -8,15 +8,15 @@ from rich.console import Group, RenderableType
 
 from ncca_prove.formats.rules.rows_to_write import TooManyRows
 from ncca_prove.formats.rules.writing import rule_object
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import brief_states
-from ncca_prove.model.verdict import Verdict
 from ncca_prove.report.text.cells import text_cells
 from ncca_prove.report.text.console import facts, headline, indented, text
 from ncca_prove.report.words.verify import counted
-from ncca_prove.verification.reversibility.collisions import Collision
-from ncca_prove.verification.reversibility.decision import Reach, Reversibility
+from ncca_prove.reversibility.collisions import Collision
+from ncca_prove.reversibility.decision import Reach, Reversibility
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import brief_states
+from ncca_prove.runtime.verdict import Verdict
 
 _SHOWN_ENTRIES = 16
 _SHOWN_CELLS = 1_024

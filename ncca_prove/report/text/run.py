@@ -9,17 +9,18 @@ from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.measure import Measurement
 from rich.text import Text
 
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.builtin_lattices import lattice_reference
-from ncca_prove.model.lattice import Cell
-from ncca_prove.model.runs import Run
-from ncca_prove.model.states import brief_states
-from ncca_prove.model.torus import Configuration, Torus
 from ncca_prove.report.pictures.palette import Colours, colour_of, css, ink_on, palette
 from ncca_prove.report.pictures.tiling import row_starts
 from ncca_prove.report.text.cells import styled_cells
 from ncca_prove.report.text.console import facts, indented, text
 from ncca_prove.report.words.verify import shortened
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.configurations import Configuration
+from ncca_prove.rules.runs import Run
+from ncca_prove.rules.states import brief_states
+from ncca_prove.space.builtin_lattices import lattice_reference
+from ncca_prove.space.lattice import Cell
+from ncca_prove.space.torus import Torus
 
 SHOWN_STEPS = 100
 """Of a line's space-time diagram, and of the list of totals."""

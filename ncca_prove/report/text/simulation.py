@@ -8,10 +8,6 @@ from rich.table import Table
 from rich.text import Text
 
 from ncca_prove.formats.rules.writing import rule_object
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.pattern import Witness
-from ncca_prove.model.states import brief_states
-from ncca_prove.model.verdict import Verdict
 from ncca_prove.report.text.cells import text_cells
 from ncca_prove.report.text.console import facts, headline, indented, text, verdict_word
 from ncca_prove.report.text.witness import witness_json, witness_terminal
@@ -22,10 +18,14 @@ from ncca_prove.report.words.simulation import (
     placement,
     steps_in_words,
 )
+from ncca_prove.rules.states import brief_states
+from ncca_prove.rules.witness import Witness
+from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.proof import Check, Simulation
 from ncca_prove.simulation.trial import Mismatch
+from ncca_prove.space.lattice import Cell, Lattice
 
 _LISTED_AMOUNTS = 16
 _THREE_STEPS = (

@@ -11,10 +11,10 @@ from rich.table import Table
 from rich.text import Text
 
 from ncca_prove.formats.rules.sources import RuleLike, label_of
-from ncca_prove.model.verdict import Verdict
 from ncca_prove.report.text.console import facts, print_report, text, verdict_word
 from ncca_prove.report.words.verify import counted, states_of
 from ncca_prove.runtime.errors import InputError, Undecided
+from ncca_prove.runtime.verdict import Verdict
 
 _TITLES = ("rule", "lattice/states", "verdict", "evidence")
 _LONGEST_WHOLE_NAME = 36

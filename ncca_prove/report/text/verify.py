@@ -9,16 +9,16 @@ from rich.columns import Columns
 from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.text import Text
 
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.formula import FormulaRule, is_family
-from ncca_prove.model.states import States
+from ncca_prove.laws.decision import Verification
 from ncca_prove.report.text.console import facts, headline, indented, text
 from ncca_prove.report.text.currents import aligned, channel_json, current_json, figures_terminal
 from ncca_prove.report.text.witness import witness_json, witness_terminal
 from ncca_prove.report.words import verify as words
 from ncca_prove.report.words.currents import ANY_STATE, explaining_figures
 from ncca_prove.report.words.expressions import typed, typed_assumptions, typed_states
-from ncca_prove.verification.decision import Verification
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.formula import FormulaRule, is_family
+from ncca_prove.rules.states import States
 
 _SHOWN_BLOCKS = 12
 

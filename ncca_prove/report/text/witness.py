@@ -5,11 +5,11 @@ from typing import Any
 from rich.columns import Columns
 from rich.console import Group, RenderableType
 
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.pattern import Witness
 from ncca_prove.report.text.cells import text_cells
 from ncca_prove.report.text.console import text
 from ncca_prove.report.words.witness import Step, frames_of, witness_cells
+from ncca_prove.rules.witness import Witness
+from ncca_prove.space.lattice import Lattice
 
 
 def witness_json(lattice: Lattice, witness: Witness) -> dict[str, Any]:

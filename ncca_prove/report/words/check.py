@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from ncca_prove.balances.linear import Number
+from ncca_prove.algebra.linear import Number
 from ncca_prove.formats.rules.input_order import input_names, reading_order
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.script.findings import Finding, SectionFindings
 from ncca_prove.script.statements import Claim, Skipped
 from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, Term, substitute, variable

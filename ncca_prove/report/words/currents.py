@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import NamedTuple
 
-from ncca_prove.model.currents import Channel, Current
-from ncca_prove.model.expressions import is_truth
-from ncca_prove.model.formula import Formula, FormulaRule
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.states import States, format_states
+from ncca_prove.laws.currents.channels import Channel, Current
+from ncca_prove.laws.currents.currents import up_to_symmetry
+from ncca_prove.laws.currents.formula_currents import FormulaCurrent
+from ncca_prove.laws.decision import Verification
 from ncca_prove.report.pictures.tiling import tiling
 from ncca_prove.report.words.expressions import typed
-from ncca_prove.verification.currents import up_to_symmetry
-from ncca_prove.verification.decision import Verification
-from ncca_prove.verification.formula_currents import FormulaCurrent
+from ncca_prove.rules.expressions import is_truth
+from ncca_prove.rules.formula import Formula, FormulaRule
+from ncca_prove.rules.states import States, format_states
+from ncca_prove.space.lattice import Cell, Lattice
 
 ANY_STATE = "*"
 MOST_MOVES = 12

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from ncca_prove.model.expressions import (
+from ncca_prove.rules.expressions import (
     COMPARISONS,
     Expression,
     Input,
     Operation,
     Parameter,
 )
-from ncca_prove.model.formula import Formula
-from ncca_prove.model.states import format_states
+from ncca_prove.rules.formula import Formula
+from ncca_prove.rules.states import format_states
 
 BINDING = {"if": 0, "or": 1, "and": 2, "not": 3, "+": 5, "*": 6, "//": 6, "%": 6, "neg": 7}
 BINDING |= dict.fromkeys(COMPARISONS, 4)

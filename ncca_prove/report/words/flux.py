@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from ncca_prove.verification.flux import FundamentalDiagram
+from ncca_prove.laws.flux import FundamentalDiagram
 
 
 class Axis(NamedTuple):

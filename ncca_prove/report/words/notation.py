@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from rich.console import Console, ConsoleOptions
 from rich.text import Text
 
-from ncca_prove.balances.linear import Number
+from ncca_prove.algebra.linear import Number
 from ncca_prove.report.latex.document import GREEK, Latex
 from ncca_prove.report.text.console import text
 from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, Term

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ncca_prove.model.flow import FlowRule
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import format_states
-from ncca_prove.model.symmetry import Symmetry
 from ncca_prove.report.words.notation import Notation, counted
+from ncca_prove.rules.flow import FlowRule
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import format_states
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.proof import BalanceUse, Characterisation, Step, StepUse, Sufficiency
 from ncca_prove.symbolic.terms import Q
 

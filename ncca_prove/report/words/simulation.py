@@ -1,10 +1,10 @@
 """The sentences that every form of a `simulate` report shares."""
 
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.proof import Check, SimulationProof
+from ncca_prove.space.lattice import Cell, Lattice
 
 _CLAIMS = {
     "well-defined": "the flow φ is well defined",

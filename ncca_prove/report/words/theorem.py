@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.states import format_states
 from ncca_prove.report.words.notation import Notation
+from ncca_prove.rules.states import format_states
+from ncca_prove.space.lattice import Cell, Lattice
 from ncca_prove.symbolic.terms import Term
 from ncca_prove.symbolic.theorems.general_form import NamedFunction
 from ncca_prove.symbolic.theorems.theorem import Theorem

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
 
-from ncca_prove.model.block_rule import BlockRule
-from ncca_prove.model.flow import Flow, by_rows
-from ncca_prove.model.formula import FormulaRule, is_family
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import States, format_states
+from ncca_prove.laws.decision import Verification
 from ncca_prove.report.words.expressions import typed_assumptions, typed_states
-from ncca_prove.verification.decision import Verification
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.flow import Flow, by_rows
+from ncca_prove.rules.formula import FormulaRule, is_family
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import States, format_states
 
 MATRIX_STATES = 12
 """A flow between more states than this is shown as a list of blocks or pairs."""

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, TypeAlias
 
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.pattern import Witness, views
+from ncca_prove.rules.witness import Witness
+from ncca_prove.space.lattice import Cell, Lattice
+from ncca_prove.space.patterns import views
 
 if TYPE_CHECKING:
-    from ncca_prove.verification.example_step import ExampleStep
+    from ncca_prove.laws.example_step import ExampleStep
 
 
 Step: TypeAlias = "Witness | ExampleStep"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TypeAlias
 
+from ncca_prove.algebra.linear import Number, collect
 from ncca_prove.balances.closed_rules import (
     MAX_ORBITS,
     SMALL_ORBITS,
@@ -14,20 +15,19 @@ from ncca_prove.balances.closed_rules import (
     copying_rule,
     movable_inputs,
 )
-from ncca_prove.balances.linear import Number, collect
 from ncca_prove.balances.rule_space import Inputs, RuleSpace
-from ncca_prove.model.flow import antisymmetric, closed_flow_rule
-from ncca_prove.model.orbit_rows import labelled, rule_from_rows
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.laws.decision import decide
+from ncca_prove.laws.rule_symmetry import has_symmetry
+from ncca_prove.rules.flow import antisymmetric, closed_flow_rule
+from ncca_prove.rules.orbit_rows import labelled, rule_from_rows
+from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.deadline import check_time, time_limit
 from ncca_prove.runtime.errors import InputError, InternalError, Undecided
+from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.symbolic.refutation.evaluation import evaluate, with_definitions
 from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, substitute, variables
 from ncca_prove.symbolic.theorems.free_functions import FreeFunction, free_functions
 from ncca_prove.symbolic.theory import Theory
-from ncca_prove.verification.decision import decide
-from ncca_prove.verification.rule_symmetry import has_symmetry
 
 MAX_ROWS = 200_000
 MAX_ASSIGNMENTS = 2_500

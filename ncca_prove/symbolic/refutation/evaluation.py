@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import TypeAlias
 
-from ncca_prove.balances.linear import Number
+from ncca_prove.algebra.linear import Number
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.symbolic.terms import Definition, Expression, Q
 

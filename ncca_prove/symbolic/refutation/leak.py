@@ -4,23 +4,23 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from ncca_prove.algebra.linear import Number, add_to, collect, difference, integral
 from ncca_prove.balances.blocks import BLANK, balances, degree
 from ncca_prove.balances.closed_rules import MAX_ORBITS
-from ncca_prove.balances.linear import Number, add_to, collect, difference, integral
-from ncca_prove.model.orbit_rows import labelled, rule_from_rows
-from ncca_prove.model.pattern import Witness
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.laws.decision import decide
+from ncca_prove.laws.rule_symmetry import has_symmetry
+from ncca_prove.rules.orbit_rows import labelled, rule_from_rows
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime import smt
 from ncca_prove.runtime.deadline import check_time, time_limit
 from ncca_prove.runtime.errors import InternalError, Undecided
+from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.refutation.countermodel import SEARCH_SECONDS
 from ncca_prove.symbolic.refutation.evaluation import Function, evaluate
 from ncca_prove.symbolic.refutation.small_states import UNIT, Point, assignments, at_states
 from ncca_prove.symbolic.terms import DELTA, Expression, Form, Q, functions, variables
 from ncca_prove.symbolic.theory import Theory
-from ncca_prove.verification.decision import decide
-from ncca_prove.verification.rule_symmetry import has_symmetry
 
 MAX_INSTANCES = 50_000
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice, product
 
+from ncca_prove.algebra.linear import Number, add_to, collect, difference, divide
 from ncca_prove.balances.blocks import spread
-from ncca_prove.balances.linear import Number, add_to, collect, difference, divide
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.symbolic.terms import (
     DELTA,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice, product
 from typing import TypeAlias
 
-from ncca_prove.balances.linear import Echelon, Number, collect
+from ncca_prove.algebra.linear import Echelon, Number, collect
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.symbolic.terms import Expression, Form, Q, variables
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ncca_prove.balances.closed_rules import MAX_ORBITS, Table, closed_rules, movable_inputs
 from ncca_prove.balances.rule_space import RuleSpace
-from ncca_prove.model.rule import Rule
-from ncca_prove.model.states import States
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import States
 from ncca_prove.runtime import smt
 from ncca_prove.runtime.deadline import check_time, time_limit
 from ncca_prove.runtime.errors import InternalError, Undecided

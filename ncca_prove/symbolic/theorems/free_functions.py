@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
+from ncca_prove.algebra.linear import Echelon, add_to, collect, integral
 from ncca_prove.balances.blocks import BLANK, Balances, Block, Entry, Vector, degree, spread
-from ncca_prove.balances.linear import Echelon, add_to, collect, integral
-from ncca_prove.model.lattice import Cell, Lattice
-from ncca_prove.model.symmetry import Permutation
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError, InternalError
+from ncca_prove.space.lattice import Cell, Lattice
+from ncca_prove.space.symmetry import Permutation
 
 MAX_SHARED_CELLS = 10
 

@@ -9,10 +9,10 @@ from sympy import QQ, ZZ
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.normalforms import invariant_factors
 
+from ncca_prove.algebra.linear import Echelon, Number, add_to, collect, divide
 from ncca_prove.balances.blocks import BLANK, Balances, Block, Entry, Vector, spread
-from ncca_prove.balances.linear import Echelon, Number, add_to, collect, divide
-from ncca_prove.model.lattice import Lattice
 from ncca_prove.runtime.deadline import check_time
+from ncca_prove.space.lattice import Lattice
 from ncca_prove.symbolic.terms import Definition, Equation, Expression, Form, Term, tidy, variable
 from ncca_prove.symbolic.theorems.free_functions import (
     FreeFunction,

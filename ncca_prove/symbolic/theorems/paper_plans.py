@@ -1,8 +1,8 @@
 """The choices that the paper's two proofs make. Their equations are derived on each run."""
 
-from ncca_prove.model.builtin_lattices import builtin_lattice
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.symmetry import Symmetry
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.proof import BalanceUse, StepUse, Use
 from ncca_prove.symbolic.terms import DELTA, Definition, Q, Term, variable
 from ncca_prove.symbolic.theorems.general_form import input_names

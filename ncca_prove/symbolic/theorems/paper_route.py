@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ncca_prove.balances.linear import collect, difference, divide
+from ncca_prove.algebra.linear import collect, difference, divide
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.symbolic.elimination import Elimination, combination
 from ncca_prove.symbolic.proof import Identity, StepUse, Use

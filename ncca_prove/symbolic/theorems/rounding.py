@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from itertools import permutations
 from typing import TypeAlias, TypeVar
 
-from ncca_prove.balances import integer_basis
+from ncca_prove.algebra import integer_basis
+from ncca_prove.algebra.linear import Number, add_to, collect, difference, divide
 from ncca_prove.balances.blocks import BLANK, Block, Entry, Vector, spread
-from ncca_prove.balances.linear import Number, add_to, collect, difference, divide
-from ncca_prove.model.symmetry import Permutation
 from ncca_prove.runtime.errors import InternalError
+from ncca_prove.space.symmetry import Permutation
 from ncca_prove.symbolic.proof import Identity
 from ncca_prove.symbolic.terms import Definition, Equation, Expression, Term
 from ncca_prove.symbolic.theorems.free_functions import Unknown, columns

@@ -12,14 +12,14 @@ from itertools import groupby, product
 from operator import itemgetter
 from typing import Any, TypeAlias
 
+from ncca_prove.algebra.linear import K, Number, divide
 from ncca_prove.balances.blocks import BLANK, Entry, degree
-from ncca_prove.balances.linear import K, Number, divide
 from ncca_prove.balances.rule_space import Inputs
-from ncca_prove.model.pattern import placed, views
-from ncca_prove.model.states import States
+from ncca_prove.rules.states import States
 from ncca_prove.runtime import smt
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.smt import Obligation
+from ncca_prove.space.patterns import placed, views
 from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Form, Q, variables
 from ncca_prove.symbolic.theory import Theory
 

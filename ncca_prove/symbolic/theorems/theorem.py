@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 from ncca_prove.balances.rule_space import RuleSpace
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.states import States
-from ncca_prove.model.symmetry import Symmetry
-from ncca_prove.model.verdict import Verdict
+from ncca_prove.rules.states import States
 from ncca_prove.runtime.errors import InputError, InternalError
 from ncca_prove.runtime.smt import Obligation
+from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.certificate import Certificate, certify
 from ncca_prove.symbolic.proof import Characterisation, Identity, Step, StepUse, Sufficiency
 from ncca_prove.symbolic.sufficiency import prove_sufficient

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
+from ncca_prove.algebra.linear import Number
 from ncca_prove.balances.closed_rules import (
     MAX_ORBITS,
     SMALL_ORBITS,
@@ -13,15 +14,14 @@ from ncca_prove.balances.closed_rules import (
     copying_rule,
     movable_inputs,
 )
-from ncca_prove.balances.linear import Number
 from ncca_prove.balances.rule_space import Inputs, RuleSpace
-from ncca_prove.model.lattice import Lattice
-from ncca_prove.model.orbit_rows import rule_from_rows
-from ncca_prove.model.rule import Rule
+from ncca_prove.rules.orbit_rows import rule_from_rows
+from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime import smt
 from ncca_prove.runtime.deadline import check_time, time_limit
 from ncca_prove.runtime.errors import Undecided
 from ncca_prove.runtime.smt import Obligation
+from ncca_prove.space.lattice import Lattice
 from ncca_prove.symbolic.refutation.countermodel import (
     SEARCH_SECONDS,
     Countermodel,

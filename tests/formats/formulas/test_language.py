@@ -7,8 +7,8 @@ import pytest
 
 from ncca_prove import InputError
 from ncca_prove.formats.formulas.language import Scope, read_definition, read_expression
-from ncca_prove.model.expressions import Input, division_by_zero, evaluate, value
 from ncca_prove.report.words.expressions import typed
+from ncca_prove.rules.expressions import Input, division_by_zero, evaluate, value
 from tests.helpers.random_formulas import as_written, in_python, random_formula
 
 SCOPE = Scope({"a": Input(0), "b": Input(1), "é": Input(2)}, (Input(0), Input(1)))

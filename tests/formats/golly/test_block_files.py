@@ -6,12 +6,12 @@ import pytest
 
 from ncca_prove import InputError, convert, invariants, load_rule, reversible, run, verify
 from ncca_prove.formats.patterns.rle import read_rle
-from ncca_prove.model.block_rule import PARTITIONS
-from ncca_prove.model.diagrams import diagram_of
-from ncca_prove.model.rule import TableRule
+from ncca_prove.rules.block_rule import PARTITIONS
+from ncca_prove.rules.diagrams import diagram_of
+from ncca_prove.rules.rule import TableRule
 from tests.helpers.support import ROOT, cli
 from tests.judges.bgolly import golly_step, packaged
-from tests.verification.test_block_rules import BBM, CRITTERS, shuffling
+from tests.laws.test_block_rules import BBM, CRITTERS, shuffling
 
 EMULATIONS = {
     "BBM-Margolus-emulated": (((0, 1),), True),

@@ -9,7 +9,7 @@ import pytest
 
 from ncca_prove import InputError, convert, load_lattice, load_rule
 from ncca_prove.formats.golly import classes, matching
-from ncca_prove.model.flow import antisymmetric, closed_flow_rule
+from ncca_prove.rules.flow import antisymmetric, closed_flow_rule
 from tests.helpers.support import PROOFS
 from tests.judges.bgolly import RULES, golly_step, our_step, packaged
 from tests.judges.oracle import GEOMETRY, Torus

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ncca_prove import InputError, load_rule
-from ncca_prove.model.diagrams import diagram_of
+from ncca_prove.rules.diagrams import diagram_of
 from tests.helpers.reading import (
     SAMPLES,
     agrees,

@@ -8,7 +8,7 @@ import pytest
 from ncca_prove import load_lattice, load_rule, verify
 from ncca_prove.formats.golly.reader import ORIGIN_FORMAT
 from ncca_prove.formats.rules.objects import RULE_FORMAT
-from ncca_prove.model.lattice_data import LATTICE_FORMAT
+from ncca_prove.space.lattice_data import LATTICE_FORMAT
 from tests.helpers.reading import SAMPLES, agrees, spill
 from tests.helpers.support import PROOFS
 from tests.judges.oracle import conserves_on_samples

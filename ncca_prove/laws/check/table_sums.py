@@ -1,0 +1,106 @@
+"""Deciding an identity on a full table, one slab at a time, in exact integers."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ncca_prove.laws.check.identities import Arguments, Failure, Identity
+from ncca_prove.rules.rule import Indices
+from ncca_prove.runtime.deadline import check_time
+
+SLAB_ENTRIES = 2**20
+"""Few enough for the processor's cache, and enough to outweigh the cost of cutting a slab."""
+LONG_RUN = 200
+"""numpy is slow on contiguous runs much shorter than this."""
+FEW_COLUMNS = 12
+"""Up to here, copying a column at a time is faster than repeating each entry."""
+
+Array: TypeAlias = NDArray[Any]
+Shape: TypeAlias = tuple[int, ...]
+
+
+def weight_array(weights: Sequence[int], identity: Identity, modulus: int) -> Array:
+    """Weights of at least 0, in a type that holds every partial sum: Python integers if need be."""
+    return np.array(weights, np.min_scalar_type(-max(identity.mass * max(weights), modulus) - 1))
+
+
+def smallest_in_table(
+    table: Indices,
+    weights: Sequence[int],
+    background: int,
+    identity: Identity,
+    most: int,
+    modulus: int = 0,
+) -> Failure | None:
+    """A failure with the fewest variables off the background, if it has at most so many."""
+    values = weight_array(weights, identity, modulus)
+    count, variables = len(weights), identity.variables
+    is_index = list(weights) == list(range(count))
+    terms = [(c, _aligned(table, background, a, variables)) for c, a in identity.terms]
+    off = (np.arange(count) != background).astype(np.uint8)
+    found = None
+    for slab in slabs(count, len(variables)):
+        check_time()
+        if sum(off[part].min() for part in slab) > most:
+            continue
+        parts = []
+        for coefficient, term in terms:
+            cut = term[tuple([s if term.shape[i] > 1 else slice(None) for i, s in enumerate(slab)])]
+            part = cut.astype(values.dtype, order="C") if is_index else values.take(cut)
+            parts.append(part if coefficient == 1 else np.multiply(part, coefficient, out=part))
+        total = added(parts) % modulus if modulus else added(parts)
+        if total.any():
+            ranges = [*slab, *[slice(0, count)] * (len(variables) - len(slab))]
+            sizes = np.asarray(sum(np.ix_(*[off[part] for part in ranges])))
+            sizes[total == 0] = most + 1
+            place = np.unravel_index(sizes.argmin(), sizes.shape)
+            if sizes[place] <= most:
+                states = [part.start + int(i) for part, i in zip(ranges, place, strict=True)]
+                found = {v: s for v, s in zip(variables, states, strict=True) if s != background}
+                most = len(found) - 1
+    return None if found is None else Failure(identity, found)
+
+
+def _aligned(
+    table: Indices, background: int, arguments: Arguments, variables: Sequence[int]
+) -> Array:
+    """A view of the term's states with an axis for each variable, of length 1 if it is unused."""
+    source = table if len(arguments) > 1 else np.arange(len(table))
+    view = source[(*[background if a is None else slice(None) for a in arguments], ...)]
+    used = [a for a in arguments if a is not None]
+    view = view.transpose([used.index(v) for v in variables if v in used])
+    return view[tuple(slice(None) if v in used else None for v in variables)]
+
+
+def slabs(count: int, axes: int) -> Iterator[tuple[slice, ...]]:
+    """Ranges of the leading axes. A slab takes the others whole."""
+    whole = next(n for n in reversed(range(axes)) if count**n <= SLAB_ENTRIES)
+    step = SLAB_ENTRIES // count**whole
+    for prefix in np.ndindex((count,) * (axes - whole - 1)):
+        for start in range(0, count, step):
+            yield (*[slice(i, i + 1) for i in prefix], slice(start, start + step))
+
+
+def added(parts: list[Array]) -> Array:
+    """The sum, broadcast. Small parts are added to one another before they meet a large one."""
+    parts.sort(key=np.size)
+    for i, part in enumerate(parts[:-1]):
+        host = next(p for p in parts[i + 1 :] if all(map(int.__le__, part.shape, p.shape)))
+        host += _with_long_runs(part, host.shape)
+    return parts[-1]
+
+
+def _with_long_runs(part: Array, shape: Shape) -> Array:
+    """The part, written out along the last axes of the shape that it will be broadcast to."""
+    axis, run = len(shape), 1
+    while part.shape != shape and run < LONG_RUN:
+        axis -= 1
+        if part.shape[axis] < shape[axis]:
+            if run == 1 and shape[axis] <= FEW_COLUMNS:
+                part = np.concatenate([part] * shape[axis], axis)
+            else:
+                part = part.repeat(shape[axis], axis)
+        run *= shape[axis]
+    return part

@@ -1,0 +1,1 @@
+"""Why a law holds: what moves from cell to cell."""

@@ -1,0 +1,235 @@
+"""Whether one rule conserves a total, decided by two engines that must agree."""
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TypeAlias, TypeGuard
+
+from ncca_prove.laws.check.table_check import smallest_pattern
+from ncca_prove.laws.check.z3_check import patience, z3_pattern
+from ncca_prove.laws.currents.channels import Current
+from ncca_prove.laws.currents.explanation import Explanation, explain
+from ncca_prove.laws.currents.two_cell import FlowMismatch, two_cell_flow, without_table
+from ncca_prove.laws.families.formula_check import formula_witness
+from ncca_prove.laws.rule_symmetry import strongest_symmetry
+from ncca_prove.laws.weights import (
+    WeightsLike,
+    is_plain,
+    natural_background,
+    parse_modulus,
+    parse_weights,
+    plain_weights,
+)
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.flow import Flow, FlowRule
+from ncca_prove.rules.formula import FormulaRule, check_single, is_large_formula
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.witness import Witness, change, residue, run_witness
+from ncca_prove.runtime.deadline import check_time, seconds_left, time_limit
+from ncca_prove.runtime.errors import InputError, InternalError, Undecided, quoted
+from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.space.lattice import Cell
+from ncca_prove.space.symmetry import Symmetry
+
+Engine: TypeAlias = Callable[[Rule, Mapping[int, int], int, int], dict[Cell, int] | None]
+
+ENGINES: dict[str, Engine] = {"table": smallest_pattern, "z3": z3_pattern}
+FORMULA_SECONDS = 2
+"""What a second opinion on a formula is worth."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Verification:
+    """Proved or refuted, with the evidence."""
+
+    rule: Rule
+    weights: Mapping[int, int] | None
+    """The weight of each state, or None where each state weighs its own number."""
+    background: int
+    verdict: Verdict
+    engines: tuple[str, ...]
+    """Those that reached the verdict."""
+    witness: Witness | None = None
+    """If refuted: a pattern with the fewest cells possible on this background."""
+    parameters: Mapping[str, int] = field(default_factory=dict)
+    """If a formula is refuted: the values of its parameters at the witness."""
+    symmetry: Symmetry | None = None
+    """If proved: the strongest that the rule has, unless time ran out first."""
+    flow: Flow | None = None
+    """If proved and the rule is a two-cell flow: its non-zero values, in both directions."""
+    mismatch: FlowMismatch | None = None
+    """If proved and it is not: the evidence."""
+    seconds_left: float = math.inf
+    """Of the time limit, for the explanation."""
+    modulus: int | None = None
+    """If given, totals are residues."""
+
+    @cached_property
+    def explanation(self) -> Explanation:
+        """It is sought on first use, which a summary of many rules never makes."""
+        if self.witness:
+            return Explanation(missing="the rule does not conserve")
+        if isinstance(self.rule, BlockRule):
+            return Explanation(missing="a block rule moves weight within each block")
+        if self.modulus:
+            return Explanation(missing="a total modulo a number has no integer currents")
+        with time_limit(max(self.seconds_left, 1e-9)):
+            return explain(self.rule, self.weights, self.flow, self.symmetry)
+
+    @property
+    def currents(self) -> tuple[Current, ...] | None:
+        """What moves from cell to cell. None if refuted, or if it cannot be listed."""
+        return self.explanation.currents
+
+
+def decide(
+    rule: Rule,
+    *,
+    weights: WeightsLike | None = None,
+    engine: str = "auto",
+    modulus: int | None = None,
+) -> Verification:
+    """Decide whether the rule conserves its total. Raises Undecided when time or room runs out."""
+    check_engine(engine)
+    modulus = parse_modulus(modulus) or None
+    if is_large_formula(rule) and weights is None and modulus is None and engine != "table":
+        return _decide_formula(rule)
+    check_single(
+        rule, "--modulus" if modulus else "--engine table" if weights is None else "--weights"
+    )
+    rule = without_table(rule)
+    given = None if weights is None else parse_weights(weights, rule.states)
+    weight = given or plain_weights(rule)
+    background = natural_background(rule)
+    witness, engines = smallest_witness(rule, weight, engine, modulus or 0)
+    if witness:
+        refuted = Verdict.REFUTED, engines, witness, rule.settings
+        return Verification(rule, given, background, *refuted, modulus=modulus)
+    proved = Verification(rule, given, background, Verdict.PROVED, engines, modulus=modulus)
+    if modulus or isinstance(rule, BlockRule):
+        return _with_symmetry(proved)
+    return _with_flow(proved)
+
+
+def _with_flow(proved: Verification) -> Verification:
+    """If time or room runs out, it has neither a `flow` nor a `mismatch`."""
+    rule = proved.rule
+    weight = proved.weights or plain_weights(rule)
+    with suppress(Undecided):
+        flow = two_cell_flow(rule, weight, proved.background)
+        proved = (
+            replace(proved, mismatch=flow)
+            if isinstance(flow, FlowMismatch)
+            else replace(proved, flow=flow)
+        )
+    # A flow treats all neighbours alike, and distinct weights tell the next state.
+    if proved.flow is not None and len(set(weight.values())) == len(weight):
+        return replace(proved, symmetry=rule.lattice.symmetries[-1], seconds_left=seconds_left())
+    return _with_symmetry(proved)
+
+
+def _decide_formula(rule: FormulaRule) -> Verification:
+    """With no table."""
+    if found := formula_witness(rule):
+        witness, settings = found.witness, found.rule.settings
+        refuted = witness.background, Verdict.REFUTED, ("z3",), witness, settings
+        return Verification(rule, None, *refuted)
+    if not rule.states:
+        return _with_symmetry(Verification(rule, None, 0, Verdict.PROVED, ("z3",)))
+    return _with_flow(Verification(rule, None, natural_background(rule), Verdict.PROVED, ("z3",)))
+
+
+def _with_symmetry(proved: Verification) -> Verification:
+    with suppress(Undecided):
+        proved = replace(proved, symmetry=strongest_symmetry(proved.rule))
+    return replace(proved, seconds_left=seconds_left())
+
+
+def conserves(rule: Rule, weights: Mapping[int, int] | None, modulus: int = 0) -> bool:
+    """The table check's answer alone, with no evidence."""
+    weight = weights or plain_weights(rule)
+    background = natural_background(rule)
+    # Most rules already fail on one cell, which spares a pass over a large table.
+    for state in rule.states:
+        if residue(change(rule, weight, background, {rule.lattice.origin(): state}), modulus):
+            return False
+    return smallest_pattern(rule, weight, background, modulus) is None
+
+
+def as_flow(rule: Rule) -> Rule:
+    """The same rule as its two-cell flow, if it conserves number and has one."""
+    if is_large_formula(rule):
+        return without_table(rule)
+    if isinstance(rule, FlowRule | BlockRule):
+        return rule
+    try:
+        flow = conserves(rule, None) and two_cell_flow(
+            rule, plain_weights(rule), natural_background(rule)
+        )
+    except Undecided:
+        check_time()
+        return rule
+    if not isinstance(flow, Mapping):
+        return rule
+    labels = {"name": rule.name, "notes": rule.notes, "quiescent": rule.quiescent}
+    return labelled(FlowRule(lattice=rule.lattice, states=rule.states, flow=flow), **labels)
+
+
+def check_engine(engine: str) -> None:
+    """Refuse an unknown name."""
+    if engine not in ("auto", *ENGINES):
+        raise InputError(f"unknown engine {quoted(engine)}; choose auto, table or z3")
+
+
+def smallest_witness(
+    rule: Rule, weights: Mapping[int, int], engine: str, modulus: int = 0
+) -> tuple[Witness | None, tuple[str, ...]]:
+    """A witness with the fewest cells, or None if there is none, and the engines that say so."""
+    if engine != "auto":
+        return _ask(engine, rule, weights, modulus), (engine,)
+    try:
+        witness = _ask("table", rule, weights, modulus)
+    except Undecided:
+        check_time()
+        return _ask("z3", rule, weights, modulus), ("z3",)
+    return witness, ("table", "z3") if z3_confirms(rule, weights, witness, modulus) else ("table",)
+
+
+def z3_confirms(
+    rule: Rule, weights: Mapping[int, int], witness: Witness | None, modulus: int = 0
+) -> bool:
+    """Whether z3 quickly reaches the table check's answer. A different one is an InternalError."""
+    seconds = FORMULA_SECONDS if _asks_formula(rule, weights, modulus) else patience(rule, weights)
+    if not seconds:
+        return False
+    try:
+        with time_limit(min(seconds, max(seconds_left() / 2, 1e-3))):
+            second = _ask("z3", rule, weights, modulus)
+    except Undecided:
+        return False
+    ours, theirs = (
+        f"a smallest witness of size {len(found.before)}" if found else "no witness"
+        for found in (witness, second)
+    )
+    if ours != theirs:
+        raise InternalError(
+            f"the engines disagree on {rule.name}: the table check finds {ours}, and z3 {theirs}"
+        )
+    return True
+
+
+def _asks_formula(rule: Rule, weights: Mapping[int, int], modulus: int) -> TypeGuard[FormulaRule]:
+    """Whether z3 gets the formula itself, and so checks the tabulation too."""
+    return isinstance(rule, FormulaRule) and is_plain(weights) and not modulus
+
+
+def _ask(engine: str, rule: Rule, weights: Mapping[int, int], modulus: int) -> Witness | None:
+    if engine == "z3" and _asks_formula(rule, weights, modulus):
+        found = formula_witness(rule)
+        return found.witness if found else None
+    background = natural_background(rule)
+    cells = ENGINES[engine](rule, weights, background, modulus)
+    return None if cells is None else run_witness(rule, background, cells, weights, modulus)

@@ -1,0 +1,1 @@
+"""Questions about a formula for all values of its parameters at once."""

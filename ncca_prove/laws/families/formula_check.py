@@ -1,0 +1,243 @@
+"""Closure, conservation and symmetry of a formula, for all parameters at once and with no table.
+
+With products or quotients of two unknowns z3 may never answer. It gets a while, and after that the
+parameters are tried one value at a time, which can refute but not prove.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import count, islice, product
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from ncca_prove.laws.currents.edge_flows import neighbour_edges
+from ncca_prove.laws.families.formula_questions import Example, Question
+from ncca_prove.rules.expressions import (
+    Expression,
+    Input,
+    division_by_zero,
+    evaluate,
+    is_linear,
+    operation,
+    substituted,
+    value,
+)
+from ncca_prove.rules.formula import Formula, FormulaRule, Interval
+from ncca_prove.rules.states import listed
+from ncca_prove.rules.witness import Witness, run_witness
+from ncca_prove.runtime import smt
+from ncca_prove.runtime.deadline import check_time, seconds_left, time_limit
+from ncca_prove.runtime.errors import InputError, InternalError, Undecided
+from ncca_prove.space.lattice import Cell
+from ncca_prove.space.patterns import views
+from ncca_prove.space.symmetry import Permutation
+
+NON_LINEAR_SECONDS = 10.0
+"""For z3 on the whole family, and as much again for single values."""
+TRIED_VALUES = 32
+TRIED_STATES = 8
+"""In those tries, how far from the background the states of an unbounded set go."""
+SMALL_TABLE = 2**20
+"""Up to here numpy settles closure sooner than z3 loads. It is also the size of one slab."""
+
+T = TypeVar("T")
+Ask: TypeAlias = Callable[[Formula], Question]
+
+
+class FormulaWitness(NamedTuple):
+    """A pattern whose total changes, with the parameters at which it does."""
+
+    rule: FormulaRule
+    witness: Witness
+
+
+def check_closed(formula: Formula) -> None:
+    """Raises InputError, with the parameters and inputs, if some output is not a state."""
+    if not formula.states and not is_ever(formula, 1):
+        raise InputError("no values of the parameters meet the assumptions and leave a state")
+    example = _small_escape(formula) if _is_small(formula) else _search(formula, closure, "closure")
+    if example is None:
+        return
+    rule, inputs = formula.with_settings(example.parameters), _filled(formula, example.states)
+    settings = ", ".join(f"{name} = {number}" for name, number in rule.settings.items())
+    where = f"{f'with {settings}, ' * bool(settings)}the inputs {listed(inputs)}"
+    if value(division_by_zero(rule.next), inputs):
+        raise InputError(f"the formula divides by zero: {where} make it do so")
+    if value(rule.is_state(output := value(rule.next, inputs))):
+        raise InternalError(f"z3 says that the rule is not closed, but {where} give {output}")
+    raise InputError(f"the rule is not closed: {where} give {output}, which is not a state")
+
+
+def formula_witness(rule: FormulaRule) -> FormulaWitness | None:
+    """For a closed formula: None if it conserves number for all parameters."""
+    formula = rule.formula
+    example = _search(formula, lambda each: leak(each, rule.quiescent), "conservation")
+    if example is None:
+        return None
+    found = FormulaRule.of(formula.with_settings(example.parameters), rule.name)
+    background = value(found.formula.background(rule.quiescent))
+    if not all(value(found.formula.is_state(s)) for s in (background, *example.states)):
+        raise InternalError(f"z3's witness for {rule.name} holds what is not a state")
+    for window in _windows(formula):
+        cells = dict(zip(window, example.states, strict=True))
+        try:
+            return FormulaWitness(found, run_witness(found, background, cells))
+        except InternalError:
+            continue
+    raise InternalError(f"z3's witness for {rule.name} keeps its total")
+
+
+def is_invariant(formula: Formula, permutation: Permutation) -> bool:
+    """Whether permuting the inputs never changes the output."""
+    if formula.is_flow:
+        return True
+    question = Question(formula, len(permutation))
+    moved = substituted(formula.next, {Input(i): Input(j) for i, j in enumerate(permutation)})
+    question.require(question.truth(operation("!=", formula.next, moved)))
+    return not _patiently(formula, question.is_possible)
+
+
+def flow_misfit(formula: Formula) -> list[int] | None:
+    """Inputs at which the formula differs from the only two-cell flow that it could be."""
+    question = Question(formula, formula.lattice.arity)
+    question.require(question.truth(operation("!=", formula.next, formula.as_flow().next)))
+    with time_limit(NON_LINEAR_SECONDS):
+        example = question.least_example()
+    return example.states if example else None
+
+
+def is_ever(formula: Formula, condition: Expression) -> bool:
+    """Whether a condition on the parameters holds for some that leave a state."""
+    question = Question(formula, 1)
+    question.require(question.truth(condition))
+    return _patiently(formula, question.is_possible)
+
+
+def closure(formula: Formula) -> Question:
+    """Is there an entry that divides by zero, or whose output is not a state?"""
+    fault, count = _escape(formula)
+    question = Question(formula, count)
+    question.require(question.truth(fault))
+    return question
+
+
+def leak(formula: Formula, quiescent: int | None = None) -> Question:
+    """Does the background change, or the total of a pattern in some window?"""
+    lattice, windows = formula.lattice, _windows(formula)
+    question = Question(formula, len(windows[0]), quiescent)
+    question.define("next", formula.next, lattice.arity)
+    blank = question.background
+    faults = [f"(distinct (next {' '.join([blank] * lattice.arity)}) {blank})"]
+    for window in windows:
+        seen = views(lattice, dict(zip(window, question.variables, strict=True)), blank).values()
+        gains = [f"(- (next {' '.join(inputs)}) {inputs[lattice.centre]})" for inputs in seen]
+        faults.append(f"(distinct {smt.joined('+', gains)} 0)")
+    question.require(smt.joined("or", faults))
+    return question
+
+
+def _windows(formula: Formula) -> list[tuple[Cell, ...]]:
+    """The change in a total is a sum of functions, each of the cells in one window."""
+    lattice = formula.lattice
+    if not formula.is_flow:
+        return list(lattice.neighbourhoods)
+    # A flow ignores directions, so on an undirected lattice one edge stands for all.
+    edges = sorted(neighbour_edges(lattice))
+    return [*edges[:1]] if lattice.is_undirected else [*edges]
+
+
+def _escape(formula: Formula) -> tuple[Expression, int]:
+    """What is not 0 at an entry that is at fault, and of how many states."""
+    output, count = formula.next, formula.lattice.arity
+    division = division_by_zero(formula.expression)
+    if formula.is_flow and not formula.listed:
+        # In an interval only the extremes matter, and they come when all neighbours agree.
+        gain = operation("*", formula.lattice.degree, formula.expression)
+        output, count = operation("+", Input(0), gain), 2
+    elif formula.is_flow:
+        division = division_by_zero(output)
+    return operation("or", division, operation("not", formula.is_state(output))), count
+
+
+def _filled(formula: Formula, states: list[int]) -> list[int]:
+    """The rule's inputs, from the states that `_escape` speaks of."""
+    if not formula.is_flow or formula.listed:
+        return states
+    return [states[i != formula.lattice.centre] for i in range(formula.lattice.arity)]
+
+
+def _is_small(formula: Formula) -> bool:
+    entries: int = len(formula.states) ** _escape(formula)[1]
+    return 0 < entries <= SMALL_TABLE * (1 if _is_linear(formula) else 2**8)
+
+
+def _small_escape(formula: Formula) -> Example | None:
+    fault, count = _escape(formula)
+    states = np.array(formula.states, object)
+    inner = next(
+        n for n in range(count, -1, -1) if len(states) ** n <= max(SMALL_TABLE, len(states))
+    )
+    for prefix in product(formula.states, repeat=count - inner):
+        check_time()
+        faults = evaluate(fault, [*np.array(prefix, object)[:, None], *np.ix_(*[states] * inner)])
+        if faults.any():
+            shape = (len(states),) * inner
+            place = np.unravel_index(np.broadcast_to(faults != 0, shape).argmax(), shape)
+            return Example({}, [*prefix, *(formula.states[i] for i in place)])
+    return None
+
+
+def _search(formula: Formula, ask: Ask, subject: str) -> Example | None:
+    """Where the answer is yes, or None if z3 shows that it never is."""
+    try:
+        return _patiently(formula, ask(formula).least_example)
+    except Undecided:
+        check_time()
+        if _is_linear(formula):
+            raise
+    tried: list[str] = []
+    try:
+        with time_limit(max(min(NON_LINEAR_SECONDS, seconds_left() * 0.9), 1e-3)):
+            for settings, instance in islice(_instances(formula), TRIED_VALUES):
+                if found := ask(instance).least_example():
+                    return Example(settings, found.states)
+                tried.append(", ".join(f"{name} = {n}" for name, n in settings.items()))
+    except Undecided:
+        check_time()
+    checked = "No value was checked in the time"
+    if tried:
+        near = f"the states within {TRIED_STATES} of the background" * (None in formula.interval)
+        checked = f"It holds for {' and '.join(filter(None, ['; '.join(tried), near]))}"
+    raise Undecided(
+        f"the formula is not linear, and z3 did not decide its {subject} in general. {checked}"
+    )
+
+
+def _patiently(formula: Formula, work: Callable[[], T]) -> T:
+    if _is_linear(formula):
+        return work()
+    with time_limit(max(min(NON_LINEAR_SECONDS, seconds_left() / 2), 1e-3)):
+        return work()
+
+
+def _is_linear(formula: Formula) -> bool:
+    bounds = [end for end in formula.interval if end is not None]
+    return all(map(is_linear, [formula.expression, *formula.assumptions, *bounds]))
+
+
+def _instances(formula: Formula) -> Iterator[tuple[dict[str, int], Formula]]:
+    """Those with the parameters nearest 0 first, each on finitely many states."""
+    for radius in count() if formula.parameters else [0]:
+        for numbers in product(range(-radius, radius + 1), repeat=len(formula.parameters)):
+            check_time()
+            settings = dict(zip(formula.parameters, numbers, strict=True))
+            if max(map(abs, numbers), default=0) < radius:
+                continue
+            instance = formula.with_settings(settings)
+            blank = value(instance.background(None))
+            if all(map(value, instance.assumptions)) and value(instance.is_state(blank)):
+                low, high = instance.interval
+                low = blank - TRIED_STATES if low is None else low
+                high = blank + TRIED_STATES if high is None else high
+                yield settings, replace(instance, interval=Interval(low, high))

@@ -1,0 +1,171 @@
+"""Questions about a formula for all its parameters and states at once, in SMT-LIB.
+
+Parameter i is `p{i}` and a state is `x{i}`, so the text holds no word of the user's.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ncca_prove.rules.expressions import (
+    COMPARISONS,
+    Expression,
+    Input,
+    Operation,
+    Parameter,
+    is_truth,
+)
+from ncca_prove.rules.formula import Formula
+from ncca_prove.runtime import smt
+from ncca_prove.runtime.deadline import seconds_left, time_limit
+from ncca_prove.runtime.errors import Undecided
+
+SHRINKING_SECONDS = 5.0
+"""For making one example small. The example stands when they run out."""
+
+_PRELUDE = """(define-fun least ((a Int) (b Int)) Int (ite (<= a b) a b))
+(define-fun most ((a Int) (b Int)) Int (ite (<= a b) b a))"""
+
+
+class Example(NamedTuple):
+    """Where a claim fails."""
+
+    parameters: dict[str, int]
+    states: list[int]
+
+
+class Question:
+    """Are there parameters, and so many states x0, x1, …, with some property?"""
+
+    def __init__(self, formula: Formula, states: int, quiescent: int | None = None) -> None:
+        self._parameters = {name: f"p{i}" for i, name in enumerate(formula.parameters)}
+        self.variables = [f"x{i}" for i in range(states)]
+        self.background = self.term(formula.background(quiescent))
+        constants = (*self._parameters.values(), *self.variables)
+        self._lines = [_PRELUDE, *(f"(declare-const {name} Int)" for name in constants)]
+        self.require(*map(self.truth, formula.assumptions))
+        self.require(*(self.truth(formula.is_state(Input(i))) for i in range(states)))
+
+    def term(self, expression: Expression) -> str:
+        """Its input i is x{i}."""
+        if isinstance(expression, int):
+            return smt.number(expression)
+        if isinstance(expression, Input):
+            return f"x{expression.index}"
+        if isinstance(expression, Parameter):
+            return self._parameters[expression.name]
+        if is_truth(expression):
+            return f"(ite {self.truth(expression)} 1 0)"
+        name, operands = expression.name, expression.operands
+        if name == "if":
+            return f"(ite {self.truth(operands[0])} {' '.join(map(self.term, operands[1:]))})"
+        if name == "*":
+            # So that a product with a comparison stays linear.
+            for flag, other in (operands, operands[::-1]):
+                if is_truth(flag):
+                    return f"(ite {self.truth(flag)} {self.term(other)} 0)"
+        return _applied(name, [*map(self.term, operands)], operands[-1])
+
+    def truth(self, expression: Expression) -> str:
+        """That it is not 0."""
+        if isinstance(expression, Operation):
+            name, operands = expression.name, expression.operands
+            if name in COMPARISONS:
+                relation = {"==": "=", "!=": "distinct"}.get(name, name)
+                return f"({relation} {' '.join(map(self.term, operands))})"
+            if name in ("and", "or", "not"):
+                return f"({name} {' '.join(map(self.truth, operands))})"
+        return f"(distinct {self.term(expression)} 0)"
+
+    def define(self, name: str, expression: Expression, inputs: int) -> None:
+        """A function of so many states, for later requirements to apply."""
+        arguments = " ".join(f"(x{i} Int)" for i in range(inputs))
+        self._lines.append(f"(define-fun {name} ({arguments}) Int {self.term(expression)})")
+
+    def require(self, *conditions: str) -> None:
+        """Add to the property."""
+        self._lines += [f"(assert {condition})" for condition in conditions]
+
+    @property
+    def text(self) -> str:
+        """Declarations and assertions, for any solver."""
+        return "\n".join(self._lines)
+
+    def is_possible(self) -> bool:
+        """Raises Undecided if z3 cannot tell."""
+        return smt.solve(self.text) is not None
+
+    def least_example(self) -> Example | None:
+        """The parameters nearest 0, in order; then the fewest and the least states off the
+        background."""
+        sizes = [f"(abs {p})" for p in self._parameters.values()]
+        # Of two parameters that are equally near 0, the positive one.
+        sizes += [f"(ite (< {p} 0) 1 0)" for p in self._parameters.values()]
+        gaps = [f"(abs (- {x} {self.background}))" for x in self.variables]
+        sizes += [smt.joined("+", [f"(least 1 {gap})" for gap in gaps]), smt.joined("+", gaps)]
+        names = [f"size{i}" for i in range(len(sizes))]
+        wanted = [*self._parameters.values(), *self.variables]
+        if (first := smt.solve(self.text, wanted)) is None:
+            return None
+        best = dict(zip(wanted, first, strict=True))
+        measures = "".join(
+            f"(declare-const {name} Int) (assert (= {name} {size}))"
+            for name, size in zip(names, sizes, strict=True)
+        )
+        _shrink(self.text + measures, best, names)
+        parameters = {name: best[p] for name, p in self._parameters.items()}
+        return Example(parameters, [best[x] for x in self.variables])
+
+
+def _shrink(text: str, best: dict[str, int], sizes: Sequence[str]) -> None:
+    """Lower each size in turn by bisection, and keep the latest model in `best`."""
+    start, wanted = dict(best), [*best, *sizes]
+
+    def improve(condition: str) -> bool:
+        model = smt.solve(f"{text} (assert {condition})", wanted)
+        best.update(zip(wanted, model or (), strict=False))
+        return model is not None
+
+    try:
+        with time_limit(max(min(SHRINKING_SECONDS, seconds_left() / 2), 1e-3)):
+            improve(smt.joined("and", [f"(= {n} {smt.number(v)})" for n, v in start.items()]))
+            for size in sizes:
+                low = 0
+                while low < best[size]:
+                    middle = (low + best[size]) // 2
+                    if not improve(f"(<= {size} {middle})"):
+                        low = middle + 1
+                text += f"(assert (= {size} {best[size]}))"
+    except Undecided:
+        pass
+
+
+def _applied(name: str, operands: list[str], last: Expression) -> str:
+    """SMT-LIB's `div` and `mod` are Python's where the divisor is positive."""
+    if name in ("min", "max"):
+        while len(operands) > 1:
+            pair = f"({'least' if name == 'min' else 'most'} {operands[0]} {operands[1]})"
+            operands = [*operands[2:], pair]
+        return operands[0]
+    if name in ("+", "*", "neg", "abs"):
+        return f"({'-' if name == 'neg' else name} {' '.join(operands)})"
+    a, b = "a", "b"
+    if name in ("and", "or"):
+        body = "(ite (= a 0) a b)" if name == "and" else "(ite (= a 0) b a)"
+    else:
+        if isinstance(last, int):
+            # Solvers take a division for linear only if they see its constant.
+            b, minus_b = smt.number(last), smt.number(-last)
+        else:
+            minus_b = "(- b)"
+        by_positive, by_negative = {
+            "//": (f"(div {a} {b})", f"(div (- {a}) {minus_b})"),
+            "%": (f"(mod {a} {b})", f"(- (mod (- {a}) {minus_b}))"),
+            "trunc": (
+                f"(ite (>= a 0) (div a {b}) (- (div (- a) {b})))",
+                f"(ite (>= a 0) (- (div a {minus_b})) (div (- a) {minus_b}))",
+            ),
+        }[name]
+        body = f"(ite (> b 0) {by_positive} {by_negative})"
+        if isinstance(last, int):
+            body = by_positive if last > 0 else by_negative
+    return f"(let ((a {operands[0]}) (b {operands[1]})) {body})"

@@ -1,0 +1,1 @@
+"""Every law that a rule has on a window."""

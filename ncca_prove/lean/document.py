@@ -1,0 +1,162 @@
+"""A Lean file in three parts: definitions and statements, then proofs, then their axioms."""
+
+import warnings
+from itertools import groupby
+from typing import TypeAlias
+
+from ncca_prove.lean import LeftOut
+from ncca_prove.lean.geometry import Geometry
+from ncca_prove.lean.source import comment, render, wrapped
+from ncca_prove.space.builtin_lattices import builtin_lattice, is_builtin_name
+from ncca_prove.space.lattice import Lattice
+
+Chunk: TypeAlias = tuple[str, str]
+"""A namespace, and declarations in it."""
+
+PROOFS_BEGIN = "/-! # Proofs\n\nLean checks these, so they do not have to be read. -/"
+
+_OPTIONS = """set_option linter.all false
+set_option maxRecDepth 100000
+set_option maxHeartbeats 0
+set_option synthInstance.maxSize 4096"""
+
+
+class LeanFile:
+    """Collects declarations. Each lattice has a namespace, and each lemma is proved once."""
+
+    def __init__(self, title: str) -> None:
+        self._title = comment(title)
+        self._statements: list[Chunk] = [("", render("opening"))]
+        self._proofs: list[Chunk] = []
+        self._results: list[str] = []
+        self._lattices: dict[Lattice, Scope] = {}
+        self._names: set[str] = set()
+        self._included: set[Chunk] = set()
+        self._omissions: list[str] = []
+        self.is_large = False
+        """Then Lean checks one proof at a time, which takes a third of the memory."""
+
+    def on(self, lattice: Lattice) -> "Scope":
+        """The namespace of a lattice, which holds its step and what conserving means."""
+        if lattice not in self._lattices:
+            is_builtin = is_builtin_name(lattice.name) and lattice == builtin_lattice(lattice.name)
+            name = lattice.name.replace(":", "").capitalize() if is_builtin else "Lattice"
+            scope = self._lattices[lattice] = Scope(self, Geometry(lattice), self.fresh(name))
+            scope.state(f"/-! # The lattice {comment(lattice.name)} -/")
+            scope.state(render("lattice", g=scope.geometry))
+        return self._lattices[lattice]
+
+    def fresh(self, name: str) -> str:
+        """The full name, with a number added if it is taken."""
+        numbered, count = name, 1
+        while numbered in self._names:
+            numbered = f"{name}_{(count := count + 1)}"
+        self._names.add(numbered)
+        return numbered
+
+    def omit(self, what: str) -> None:
+        """Record something that the file leaves out, and why. The file and a warning say so."""
+        warnings.warn(f"the Lean file leaves out {what}", LeftOut, stacklevel=2)
+        self._omissions.append(what)
+
+    def define(self, template: str) -> None:
+        """Add a template's definitions to the opening, if they are not there yet."""
+        if ("", template) not in self._included:
+            self._included.add(("", template))
+            self._statements.insert(1, ("", render(template)))
+
+    def include(self, template: str, scope: "Scope | None" = None) -> None:
+        """Add a template's lemmas to the proofs, if they are not there yet."""
+        namespace = scope.namespace if scope else ""
+        if (namespace, template) not in self._included:
+            self._included.add((namespace, template))
+            self._proofs.append((namespace, render(template, g=scope and scope.geometry)))
+
+    def text(self) -> str:
+        """The whole file."""
+        parts = [
+            f"/- {self._title}\n\n"
+            "Written by ncca-prove. Check it with `lean FILE`; it needs Lean 4 and no library.\n"
+            "Read as far as the heading Proofs, and the last lines, which name the results. -/",
+            _OPTIONS + "\nset_option Elab.async false" * self.is_large,
+            *(f"/- Left out: {comment(what)}. -/" for what in self._omissions),
+            *_in_namespaces(self._statements),
+            PROOFS_BEGIN,
+            "noncomputable section",
+            *_in_namespaces(self._proofs),
+            "end",
+            "/-! # Results -/",
+            *self._results,
+        ]
+        return wrapped("\n\n".join(part.strip("\n") for part in parts)) + "\n"
+
+
+class Scope:
+    """A namespace on one lattice."""
+
+    def __init__(
+        self, file: LeanFile, geometry: Geometry, namespace: str, is_hidden: bool = False
+    ) -> None:
+        self.file = file
+        self.geometry = geometry
+        self.lattice = geometry.lattice
+        self.namespace = namespace
+        self.name = namespace.rpartition(".")[2]
+        self._is_hidden = is_hidden
+
+    def inner(self, name: str, *, is_hidden: bool = False) -> "Scope":
+        """A new namespace within this one. A hidden one has its definitions among the proofs."""
+        namespace = self.file.fresh(f"{self.namespace}.{name}")
+        return Scope(self.file, self.geometry, namespace, is_hidden)
+
+    def fresh(self, name: str) -> str:
+        """A name that this namespace does not have yet."""
+        return self.file.fresh(f"{self.namespace}.{name}").rpartition(".")[2]
+
+    def state(self, text: str) -> None:
+        """Add definitions that a reader has to check."""
+        (self.file._proofs if self._is_hidden else self.file._statements).append(
+            (self.namespace, text)
+        )
+
+    def prove(self, text: str) -> None:
+        """Add machinery."""
+        self.file._proofs.append((self.namespace, text))
+
+    def lemma(self, name: str, statement: str, tactics: list[str]) -> None:
+        """Add a theorem to the machinery."""
+        self.prove(f"theorem {name} : {statement} := by\n{indented(tactics)}")
+
+    def include(self, template: str) -> None:
+        """Add general lemmas about the lattice."""
+        self.file.include("sums")
+        self.file.include(template, self.file.on(self.lattice))
+
+    def claim(self, name: str, about: str, statement: str) -> str:
+        """State a proposition, and return the name that it got."""
+        name = self.fresh(name)
+        self.state(f"/-- {comment(about)} -/\ndef {name} : Prop :=\n{indented([statement])}")
+        return name
+
+    def conclude(self, claim: str, tactics: list[str], *, holds: bool = True) -> str:
+        """Prove a claim or its negation, as one of the file's results. Returns the proof's name."""
+        name, negation = (f"{claim}.holds", "") if holds else (f"{claim}.fails", "¬ ")
+        self.lemma(name, negation + claim, tactics)
+        full = f"{self.namespace}.{name}"
+        self.file._results.append(
+            f"example : {negation}{self.namespace}.{claim} := {full}\n#print axioms {full}"
+        )
+        return name
+
+
+def indented(lines: list[str], prefix: str = "  ") -> str:
+    """The lines, each of which may be several."""
+    return "\n".join(prefix + line for text in lines for line in text.split("\n"))
+
+
+def _in_namespaces(chunks: list[Chunk]) -> list[str]:
+    parts = []
+    for namespace, run in groupby(chunks, lambda chunk: chunk[0]):
+        texts = [text for _, text in run]
+        parts += [f"namespace {namespace}", *texts, f"end {namespace}"] if namespace else texts
+    return parts

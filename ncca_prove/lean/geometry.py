@@ -1,0 +1,129 @@
+"""A lattice in Lean's words, for templates that serve every dimension and number of sites."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ncca_prove.lean.source import function_type, integer, listed
+from ncca_prove.space.lattice import Cell, Lattice
+
+
+def place(coordinates: Sequence[int]) -> int | tuple[int, ...]:
+    """The value that prints as a Lean `Place`, which in one dimension is no tuple."""
+    return tuple(coordinates) if len(coordinates) > 1 else coordinates[0]
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A configuration `c` takes the coordinates, then the site `i` if a period has several."""
+
+    lattice: Lattice
+
+    def each(self, pattern: str, separator: str = " ") -> str:
+        """The pattern once for each axis.
+
+        `{x}` is the coordinate, `{w}` the side of the torus, `{u}` a displacement, and `{p}` the
+        coordinate of the place p.
+        """
+        return separator.join(pattern.format(**axis) for axis in self._axes)
+
+    def tuple(self, pattern: str, brackets: str = "()") -> str:
+        """The same as a tuple."""
+        members = self.each(pattern, ", ")
+        return brackets[0] + members + brackets[1] if self.lattice.dimension > 1 else f"({members})"
+
+    @property
+    def x(self) -> str:
+        """The coordinates."""
+        return self.each("{x}")
+
+    @property
+    def w(self) -> str:
+        """The sides of a torus."""
+        return self.each("{w}")
+
+    @property
+    def site(self) -> str:
+        """What follows the coordinates."""
+        return " i" * (self.lattice.sites > 1)
+
+    @property
+    def cell(self) -> str:
+        """The arguments of a configuration."""
+        return self.x + self.site
+
+    @property
+    def cell_words(self) -> str:
+        """How a comment names a cell."""
+        return f" i of the period at {self.tuple('{x}')}" if self.site else f" {self.tuple('{x}')}"
+
+    @property
+    def inputs(self) -> str:
+        """Names for a rule's inputs."""
+        lattice = self.lattice
+        if lattice.centre == 0 and lattice.degree <= 6 and lattice.dimension > 1:
+            return " ".join("gabcdef"[: lattice.arity])
+        return " ".join(f"x{i + 1}" for i in range(lattice.arity))
+
+    @property
+    def config_type(self) -> str:
+        """With states of type α."""
+        return self.each("Int →") + f" Fin {self.lattice.sites} →" * bool(self.site) + " α"
+
+    @property
+    def rule_type(self) -> str:
+        """On all integers, whatever the states."""
+        return function_type(self.lattice.arity)
+
+    @property
+    def place_type(self) -> str:
+        """Of the coordinates together."""
+        return self.each("Int", " × ")
+
+    @property
+    def sums(self) -> str:
+        """The sum over a torus of whatever follows."""
+        return self.each("sum {w} fun {x} =>")
+
+    @property
+    def offsets(self) -> str:
+        """The periods in which the period at the origin has inputs."""
+        cells = (cell for inputs in self.lattice.neighbourhoods for cell in inputs)
+        return listed(dict.fromkeys(place(cell[:-1]) for cell in cells))
+
+    def at(self, config: str, cell: Cell) -> str:
+        """The state of a cell with given coordinates."""
+        return " ".join([config, *map(integer, self.lattice.coordinates(cell))])
+
+    def near(self, config: str, offset: Cell) -> str:
+        """The state of a cell, by its offset from (x, y, …)."""
+        coordinates = [
+            f"({axis['x']} {'-' if d < 0 else '+'} {abs(d)})" if d else axis["x"]
+            for axis, d in zip(self._axes, offset, strict=False)
+        ]
+        return " ".join([config, *coordinates, *[str(offset[-1])] * bool(self.site)])
+
+    def neighbourhoods(self, config: str) -> list[list[str]]:
+        """The inputs of each cell of the period at (x, y, …)."""
+        return [[self.near(config, c) for c in cells] for cells in self.lattice.neighbourhoods]
+
+    def period(self, config: str, weight: str = "") -> str:
+        """The sum of the states in the period at (x, y, …), or of their weights."""
+        states = (self.near(config, self.lattice.origin(i)) for i in range(self.lattice.sites))
+        return " + ".join(f"{weight} ({state})" if weight else state for state in states)
+
+    def wraps(self, config: str) -> str:
+        """That the configuration repeats along every axis."""
+        moved = (self.x.replace(a["x"], f"({a['x']} + {a['w']})", 1) for a in self._axes)
+        return " ∧ ".join(f"{config} {there} = {config} {self.x}" for there in moved)
+
+    @property
+    def _axes(self) -> list[dict[str, str]]:
+        count = self.lattice.dimension
+        axes = []
+        for i in range(count):
+            if count <= 3:
+                names = {"x": "xyz"[i], "w": "whl"[i], "u": "uvt"[i]}
+            else:
+                names = {letter: f"{letter}{i + 1}" for letter in "xwu"}
+            axes.append(names | {"p": "p" + ".2" * i + ".1" * (i < count - 1)})
+        return axes

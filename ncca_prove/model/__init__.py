@@ -1,1 +1,0 @@
-"""Lattices, symmetries, rules and patterns: plain immutable data."""

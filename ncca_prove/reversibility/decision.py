@@ -1,0 +1,226 @@
+"""The verdict: which searches run, in what order, and the recheck of what they find."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from ncca_prove.reversibility.collisions import (
+    Collision,
+    listed_collision,
+    run_collision,
+    sizes,
+    solved_collision,
+)
+from ncca_prove.reversibility.inverse_rule import counterparts, inverse_rule
+from ncca_prove.reversibility.inverses import recover, undoes, windows
+from ncca_prove.reversibility.local_map import LocalMap, TooLarge, essential, local_map
+from ncca_prove.reversibility.pair_graph import PairGraph
+from ncca_prove.rules.block_rule import BlockRule, unchanged_blocks
+from ncca_prove.rules.configurations import Configuration, evolve, random_configuration
+from ncca_prove.rules.rule import Indices, Rule
+from ncca_prove.runtime.deadline import seconds_left, time_limit
+from ncca_prove.runtime.errors import InternalError, Undecided
+from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.space.lattice import Cell
+from ncca_prove.space.torus import Torus
+
+PATIENCE_SECONDS = 30.0
+"""For searches that need not end, unless the user sets a time limit."""
+FEW_CONFIGURATIONS = 2**14
+MANY_CONFIGURATIONS = 2**20
+"""On all the tori with one number of cells. Larger ones are left to z3."""
+MAX_SOLVED_EDGES = 2**21
+"""The edges of the rule's diagram, times the cells of a torus."""
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far the searches went without finding anything."""
+
+    window: int = 0
+    """No inverse reads only the nearest so many cells."""
+    cells: int = 0
+    """No torus of up to so many cells has a collision."""
+    side: int = 0
+    """Nor has one whose sides are equal, and at most this."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Reversibility:
+    """Whether every configuration has exactly one predecessor."""
+
+    rule: Rule
+    verdict: Verdict
+    inverse: Rule | None = None
+    """If proved, unless `reason` says why it cannot be given as a rule."""
+    reads: tuple[Cell, ...] = ()
+    """The cells on which the inverse depends, at the origin."""
+    collision: Collision | None = None
+    reach: Reach | None = None
+    """If undecided."""
+    reason: str = ""
+
+
+def decide_reversibility(rule: Rule) -> Reversibility:
+    """Always decided for a block rule, and on a line whose graph of pairs is within the limit."""
+    if isinstance(rule, BlockRule):
+        return _decide_blocks(rule)
+    if len(rule.states) == 1:
+        return Reversibility(rule, Verdict.PROVED, inverse=rule)
+    search = _Search(rule)
+    if refuted := search.listing(FEW_CONFIGURATIONS):
+        return refuted
+    if rule.lattice.dimension == 1 and (verdict := search.on_line()):
+        return verdict
+    reason = "both searches reached their limits on size"
+    try:
+        with time_limit(PATIENCE_SECONDS if seconds_left() == math.inf else None):
+            if verdict := search.in_general():
+                return verdict
+    except Undecided as error:
+        reason = str(error)
+    return Reversibility(rule, Verdict.UNDECIDED, reach=search.reach, reason=reason)
+
+
+class _Search:
+    """Each method returns a verdict, or None once it has gone as far as it can."""
+
+    def __init__(self, rule: Rule) -> None:
+        self._rule, self._lattice, self._map = rule, rule.lattice, local_map(rule)
+        self._origins = [rule.lattice.origin(site) for site in range(rule.lattice.sites)]
+        self.reach = Reach()
+
+    def on_line(self) -> Reversibility | None:
+        try:
+            pair = PairGraph(self._map.cells, self._map.states).collision(self._map.apply)
+        except TooLarge:
+            return None
+        if pair is not None:
+            return self._refuted(pair)
+        hindrance = "the inverse is too large to build"
+        try:
+            if proved := next(filter(None, self._inverses()), None):
+                return proved
+        except Undecided as error:
+            hindrance = str(error)
+        return self._without_inverse(f"the graph of pairs proves it, but {hindrance}")
+
+    def in_general(self) -> Reversibility | None:
+        inverses = self._inverses()
+        return (
+            next(inverses, None)
+            or self.listing(MANY_CONFIGURATIONS)
+            or next(filter(None, inverses), None)
+            or self._solving()
+        )
+
+    def listing(self, most: int) -> Reversibility | None:
+        """Try every configuration of growing tori, while those of one size have at most so many."""
+        sites, states = self._lattice.sites, self._map.states
+        while states ** (cells := self.reach.cells + sites) <= max(most, states):
+            shapes = list(sizes(self._lattice.dimension, cells // sites))
+            if len(shapes) > 1 and len(shapes) * states**cells > most:
+                break
+            for size in shapes:
+                if (pair := listed_collision(self._map, Torus(self._lattice, size))) is not None:
+                    return self._refuted(pair)
+            self.reach = replace(self.reach, cells=cells)
+        return None
+
+    def _solving(self) -> Reversibility | None:
+        edges, dimension = sum(level.size for level in self._map.levels), self._lattice.dimension
+        for side in count(1):
+            if edges * (cells := side**dimension * self._lattice.sites) > MAX_SOLVED_EDGES:
+                break
+            if cells > self.reach.cells:
+                pair = solved_collision(self._map, Torus(self._lattice, (side,) * dimension))
+                if pair is not None:
+                    return self._refuted(pair)
+            self.reach = replace(self.reach, side=side)
+        return None
+
+    def _inverses(self) -> Iterator[Reversibility | None]:
+        """What comes of each window in turn."""
+        found: dict[Cell, LocalMap] = {}
+        try:
+            for grown in zip(*(windows(self._map, cell) for cell in self._origins), strict=False):
+                for origin, window in zip(self._origins, grown, strict=True):
+                    if origin not in found and (levels := recover(self._map, origin, window)):
+                        found[origin] = essential([window], levels)
+                if len(found) == len(self._origins):
+                    yield self._proved(found)
+                    return
+                self.reach = replace(self.reach, window=min(map(len, grown)))
+                yield None
+        except TooLarge:
+            return
+
+    def _proved(self, found: dict[Cell, LocalMap]) -> Reversibility:
+        for origin, part in found.items():
+            if not undoes(self._map, origin, part.cells[0], part.levels):
+                raise InternalError("a supposed inverse does not undo the rule")
+        first = found[self._origins[0]]
+        cells = [first.cells[0]]
+        for origin in self._origins[1:]:
+            # One rule serves every site, so this site must read some cells with the same diagram.
+            for window in (counterparts(self._lattice, cells[0], origin[-1]), *found[origin].cells):
+                if len(window) == len(cells[0]) and undoes(self._map, origin, window, first.levels):
+                    cells.append(window)
+                    break
+            else:
+                return self._without_inverse(
+                    "each site of the period has an inverse, checked by composition, "
+                    "but no one rule was found that serves them all"
+                )
+        inverse = inverse_rule(self._rule, LocalMap(tuple(cells), first.levels))
+        if inverse is None:
+            return self._without_inverse(
+                f"the inverse was checked by composition, but its {len(cells[0])} inputs "
+                "pass the limits of a lattice"
+            )
+        _run_back(self._rule, inverse)
+        return Reversibility(self._rule, Verdict.PROVED, inverse, cells[0])
+
+    def _without_inverse(self, reason: str) -> Reversibility:
+        return Reversibility(self._rule, Verdict.PROVED, reason=reason)
+
+    def _refuted(self, pair: Indices) -> Reversibility:
+        return Reversibility(self._rule, Verdict.REFUTED, collision=run_collision(self._rule, pair))
+
+
+def _run_back(rule: Rule, inverse: Rule) -> None:
+    """Run both rules as they are reported, which the composition of their diagrams does not."""
+    dimension = rule.lattice.dimension
+    size = (max(2, round(2 ** (10 / dimension))),) * dimension
+    start = random_configuration(Torus(rule.lattice, size), rule.states, seed=0)
+    *_, image = evolve(rule, start, 1)
+    *_, back = evolve(inverse, replace(image, torus=Torus(inverse.lattice, size)), 1)
+    if not np.array_equal(back.indices, start.indices):
+        raise InternalError("a supposed inverse does not undo a step of the rule")
+
+
+def _decide_blocks(rule: BlockRule) -> Reversibility:
+    """Reversible exactly when the table is a permutation of the blocks."""
+    blocks = unchanged_blocks(len(rule.states))
+    table = np.zeros_like(blocks)
+    images = tuple(np.moveaxis(rule.table, -1, 0))
+    table[images] = blocks
+    lost = np.argwhere((table[images] != blocks).any(axis=-1))
+    if not len(lost):
+        inverse = replace(rule, table=table, name=f"inverse of {rule.name}", notes=())
+        note = (
+            "the inverse undoes one step on the same partition; to undo a run, the partitions "
+            "must come in reverse order, which run does not offer"
+        )
+        noted = replace(rule, notes=(*rule.notes, note))
+        return Reversibility(noted, Verdict.PROVED, inverse, rule.lattice.neighbourhoods[0])
+    pair = np.array([lost[0], table[tuple(rule.table[tuple(lost[0])])]], np.uint8).reshape(2, 2, 2)
+    after = rule.step(pair, 0)
+    if np.array_equal(*pair) or not np.array_equal(*after):
+        raise InternalError("a supposed collision of blocks is none")
+    torus = Torus(rule.lattice, (2, 2))
+    frames = (Configuration(torus, rule.states, grid[..., None]) for grid in (*pair, after[0]))
+    return Reversibility(rule, Verdict.REFUTED, collision=Collision(*frames))

@@ -1,0 +1,1 @@
+"""Local functions, the ways to store them, and runs."""

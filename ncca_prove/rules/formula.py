@@ -1,0 +1,215 @@
+"""Rules given by a formula, which may have parameters and infinitely many states."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, TypeGuard
+
+import numpy as np
+
+from ncca_prove.rules.expressions import (
+    Array,
+    Expression,
+    Input,
+    Leaf,
+    Parameter,
+    evaluate,
+    operation,
+    substituted,
+    value,
+)
+from ncca_prove.rules.flow import FlowByRows, FlowRule
+from ncca_prove.rules.rule import Indices, Rule, index_type
+from ncca_prove.rules.states import States
+from ncca_prove.runtime.deadline import check_time
+from ncca_prove.runtime.errors import InputError
+from ncca_prove.runtime.limits import MAX_STATES
+from ncca_prove.space.lattice import Lattice
+
+SMALL_FORMULA_TABLE = 2**26
+LISTED_FLOW_STATES = 1_024
+"""Up to here a flow is worked out for every pair, and is then like a flow that was listed."""
+
+
+class Interval(NamedTuple):
+    """The integers from `low` to `high`, which may depend on the parameters. None is no bound."""
+
+    low: Expression | None
+    high: Expression | None
+
+
+@dataclass(frozen=True)
+class Formula:
+    """One rule for each value of the parameters that meets the assumptions."""
+
+    lattice: Lattice
+    expression: Expression
+    """The next state; or for a flow, what input 0 gains from a neighbour that is input 1."""
+    is_flow: bool
+    names: tuple[str, ...]
+    """Of the expression's inputs."""
+    interval: Interval
+    listed: States | None = None
+    """The states, if they are not the whole interval."""
+    parameters: tuple[str, ...] = ()
+    """Those that have no value yet."""
+    assumptions: tuple[Expression, ...] = ()
+    settings: Mapping[str, int] = field(default_factory=dict)
+    """Those that have been given one."""
+
+    @cached_property
+    def next(self) -> Expression:
+        """The next state, from the inputs in the lattice's order."""
+        if not self.is_flow:
+            return self.expression
+        own = Input(self.lattice.centre)
+        gains = (
+            substituted(self.expression, {Input(0): own, Input(1): Input(i)})
+            for i in self.lattice.neighbour_indices
+        )
+        return operation("+", own, *gains)
+
+    @property
+    def input_names(self) -> tuple[str, ...]:
+        """Of the inputs of `next`."""
+        return numbered_inputs(self.lattice) if self.is_flow else self.names
+
+    @cached_property
+    def states(self) -> States:
+        """Empty unless this is one rule, on few enough states to list."""
+        low, high = self.interval
+        if self.parameters or not (isinstance(low, int) and isinstance(high, int)):
+            return ()
+        return self.listed or (tuple(range(low, high + 1)) if high - low < MAX_STATES else ())
+
+    def as_flow(self) -> "Formula":
+        """The flow ψ(g, x) = δ(g; x, g, …, g) − g. A rule with a two-cell flow has this one."""
+        first = self.lattice.neighbour_indices[0]
+        probe: dict[Leaf, Expression] = {
+            Input(i): Input(int(i == first)) for i in range(self.lattice.arity)
+        }
+        gain = operation("+", substituted(self.next, probe), operation("neg", Input(0)))
+        return replace(self, expression=gain, is_flow=True, names=("g", "x"))
+
+    def is_state(self, state: Expression) -> Expression:
+        """1 or 0."""
+        if self.listed:
+            return operation("max", *(operation("==", state, each) for each in self.listed))
+        low, high = self.interval
+        above = 1 if low is None else operation("<=", low, state)
+        return above if high is None else operation("and", above, operation("<=", state, high))
+
+    def background(self, quiescent: int | None) -> Expression:
+        """The quiescent state if there is one, else 0, else the least state, if there is one."""
+        low, high = self.interval
+        otherwise = low if low is not None else high if high is not None else 0
+        return operation("if", self.is_state(0), 0, otherwise) if quiescent is None else quiescent
+
+    def with_settings(self, settings: Mapping[str, int]) -> "Formula":
+        """With values for some parameters."""
+        values: dict[Leaf, Expression] = {Parameter(name): n for name, n in settings.items()}
+        low, high = (None if end is None else substituted(end, values) for end in self.interval)
+        return replace(
+            self,
+            expression=substituted(self.expression, values),
+            interval=Interval(low, high),
+            parameters=tuple(name for name in self.parameters if name not in settings),
+            assumptions=tuple(substituted(each, values) for each in self.assumptions),
+            settings={**self.settings, **settings},
+        )
+
+    def on_states(self, states: States) -> "Formula":
+        """The same expression on other states."""
+        has_gaps = states[-1] - states[0] >= len(states)
+        interval = Interval(states[0], states[-1])
+        return replace(self, interval=interval, listed=states if has_gaps else None)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FormulaRule(Rule):
+    """It must have been shown to be closed. `states` are the formula's.
+
+    With no states it is a *family*, which only `verify` takes.
+    """
+
+    formula: Formula
+
+    @classmethod
+    def of(cls, formula: Formula, name: str = "formula") -> "FormulaRule":
+        """The rule or family of a formula."""
+        return cls(
+            lattice=formula.lattice,
+            states=formula.states,
+            formula=formula,
+            name=name,
+            settings=formula.settings,
+        )
+
+    @property
+    def is_small(self) -> bool:
+        """Whether its table is worth making, where z3 could do without."""
+        return 0 < self.entry_count <= SMALL_FORMULA_TABLE
+
+    def output(self, inputs: Sequence[int]) -> int:
+        return value(self.formula.next, inputs)
+
+    def apply(self, inputs: Sequence[Indices]) -> Indices:
+        check_time()
+        states = self._states
+        outputs = evaluate(self.formula.next, [states[indices] for indices in inputs])
+        if self.formula.listed or self.states[0] != 0:
+            outputs = np.searchsorted(states, outputs.astype(states.dtype))
+        shape = np.broadcast_shapes(*map(np.shape, inputs))
+        full = np.broadcast_to(outputs.astype(index_type(len(states))), shape or (1,))
+        return full.reshape(shape)
+
+    def dense(self) -> Indices:
+        return self._table
+
+    @cached_property
+    def _table(self) -> Indices:
+        check_single(self, "a table")
+        return super().dense()
+
+    @cached_property
+    def _states(self) -> Array:
+        largest = max(-self.states[0], self.states[-1])
+        return np.array(self.states, np.min_scalar_type(-largest - 1))
+
+
+def numbered_inputs(lattice: Lattice) -> tuple[str, ...]:
+    """The cell is g, and its neighbours are x1, x2, …"""
+    names = [f"x{i}" for i in range(1, lattice.arity)]
+    return (*names[: lattice.centre], "g", *names[lattice.centre :])
+
+
+def is_family(rule: Rule) -> bool:
+    """Whether it has parameters without values, or too many states to list."""
+    return isinstance(rule, FormulaRule) and not rule.states
+
+
+def is_large_formula(rule: Rule) -> TypeGuard[FormulaRule]:
+    """Whether it is a family, or a formula whose table is not worth making."""
+    return isinstance(rule, FormulaRule) and not rule.is_small
+
+
+def listed_flow_rule(formula: Formula) -> FlowRule:
+    """A formula that is a flow, worked out for every pair of states."""
+    states = formula.states
+    gains = evaluate(formula.expression, np.ix_(*[np.array(states, object)] * 2))
+    rows = np.broadcast_to(gains, (len(states),) * 2).tolist()
+    flow = FlowByRows(
+        {g: dict(zip(states, row, strict=True)) for g, row in zip(states, rows, strict=True)}
+    )
+    return FlowRule(lattice=formula.lattice, states=states, flow=flow, settings=formula.settings)
+
+
+def check_single(rule: Rule, purpose: str) -> None:
+    """Refuse a family, and say how to choose one of its rules."""
+    if isinstance(rule, FormulaRule) and is_family(rule):
+        choice = f"--states, with {MAX_STATES:,} at most"
+        if names := rule.formula.parameters:
+            choice = f"--set {names[0]}=…" + f", and likewise {', '.join(names[1:])}" * (
+                len(names) > 1
+            )
+        raise InputError(f"{purpose} needs one rule on finitely many states; choose it by {choice}")

@@ -1,0 +1,147 @@
+"""Rules: what they have in common, and the two kinds that are tables."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ncca_prove.rules.states import States, brief_states
+from ncca_prove.runtime.errors import InputError, quoted
+from ncca_prove.runtime.limits import MAX_DENSE_ENTRIES
+from ncca_prove.space.lattice import Lattice
+
+Indices: TypeAlias = NDArray[np.integer[Any]]
+"""States by their position in `Rule.states`, so that arrays never hold a large number."""
+
+
+def index_type(count: int) -> np.dtype[Any]:
+    """The smallest unsigned type that holds the indices of so many things."""
+    return np.min_scalar_type(max(count - 1, 0))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Rule(ABC):
+    """A local function whose outputs all lie in its own state set."""
+
+    lattice: Lattice
+    states: States
+    """Ascending."""
+    quiescent: int | None = None
+    """The background that the rule's author chose, if any."""
+    name: str = "rule"
+    notes: tuple[str, ...] = ()
+    """What the reader had to assume, for the report."""
+    settings: Mapping[str, int] = field(default_factory=dict)
+    """The values of the parameters, if it came from a formula that has some."""
+
+    @cached_property
+    def index(self) -> dict[int, int]:
+        """The position of each state in `states`."""
+        return {state: i for i, state in enumerate(self.states)}
+
+    @property
+    def entry_count(self) -> int:
+        """The size of the full table."""
+        count: int = len(self.states) ** self.lattice.arity
+        return count
+
+    def __call__(self, inputs: int | Sequence[int], *more: int) -> int:
+        """The next state: `rule(0, 1, 2)` or `rule((0, 1, 2))`, in the lattice's order."""
+        given: Any = (inputs, *more) if more or not hasattr(inputs, "__len__") else inputs
+        if len(given) != self.lattice.arity:
+            raise InputError(f"the rule takes {self.lattice.arity} inputs, not {len(given)}")
+        # A family has no list of states to hold them to.
+        for state in given if self.states else ():
+            if not isinstance(state, Hashable):
+                raise InputError("a rule takes one state for each input; for arrays, see run")
+            if state not in self.index:
+                raise InputError(f"{quoted(state)} is not in {brief_states(self.states)}")
+        return self.output(given)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        """The full table of next states. Position i on an axis is `states[i]`."""
+        if copy is False:
+            raise ValueError("a rule's table of states is always a new array")
+        table = self.dense()
+        is_small = max(-self.states[0], self.states[-1]) < 2**63
+        return np.array(self.states, dtype or (np.int64 if is_small else object))[table]
+
+    def __repr__(self) -> str:
+        states = f"states {brief_states(self.states)}" if self.states else "a family"
+        return f"<Rule {self.name}: {self.lattice.name}, {states}>"
+
+    @abstractmethod
+    def output(self, inputs: Sequence[int]) -> int:
+        """The next state, from the states of the inputs in the lattice's order."""
+
+    @abstractmethod
+    def apply(self, inputs: Sequence[Indices]) -> Indices:
+        """The rule on arrays of state indices, one for each input. They broadcast."""
+
+    def dense(self) -> Indices:
+        """The full table of state indices, with one axis for each input."""
+        if self.entry_count > MAX_DENSE_ENTRIES:
+            raise InputError(
+                f"the full table has {self.entry_count:,} entries, "
+                f"more than the limit of {MAX_DENSE_ENTRIES:,}"
+            )
+        count, arity = len(self.states), self.lattice.arity
+        table = np.empty((count,) * arity, dtype=index_type(count))
+        # Slabs keep the temporaries of `apply` small.
+        outer = next(n for n in range(arity + 1) if count ** (arity - n) <= 2**20)
+        inner = np.ix_(*[np.arange(count)] * (arity - outer))
+        for prefix in np.ndindex(table.shape[:outer]):
+            table[prefix] = self.apply([*map(np.asarray, prefix), *inner])
+        return table
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TableRule(Rule):
+    """A rule given by its full table."""
+
+    table: Indices
+    """State indices, with one axis for each input."""
+
+    def __post_init__(self) -> None:
+        shape = (len(self.states),) * self.lattice.arity
+        if self.table.shape != shape or self.table.dtype.kind not in "iu":
+            raise InputError(f"the table must be an integer array of shape {shape}")
+        signed = self.table.dtype.kind == "i"
+        if self.table.max() >= len(self.states) or (signed and self.table.min() < 0):
+            raise InputError("the table holds an output outside the state set")
+
+    def output(self, inputs: Sequence[int]) -> int:
+        return self.states[int(self.table[tuple(self.index[state] for state in inputs)])]
+
+    def apply(self, inputs: Sequence[Indices]) -> Indices:
+        return self.table[tuple(inputs)]
+
+    def dense(self) -> Indices:
+        return self.table
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DiagramRule(Rule):
+    """A table compressed into a decision diagram, which reads one input on each level."""
+
+    order: tuple[int, ...]
+    """The input that each level reads."""
+    levels: tuple[Indices, ...]
+    """`levels[d][node, state index]` is a node of the next level, or on the last the output's
+    index. The root is node 0 of level 0, and every node can be reached from it."""
+
+    def output(self, inputs: Sequence[int]) -> int:
+        node = 0
+        for position, level in zip(self.order, self.levels, strict=True):
+            node = int(level[node, self.index[inputs[position]]])
+        return self.states[node]
+
+    def apply(self, inputs: Sequence[Indices]) -> Indices:
+        nodes: Indices = np.zeros((), dtype=np.intp)
+        for position, level in zip(self.order, self.levels, strict=True):
+            nodes = level[nodes, inputs[position]]
+        return nodes

@@ -1,0 +1,83 @@
+"""What one step does to a pattern, and patterns whose total it changes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.rule import Rule
+from ncca_prove.runtime.errors import InternalError
+from ncca_prove.space.lattice import Cell
+from ncca_prove.space.patterns import views
+
+
+def next_states(rule: Rule, background: int, cells: Mapping[Cell, int]) -> dict[Cell, int]:
+    """Those of every cell that reads part of the pattern, or the origin if the pattern is empty.
+
+    A block rule takes its first step.
+    """
+    lattice = rule.lattice
+    if isinstance(rule, BlockRule):
+        after: dict[Cell, int] = {}
+        for block in (rule.block_of(cell, 0) for cell in cells or [lattice.origin()]):
+            states = [cells.get(cell, background) for cell in block]
+            after.update(zip(block, rule.image(states), strict=True))
+        return after
+    seen = views(lattice, cells, background) or {lattice.origin(): (background,) * lattice.arity}
+    return {cell: rule.output(inputs) for cell, inputs in seen.items()}
+
+
+def change(
+    rule: Rule, weights: Mapping[int, int], background: int, cells: Mapping[Cell, int]
+) -> int:
+    """The total of those cells after one step minus their total before."""
+    after = next_states(rule, background, cells)
+    return sum(weights[new] - weights[cells.get(cell, background)] for cell, new in after.items())
+
+
+def residue(value: int, modulus: int) -> int:
+    """Modulo 0, a number is itself."""
+    return value % modulus if modulus else value
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A pattern whose total changes in one step. Only `run_witness` makes one."""
+
+    background: int
+    before: Mapping[Cell, int]
+    """The cells that differ from the background. Empty if the background is not conserved."""
+    after: Mapping[Cell, int]
+    """The next state of every cell that reads one of them, or of the origin if there is none."""
+    total_before: int
+    """The total weight of the cells of `after`, before the step."""
+    total_after: int
+
+    @property
+    def change(self) -> int:
+        """After minus before; per cell or block if no cell is set."""
+        return self.total_after - self.total_before
+
+
+def run_witness(
+    rule: Rule,
+    background: int,
+    cells: Mapping[Cell, int],
+    weights: Mapping[int, int] | None = None,
+    modulus: int = 0,
+) -> Witness:
+    """Run the rule for one step on a pattern that an engine claims is not conserved."""
+    weight = int if weights is None else weights.__getitem__
+
+    def step(before: dict[Cell, int]) -> Witness:
+        after = next_states(rule, background, before)
+        total = sum(weight(before.get(cell, background)) for cell in after)
+        return Witness(background, before, after, total, sum(map(weight, after.values())))
+
+    witness = step({cell: state for cell, state in cells.items() if state != background})
+    if witness.before and residue(step({}).change, modulus):
+        raise InternalError(f"a witness stands on background {background}, which is not conserved")
+    if not residue(witness.change, modulus):
+        raise InternalError(
+            f"the supposed witness {witness.before} on {background} keeps its total"
+        )
+    return witness

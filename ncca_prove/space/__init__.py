@@ -1,0 +1,1 @@
+"""Where cells are: lattices, their symmetries, patterns and tori."""

@@ -1,0 +1,83 @@
+import itertools
+import random
+
+import pytest
+
+from ncca_prove import InputError, InternalError, invariants, verify
+from ncca_prove.rules.flow import closed_flow_rule
+from ncca_prove.rules.rule import TableRule
+from ncca_prove.rules.witness import run_witness
+from tests.helpers.random_rules import as_diagram, exchange_table, fewest_cells, lattice_named
+from tests.helpers.support import PROOFS, cli
+
+
+def check(forms, name, weights, modulus):
+    expected = fewest_cells(name, forms[0], weights, 0, modulus)
+    for rule, engine in itertools.product(forms, ("table", "z3")):
+        witness = verify(rule, weights=weights, modulus=modulus, engine=engine).witness
+        assert (witness and len(witness.before)) == expected
+    return expected is None
+
+
+def test_tables_and_diagrams_against_tori():
+    rng, lattice, verdicts = random.Random(0), lattice_named("line:3"), []
+    for modulus in (2, 3, 4, 6, 200, 10**30):
+        masses = [0, rng.randrange(3), rng.randrange(3), rng.randrange(3)]
+        table = exchange_table(lattice, masses, rng)
+        # Other multiples of the modulus spoil the exact total, and a changed entry the residue.
+        weights = {s: -5 * m + modulus * rng.randrange(-2, 3) for s, m in enumerate(masses)}
+        for _ in range(2):
+            rule = TableRule(lattice=lattice, states=(0, 1, 2, 3), table=table.copy())
+            verdicts.append(check([rule, as_diagram(rule, (2, 0, 1))], "line:3", weights, modulus))
+            table[tuple(rng.choices(range(4), k=3))] = rng.randrange(4)
+    assert set(verdicts) == {True, False}
+
+
+def test_flows_against_tori():
+    rng, verdicts = random.Random(1), []
+    for name in ("line:3", "line:2") * 6:
+        modulus, gain = rng.choice([2, 3, 4]), rng.choice([1, 2])
+        flow = {(0, 3): gain, (3, 0): -gain + rng.choice([0, 1, modulus])}
+        rule = closed_flow_rule(lattice_named(name), [0, 3], flow)
+        weight = rng.choice([lambda s: s, lambda s: 2 * s + 1, lambda s: s * s])
+        verdicts.append(check([rule], name, {s: weight(s) for s in rule.states}, modulus))
+    assert set(verdicts) == {True, False}
+
+
+def test_a_witness_must_change_the_residue():
+    rule = verify("W150").rule
+    assert run_witness(rule, 0, {(0, 0): 1}, modulus=3).change == 2
+    with pytest.raises(InternalError):
+        run_witness(rule, 0, {(0, 0): 1}, modulus=2)
+
+
+def test_the_reports(tmp_path):
+    proved = cli("verify", "W150", "--modulus", "2", "--picture", tmp_path / "p.svg")
+    assert (proved.code, "conserves number modulo 2" in proved.words) == (0, True)
+    data = verify("W150", modulus=2).to_json()
+    assert data.items() >= {"modulus": 2, "currents": None, "engines": ["table", "z3"]}.items()
+    refuted = cli("verify", "W150", "--modulus", "4")
+    assert (refuted.code, "gains 2 (not a multiple of 4)" in refuted.words) == (1, True)
+    assert "invariants W150 --modulus 4" in refuted.words
+    assert "all modulo $2$" in verify("W150", modulus=2).to_latex()
+    assert "not by a multiple of $4$" in verify("W150", modulus=4).to_latex()
+    assert invariants("W150", modulus=2).engines == ("table", "z3")
+    assert cli("verify", "W150", "W184", "--modulus", "0").code == 2
+
+
+def test_a_formula_needs_its_parameters():
+    burgers = PROOFS / "rules" / "burgers.toml"
+    assert verify(burgers, set={"L": 2, "M": 1}, modulus=2)
+    with pytest.raises(InputError, match="modulus"):
+        verify(burgers, modulus=2)
+
+
+def test_lean_is_not_given_a_claim_modulo_a_number(tmp_path):
+    path = tmp_path / "Rule.lean"
+    for rules in (["W150"], ["W150", "W184"]):
+        assert cli("verify", *rules, "--modulus", "2", "--lean", path).code == 2
+    with pytest.raises(InputError, match="not exported"):
+        verify("W150", modulus=2).to_lean()
+    assert not path.exists()
+    assert cli("verify", "W150", "W184", "--lean", path).code == 1
+    assert "#print axioms" in path.read_text()
