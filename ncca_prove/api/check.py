@@ -124,9 +124,8 @@ def write_outputs(
     fragment: bool = False,
 ) -> None:
     """One transcript, one certificate and one Lean file for all the results."""
-    check_outputs(
-        [latex, certificate, lean], [s.lattice.file for result in results for s in result.sections]
-    )
+    inputs = [s.lattice.file for result in results for s in result.sections]
+    check_outputs([latex, certificate, lean], [*inputs, *(f for r in results for f in r.files)])
     proofs = [proof for r in results if r.certificate for proof in r.certificate.proofs]
     if certificate and proofs:
         write_file(certificate, certify(proofs).text)

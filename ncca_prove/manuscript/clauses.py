@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ncca_prove.manuscript.passages import INTERTEXT, ROW_END, Passage, Row
 from ncca_prove.manuscript.tokens import PARAGRAPH, Stream, Token, joined
+from ncca_prove.runtime.deadline import check_time
 
 SIGNS = ("+", "-", "−", "–")
 DEFINED_AS = ("\\coloneqq", "\\triangleq", "\\equiv", "≡", "\\defeq", "≔")
@@ -79,6 +80,7 @@ class Clause:
 
 def clauses_of(passage: Passage) -> tuple[list[Clause], list[Token]]:
     """Its mathematics and its remarks. Only layout and punctuation are in neither."""
+    check_time()
     clauses, remarks = list[Clause](), list[Token]()
     above: list[Clause] = []
     for row in passage.rows:
@@ -174,7 +176,7 @@ def _stands_alone(above: Clause, row: list[Token]) -> bool:
 
 def _separates(clause: Clause, row: list[Token], i: int) -> bool:
     text = row[i].text
-    is_decimal = text == "." and 0 < i < len(row) - 1 and joined(row[i - 1 : i + 2 : 2]).isdigit()
+    is_decimal = text in ".," and 0 < i < len(row) - 1 and joined(row[i - 1 : i + 2 : 2]).isdigit()
     if text in (*_PUNCTUATION, PARAGRAPH, *_QUANTIFIERS):
         return not is_decimal
     if text not in _SPACES or not (texts := clause.texts) or texts[-1] in _CONTINUING:

@@ -16,6 +16,7 @@ from ncca_prove.manuscript.tokens import (
     expanded_tokens,
     joined,
 )
+from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.script.statements import Skipped
 
@@ -85,6 +86,7 @@ class Manuscript:
     skipped: list[Skipped]
     statements: dict[int, int]
     """Where each theorem or lemma starts in the prose, and where it ends."""
+    inputs: list[str]
 
 
 def read_passages(source: str) -> Manuscript:
@@ -94,10 +96,12 @@ def read_passages(source: str) -> Manuscript:
     for token in stream:
         if token.text == "\\end{document}":
             break
+        check_time()
         reader.take(token, stream)
     for unused in reader.directives:
         reader.skipped.append(Skipped(unused.line, "comment", "no display follows it"))
-    return Manuscript("".join(reader.prose), reader.passages, reader.skipped, reader.statements)
+    prose = "".join(reader.prose)
+    return Manuscript(prose, reader.passages, reader.skipped, reader.statements, reader.inputs)
 
 
 def _with_variants_apart(tokens: list[Token]) -> Iterator[Token]:
@@ -122,6 +126,7 @@ class _Reader:
         self.passages: list[Passage] = []
         self.skipped: list[Skipped] = []
         self.directives: list[Token] = []
+        self.inputs: list[str] = []
         self.open: list[list[str]] = []
         """Environments, each with its label."""
         self.scope = self.result = self.block = 0
@@ -145,7 +150,7 @@ class _Reader:
         elif text == HIDDEN:
             self.skipped.append(Skipped(token.line, "display", "it is not typeset"))
         elif text in ("\\input", "\\include", "\\subfile"):
-            name = joined(stream.argument())[:80]
+            self.inputs.append(name := joined(stream.argument())[:80])
             self.skipped.append(Skipped(token.line, name, "other files are not read; check it too"))
             self.count = None if self.open else self.count
         elif text.startswith("\\begin{"):

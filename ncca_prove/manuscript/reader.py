@@ -35,6 +35,7 @@ from ncca_prove.symbolic.terms import (
 from ncca_prove.symbolic.theory import Theory
 
 _INSIST = "write % ncca: check to insist"
+_EXCUSES = ("a comment says to skip it", "it is the definition of")
 
 
 def read_manuscript(text: str, name: str, setting: Setting) -> Reading:
@@ -49,7 +50,9 @@ def read_manuscript(text: str, name: str, setting: Setting) -> Reading:
             setting.obey(passage)
             reader.take(passage, equations)
     skipped = sorted(manuscript.skipped + reader.skipped)
-    return Reading(reader.sections, tuple(skipped), tuple(reader.notes))
+    is_whole = all(each.reason.startswith(_EXCUSES) for each in skipped)
+    files = tuple(f"{setting.folder}/{n}{end}" for n in manuscript.inputs for end in ("", ".tex"))
+    return Reading(reader.sections, tuple(skipped), tuple(reader.notes), is_whole, files)
 
 
 class _Reader:
@@ -76,6 +79,8 @@ class _Reader:
         if passage.is_display and not equations:
             row = next((row for row in passage.rows if row.label), passage.rows[0])
             self.skipped.append(Skipped(passage.line, row.label, "it is no equation", row.number))
+        if not passage.is_display and self._relates_the_rule(passage, equations):
+            self.skipped.append(Skipped(passage.line, "", "it is in running text"))
         for written in equations:
             try:
                 if passage.start in self.unfinished and written is equations[-1]:
@@ -87,6 +92,15 @@ class _Reader:
                     raise InputError("it is in running text; display it to have it checked")
             except InputError as error:
                 self._skip(written, error.cause)
+
+    def _relates_the_rule(self, passage: Passage, equations: list[Written]) -> bool:
+        """By an inequality, or by the word "equals"."""
+        said = self.prose.written[passage.start : passage.end]
+        is_related = re.search(r"[<>≤≥≠]|\\([lgn]eq?|in)\b", said) or re.match(
+            r"\s*(equals|is equal)", self.prose.text[passage.end : passage.end + 20]
+        )
+        names = {*re.findall(r"(\w+)\(", said)} & {*self.functions.rule_like, self.setting.rule}
+        return bool(is_related and names) and not any(map(self.functions.mentions_rule, equations))
 
     def _skip(self, written: Written, reason: str) -> None:
         line, label, number = written.place

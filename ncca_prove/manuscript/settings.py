@@ -117,7 +117,7 @@ def _parts(comment: Token) -> Iterator[tuple[str, str]]:
     part = r"order\b.*?(?=[,;] *(?:lattice|symmetry|rule|skip|check)\b|$)|[^,; ][^,;]*|^$"
     for found in re.findall(part, comment.text.removeprefix(DIRECTIVE)):
         word, _, rest = found.strip().replace("=", " ", 1).partition(" ")
-        yield word, rest.strip()
+        yield (word := word.lower()), rest.strip()
         if word == "skip":
             return  # The rest is the author's reason.
 

@@ -20,7 +20,7 @@ UNDECIDED_IF, END_IF = "\\if", "\\fi"
 
 _UNTYPESET = "verbatim|Verbatim|lstlisting|minted|alltt|comment"
 _TOKEN = re.compile(
-    rf"""(?P<directive>%+[ \t]*ncca(?:-prove)?[ \t]*:(?P<order>.*))
+    rf"""(?P<directive>%+[ \t]*(?i:ncca(?:-prove)?)[ \t]*:(?P<order>.*))
     |(?P<comment>%.*(?:\n[ \t]*(?=\S))?
         |\\(?:url|href|nolinkurl|path|lstinline)\s*(?:\[[^]\n]*\])?\{{[^{{}}\n]*\}})
     |(?P<hidden>\\begin\{{(?P<name>(?:{_UNTYPESET})\*?)\}}[\s\S]*?(?:\\end\{{(?P=name)\}}|\Z)

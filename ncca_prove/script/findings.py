@@ -98,6 +98,8 @@ class ScriptCheck:
     skipped: tuple[Skipped, ...] | None = None
     """What a manuscript holds that was not checked. None for a script."""
     notes: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
+    """Those that a manuscript inputs."""
 
     @property
     def claims(self) -> list[Finding]:
@@ -114,14 +116,27 @@ class ScriptCheck:
     ) -> "ScriptCheck":
         """As between inputs, an undecided claim outranks a refuted one. No claim proves nothing."""
         findings = [finding for section in sections for finding in section.findings]
-        if not findings or any(finding.verdict == Verdict.UNDECIDED for finding in findings):
+        if reading.skipped is not None and any(f.verdict == Verdict.REFUTED for f in findings):
+            verdict = Verdict.REFUTED
+        elif (
+            not reading.is_whole
+            or not findings
+            or any(finding.verdict == Verdict.UNDECIDED for finding in findings)
+        ):
             verdict = Verdict.UNDECIDED
         elif any(finding.verdict != finding.expected for finding in findings):
             verdict = Verdict.REFUTED
         else:
             verdict = Verdict.PROVED
         return cls(
-            name, verdict, tuple(sections), certificate, False, reading.skipped, reading.notes
+            name,
+            verdict,
+            tuple(sections),
+            certificate,
+            False,
+            reading.skipped,
+            reading.notes,
+            reading.files,
         )
 
     @classmethod

@@ -60,3 +60,7 @@ class Reading(NamedTuple):
     skipped: tuple[Skipped, ...] | None = None
     """None for a script, where nothing can be skipped."""
     notes: tuple[str, ...] = ()
+    is_whole: bool = True
+    """Whether nothing is skipped but definitions, and what the author has excused."""
+    files: tuple[str, ...] = ()
+    """Those that a manuscript inputs."""
