@@ -7,7 +7,8 @@ Numbers are runs of signed limbs of `LIMB_BITS`, from the least significant. A l
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.counting.compiled_search import Words, compiled
+from ncca_prove.counting.compiled_search import Words
+from ncca_prove.runtime.compilation import CompiledEntry
 
 LIMB_BITS = 21
 MAX_BOXES = 500
@@ -16,7 +17,7 @@ MAX_WEIGHT = 2**33
 _LIMB = 2**LIMB_BITS - 1
 
 
-@compiled
+@CompiledEntry
 def box_sum(
     factors: NDArray[np.int16], boxes: Words, weights: Words, sizes: Words, at: Words, sums: Words
 ) -> None:

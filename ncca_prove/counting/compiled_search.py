@@ -12,17 +12,15 @@ Everything is a run of 64-bit words. A domain is a bit mask over `values`, the a
 A row says low ≤ form ≤ high. If its scale is not 0 it also says form + offset ∈ scale · values.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.runtime import compilation
+from ncca_prove.runtime.compilation import CompiledEntry, compiled
 
 Words: TypeAlias = NDArray[np.int64]
 Bytes: TypeAlias = NDArray[np.uint8]
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 HEADER = 5
 LIMB_BITS = 31
@@ -36,11 +34,6 @@ _LIMB = 2**LIMB_BITS - 1
 _MIX = 0x2545F4914F6CDD1D
 _PLACE_BITS = 32
 _PLACE = 2**_PLACE_BITS - 1
-
-
-def compiled(function: Function) -> Function:
-    """For loops that never allocate. They need no reference counts, which would double the time."""
-    return compilation.compiled(function, nogil=True, _nrt=False, error_model="numpy")
 
 
 @compiled
@@ -137,7 +130,9 @@ def _twin(rows: Words, row: int, seen: Words, mask: int) -> int:
 
 
 @compiled
-def narrow(rows: Words, end: int, domains: Words, values: Words, bounds: Words, seen: Words) -> int:
+def _narrow(
+    rows: Words, end: int, domains: Words, values: Words, bounds: Words, seen: Words
+) -> int:
     """Propagate in place, keeping the same solutions. The rows' new end, or −1 if there are none.
 
     The rows that remain can still fail, have two or more variables, and hold no fixed one.
@@ -226,6 +221,9 @@ def narrow(rows: Words, end: int, domains: Words, values: Words, bounds: Words, 
                 rows[twin + 1], rows[twin + 2] = low, high
         end = row
     return end
+
+
+narrow = CompiledEntry(_narrow)
 
 
 @compiled
@@ -392,7 +390,7 @@ def _unpack(store: Bytes, at: int, number: Words) -> None:
         i += 1
 
 
-@compiled
+@CompiledEntry
 def search(
     stack: Words,
     frames: Words,
@@ -465,7 +463,7 @@ def search(
         end = size - 2 - 2 * count
         for i in range(end):
             rows[i] = stack[problem + 2 + 2 * count + i]
-        end = narrow(rows, end, domains, values, work[6], seen)
+        end = _narrow(rows, end, domains, values, work[6], seen)
         if end < 0:
             continue
         frame[NEXT] = frame[DOMAINS] + count

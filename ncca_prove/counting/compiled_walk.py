@@ -8,7 +8,8 @@ holds where the bounds, entries and configurations of depth d start in their arr
     configuration  its cells, where its ring's codes start in `necklaces`, then each cell's entry
 """
 
-from ncca_prove.counting.compiled_search import Words, compiled
+from ncca_prove.counting.compiled_search import Words
+from ncca_prove.runtime.compilation import CompiledEntry, compiled
 
 BOUNDS, ENTRIES, CONFIGURATIONS = range(3)
 EXHAUSTED, PAUSED, SURVIVOR = range(3)
@@ -71,7 +72,7 @@ def _collides(
     return False
 
 
-@compiled
+@CompiledEntry
 def walk(
     stages: Words,
     bounds: Words,

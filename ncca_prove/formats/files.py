@@ -3,6 +3,7 @@
 import codecs
 import errno
 import os
+import select
 import stat
 import sys
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
+from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.runtime.limits import MAX_FILE_BYTES
 from ncca_prove.space.lattice import Lattice
@@ -22,16 +24,27 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_POLL_SECONDS = 0.1
 
 
 def read_stream(stream: BinaryIO, name: str, limit: int = MAX_FILE_BYTES) -> bytes:
     """All of a stream, which may be endless, so the limit is applied while reading."""
     data = bytearray()
-    while chunk := stream.read(2**20):
+    while chunk := _next_chunk(stream):
         data += chunk
         if len(data) > limit:
             raise InputError(f"the file is larger than the limit of {limit // 2**20} MiB", name)
     return bytes(data)
+
+
+def _next_chunk(stream: BinaryIO) -> bytes:
+    """A read that blocks would outlast the time limit, and miss a Ctrl-C from just before it."""
+    # Streams in memory have no number, and Windows can wait on sockets only.
+    with suppress(OSError, ValueError):
+        while not select.select([stream], [], [], _POLL_SECONDS)[0]:
+            check_time()
+    chunk: bytes = getattr(stream, "read1", stream.read)(2**20)
+    return chunk
 
 
 @contextmanager

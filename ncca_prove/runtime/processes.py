@@ -21,6 +21,10 @@ from ncca_prove.runtime.errors import InputError
 _is_rerunning = False
 
 
+class Unsendable(Exception):
+    """A task names a function that a worker cannot import, such as one typed at a prompt."""
+
+
 @contextmanager
 def starting_workers() -> Iterator[None]:
     """Workers that start meanwhile do not run the script, and are deaf to Ctrl-C from the first."""
@@ -63,7 +67,11 @@ def run_pickled(task: bytes, script: dict[str, Any]) -> Any:
             spawn.prepare(script)
         finally:
             _is_rerunning = False
-    return pickle.loads(task)()  # noqa: S301
+    try:
+        call = pickle.loads(task)  # noqa: S301
+    except (AttributeError, ImportError):
+        raise Unsendable from None
+    return call()
 
 
 def check_not_rerun() -> None:

@@ -7,7 +7,7 @@ import pickle
 import queue
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib import metadata
@@ -89,8 +89,10 @@ class _Elsewhere(Pool[Unit, Outcome]):
                 if seconds_left() < -_GRACE_SECONDS:
                     check_time()
             else:
-                with self._reporting_loss():
-                    return self._waiting.pop(future)[0], self._result(future)
+                index, unit = self._waiting.pop(future)
+                with self._reporting_loss(), suppress(processes.Unsendable):
+                    return index, self._result(future)
+                return index, self._function(unit)
 
     def _send(self, task: Callable[[], Outcome]) -> Any:
         raise NotImplementedError
@@ -120,7 +122,12 @@ class _Processes(_Elsewhere[Unit, Outcome]):
         return 2 * self._jobs
 
     def _send(self, task: Callable[[], Outcome]) -> Any:
-        call = partial(processes.run_pickled, pickle.dumps(task), processes.main_script())
+        try:
+            call = partial(processes.run_pickled, pickle.dumps(task), processes.main_script())
+        except (pickle.PicklingError, AttributeError, TypeError):  # A lambda, for example.
+            refused: Future[Outcome] = Future()
+            refused.set_exception(processes.Unsendable())
+            return refused
         with processes.starting_workers():
             return self._executor.submit(call)
 
@@ -237,7 +244,7 @@ def check_workers(jobs: int, scheduler: str | None) -> None:
 def open_pool(
     function: Callable[[Unit], Outcome], *, jobs: int = 1, scheduler: str | None = None
 ) -> Iterator[Pool[Unit, Outcome]]:
-    """The pool that the options ask for. The function, units and outcomes must pickle."""
+    """The pool that the options ask for. A unit that cannot be sent is done in this process."""
     check_workers(jobs, scheduler)
     pool: Pool[Unit, Outcome]
     if scheduler is not None:

@@ -50,3 +50,17 @@ except ValueError as error:
     out, err = run(tmp_path, method, lines)
     assert (out.count("\n"), err) == (1, "")
     assert 'put the call under `if __name__ == "__main__":`' in out
+
+
+@pytest.mark.parametrize("method", METHODS[-1:])
+def test_functions_that_no_worker_can_import_still_get_verdicts(method):
+    program = f"""
+import multiprocessing
+from ncca_prove import verify_many
+multiprocessing.set_start_method({method!r})
+def f(l, c, r): return r if c else l
+rules = [f, "W110", lambda l, c, r: l, f]
+print(*(result.verdict for result in verify_many(rules, lattice="line:3", states=2, jobs=2)))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("proved refuted proved proved\n", "")
