@@ -16,7 +16,7 @@ from ncca_prove.algebra.linear import Echelon, Number, add_to, collect
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import Undecided
 from ncca_prove.space.lattice import Cell, Lattice
-from ncca_prove.space.patterns import normalised, placed, views
+from ncca_prove.space.patterns import placed, views
 from ncca_prove.space.symmetry import Symmetry
 
 BLANK = 2**30
@@ -183,7 +183,7 @@ class Balances:
         if alone := self.alone(entry):
             return [alone]
         return (
-            normalised(placed(self.lattice, inputs, BLANK, site))
+            self.lattice.normalised(placed(self.lattice, inputs, BLANK, site))
             for inputs in self.symmetry.orbit(entry)
             for site in range(self.lattice.sites)
         )
@@ -204,7 +204,7 @@ class Balances:
             return None
         site, sources = found
         inputs = [BLANK if i == BLANK else entry[i] for i in sources]
-        return normalised(placed(self.lattice, inputs, BLANK, site))
+        return self.lattice.normalised(placed(self.lattice, inputs, BLANK, site))
 
     def _lone_arrangement(self, support: Entry) -> tuple[int, Entry] | None:
         lattice, centre = self.lattice, self.lattice.centre

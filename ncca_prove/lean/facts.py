@@ -18,7 +18,7 @@ from ncca_prove.lean.source import applied, listed
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError, InternalError
 from ncca_prove.space.lattice import Cell, relative, shifted
-from ncca_prove.space.patterns import normalised, views
+from ncca_prove.space.patterns import views
 from ncca_prove.space.symmetry import Permutation, Symmetry
 
 MAX_VARIABLES = 255
@@ -110,7 +110,9 @@ class Facts:
     def balance(self, coefficient: Number, pattern: Mapping[Cell, int]) -> Use:
         """Translates share a fact, and so do renamings that keep the order of the variables."""
         names = sorted({0, *pattern.values()})
-        key = normalised({cell: names.index(x) for cell, x in pattern.items() if x})
+        key = self._scope.lattice.normalised(
+            {cell: names.index(x) for cell, x in pattern.items() if x}
+        )
         if key not in self._balances:
             use = self._in_shape(dict(key))
             terms = self.canonical(renamed(use.fact.terms, use.names))

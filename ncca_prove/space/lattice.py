@@ -1,52 +1,93 @@
-"""A lattice: a periodic graph in which every cell has an ordered list of inputs."""
+"""A lattice: the space of cells, in which every cell has an ordered list of inputs.
 
-from collections.abc import Iterable, Sequence
+Engines ask a `Lattice` for what they need and do no arithmetic on cells. Only a `Periodic` lattice
+has coordinates, and the way to it is `Lattice.periodic`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import add, sub
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from ncca_prove.runtime.errors import InputError, quoted
-from ncca_prove.space.symmetry import Symmetry
+from ncca_prove.space.symmetry import Permutation, Symmetry
 
 Cell: TypeAlias = tuple[int, ...]
-"""The coordinates of a period, then the site within it: always dimension + 1 integers."""
+"""A translation, then a site: the cell is where that translation takes the site's origin.
 
+Cells can be sorted, but translation need not keep their order.
+"""
+Shape: TypeAlias = tuple[Cell, ...]
 Point: TypeAlias = tuple[float, ...]
+
+T = TypeVar("T")
 
 
 def shifted(cell: Cell, by: Cell) -> Cell:
-    """The cell moved by the coordinates of another. It keeps its own site."""
+    """`Lattice.shifted`, for cells that have coordinates."""
     return (*map(add, cell[:-1], by), cell[-1])
 
 
 def relative(cell: Cell, to: Cell) -> Cell:
-    """The cell after the translation that takes `to` into the period at the origin."""
+    """`Lattice.relative`, for cells that have coordinates."""
     return (*map(sub, cell[:-1], to), cell[-1])
 
 
 @dataclass(frozen=True)
-class Lattice:
-    """Build one with `lattice_from_data` or `builtin_lattice`, which check it."""
+class Lattice(ABC):
+    """Cells on which a group of translations acts freely, with one orbit for each site."""
 
     name: str
-    neighbourhoods: tuple[tuple[Cell, ...], ...]
+    neighbourhoods: tuple[Shape, ...]
     """For each site of the period at the origin, the cells it reads, in the rule's order."""
     centre: int
     """The index of a cell's own state among its inputs."""
     symmetries: tuple[Symmetry, ...]
     """By increasing order: `none` first and `permutation` last."""
-    basis: tuple[Point, ...] = field(compare=False)
-    """For pictures only: where a step along each coordinate goes, with y downwards."""
-    positions: tuple[Point, ...] = field(compare=False)
-    """For pictures only: each site's place in its period, in lattice coordinates."""
-    file: str | None = field(default=None, compare=False)
+    file: str | None = field(default=None, compare=False, kw_only=True)
     """Where it was read from, so that no output is written there."""
+
+    @abstractmethod
+    def shifted(self, cell: Cell, by: Cell) -> Cell:
+        """The cell after the translation that takes the period at the origin to that of `by`."""
+
+    @abstractmethod
+    def relative(self, cell: Cell, to: Cell) -> Cell:
+        """The cell after the translation that takes `to` into the period at the origin."""
+
+    @abstractmethod
+    def distance(self, cell: Cell, other: Cell) -> int:
+        """Roughly how many steps apart they are, for preferring near cells. It decides nothing."""
+
+    @abstractmethod
+    def written(self, cell: Cell) -> list[int] | str:
+        """A cell as JSON gives it: coordinates, or a word."""
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether cells have coordinates. Then translation keeps their order, too."""
+        return isinstance(self, Periodic)
+
+    def periodic(self, what: str) -> "Periodic":
+        """This lattice with its coordinates, or a refusal that says what needed them."""
+        if not isinstance(self, Periodic):
+            raise InputError(
+                f"{what} needs a lattice with coordinates, such as square or line:3; "
+                f"{self.name} is the Cayley graph of a group, whose cells are words"
+            )
+        return self
 
     @property
     def dimension(self) -> int:
         """The number of coordinates."""
-        return len(self.neighbourhoods[0][0]) - 1
+        return len(self.periodic("this").neighbourhoods[0][0]) - 1
+
+    @property
+    def is_line(self) -> bool:
+        """Whether cells have just one coordinate."""
+        return self.is_periodic and self.dimension == 1
 
     @property
     def sites(self) -> int:
@@ -81,13 +122,15 @@ class Lattice:
         """A cell of the period at the origin."""
         return self.neighbourhoods[site][self.centre]
 
-    def inputs(self, cell: Cell) -> tuple[Cell, ...]:
+    def inputs(self, cell: Cell) -> Shape:
         """The cells that this one reads, itself included."""
-        return tuple([shifted(other, cell) for other in self.neighbourhoods[cell[-1]]])
+        move = self.shifted
+        return tuple([move(other, cell) for other in self.neighbourhoods[cell[-1]]])
 
     def readers(self, cell: Cell) -> list[tuple[Cell, int]]:
         """Each cell that reads this one, and as which of its inputs."""
-        return [(shifted(reader, cell), index) for reader, index in self._readers[cell[-1]]]
+        move = self.shifted
+        return [(move(reader, cell), index) for reader, index in self._readers[cell[-1]]]
 
     def observers(self, cells: Iterable[Cell]) -> dict[Cell, tuple[int, ...]]:
         """Each cell that reads all of these, and as which of its inputs."""
@@ -99,6 +142,34 @@ class Lattice:
             found = {r: (*found[r], index) for r, index in self.readers(cell) if r in found}
         return found
 
+    def anchors(self, cells: Iterable[Cell]) -> list[Cell]:
+        """The cells of a shape whose move to the origin gives its canonical translate.
+
+        There are several exactly if the shape is its own translate, which needs torsion.
+        """
+        cells = sorted(cells)
+        images = {to: sorted([self.relative(cell, to) for cell in cells]) for to in cells}
+        least = min(images.values())
+        return [to for to, image in images.items() if image == least]
+
+    def canonical(self, cells: Iterable[Cell]) -> Shape:
+        """The one translate, in ascending order, that stands for all those of a shape."""
+        return tuple([cell for cell, _ in self.normalised(dict.fromkeys(cells, 0))])
+
+    def normalised(self, pattern: Mapping[Cell, T]) -> tuple[tuple[Cell, T], ...]:
+        """The same for labelled cells, whose labels can be compared."""
+        move = self.relative
+        return min(
+            tuple(sorted([(move(cell, to), label) for cell, label in pattern.items()]))
+            for to in self.anchors(pattern)
+        )
+
+    def stabiliser(self, shape: Shape) -> list[Permutation]:
+        """For each translation of the shape onto itself, the position to which each cell goes."""
+        first, *_ = anchors = self.anchors(shape)
+        offsets = [self.relative(cell, first) for cell in shape]
+        return [tuple([shape.index(self.shifted(cell, to)) for cell in offsets]) for to in anchors]
+
     def symmetry(self, name: str) -> Symmetry:
         """The symmetry of that name."""
         for symmetry in self.symmetries:
@@ -107,14 +178,20 @@ class Lattice:
         known = ", ".join(symmetry.name for symmetry in self.symmetries)
         raise InputError(f"lattice {self.name} has no symmetry {quoted(name)}; it has {known}")
 
+    def spelled(self, cell: Cell) -> str:
+        """A cell in a sentence: (1,0), or a b^-1."""
+        written = self.written(cell)
+        return written if isinstance(written, str) else f"({','.join(map(str, written))})"
+
     def coordinates(self, cell: Cell) -> tuple[int, ...]:
         """A cell as users write it: the site is left out if there is only one."""
-        return cell if self.sites > 1 else cell[:-1]
+        return cell if self.periodic("a cell's position").sites > 1 else cell[:-1]
 
     def cell(self, coordinates: Sequence[int]) -> Cell:
         """The inverse of `coordinates`."""
         cell = (*coordinates, 0) if self.sites == 1 else tuple(coordinates)
-        if len(cell) != self.dimension + 1 or not 0 <= cell[-1] < self.sites:
+        dimension = self.periodic("a cell given by its position").dimension
+        if len(cell) != dimension + 1 or not 0 <= cell[-1] < self.sites:
             example = self.coordinates(self.origin(self.sites - 1))
             raise InputError(
                 f"{quoted(tuple(coordinates))} is not a cell of {self.name}, "
@@ -127,5 +204,30 @@ class Lattice:
         found: list[list[tuple[Cell, int]]] = [[] for _ in self.neighbourhoods]
         for cells in self.neighbourhoods:
             for index, cell in enumerate(cells):
-                found[cell[-1]].append((relative(cells[self.centre], cell), index))
+                found[cell[-1]].append((self.relative(cells[self.centre], cell), index))
         return found
+
+
+@dataclass(frozen=True)
+class Periodic(Lattice):
+    """A periodic graph over Zᵈ. A cell is d coordinates, then its site.
+
+    Build one with `lattice_from_data` or `builtin_lattice`, which check it.
+    """
+
+    basis: tuple[Point, ...] = field(compare=False)
+    """For pictures only: where a step along each coordinate goes, with y downwards."""
+    positions: tuple[Point, ...] = field(compare=False)
+    """For pictures only: each site's place in its period, in lattice coordinates."""
+
+    shifted = staticmethod(shifted)
+    relative = staticmethod(relative)
+
+    def distance(self, cell: Cell, other: Cell) -> int:
+        return sum(map(abs, relative(cell, other)[:-1]))
+
+    def written(self, cell: Cell) -> list[int]:
+        return list(self.coordinates(cell))
+
+    def anchors(self, cells: Iterable[Cell]) -> list[Cell]:
+        return [min(cells)]

@@ -7,7 +7,7 @@ from typing import Any
 
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_DIMENSION, MAX_INPUTS, MAX_OFFSET, MAX_SITES
-from ncca_prove.space.lattice import Cell, Lattice, Point
+from ncca_prove.space.lattice import Cell, Lattice, Periodic, Point
 from ncca_prove.space.symmetry import Permutation, Symmetry
 
 LATTICE_FORMAT = 1
@@ -48,7 +48,7 @@ def lattice_from_data(data: Mapping[str, Any]) -> Lattice:
     centre = _integer(data.get("centre", 0), 0, degree, ("centre",))
     axes = [[float(i == j) for j in range(dimension)] for i in range(dimension)]
     basis = _list(data.get("basis", axes), dimension, dimension, ("basis",))
-    return Lattice(
+    return Periodic(
         name,
         tuple(
             (*cells[:centre], (*[0] * dimension, site), *cells[centre:])
@@ -70,6 +70,7 @@ def lattice_from_data(data: Mapping[str, Any]) -> Lattice:
 
 def lattice_to_data(lattice: Lattice) -> dict[str, Any]:
     """The inverse of `lattice_from_data`."""
+    lattice = lattice.periodic("this")
     indices = lattice.neighbour_indices
     return {
         "format": LATTICE_FORMAT,

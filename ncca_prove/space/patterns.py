@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
-from ncca_prove.space.lattice import Cell, Lattice, relative
+from ncca_prove.space.lattice import Cell, Lattice
 
 T = TypeVar("T")
 
@@ -23,9 +23,3 @@ def placed(lattice: Lattice, inputs: Iterable[T], background: T, site: int = 0) 
     """The pattern in which the cell at the origin has these inputs, and there is nothing else."""
     cells = zip(lattice.neighbourhoods[site], inputs, strict=True)
     return {cell: label for cell, label in cells if label != background}
-
-
-def normalised(cells: Mapping[Cell, T]) -> tuple[tuple[Cell, T], ...]:
-    """A key that is equal for patterns that are translates of one another."""
-    order = sorted(cells)
-    return tuple([(relative(cell, order[0]), cells[cell]) for cell in order])

@@ -1,8 +1,13 @@
-"""A finite quotient of a lattice."""
+"""Finite quotients of a lattice, on which rules run."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.space.lattice import Cell, Lattice
@@ -11,14 +16,52 @@ MAX_CELLS = 2**26
 
 
 @dataclass(frozen=True)
-class Torus:
-    """A lattice with every coordinate taken modulo a side."""
+class Quotient(ABC):
+    """Finitely many cells, each standing for a class of the lattice's. `str` says which."""
 
     lattice: Lattice
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, ...]:
+        """That of an array with an entry for each cell. The last axis is the site."""
+
+    @abstractmethod
+    def cells(self) -> Iterator[Cell]:
+        """One cell of each class, in the order of a flattened array."""
+
+    @abstractmethod
+    def index(self, cell: Cell) -> tuple[int, ...]:
+        """Where any cell of the lattice falls in an array."""
+
+    @abstractmethod
+    def read(self, array: NDArray[Any], offset: Cell) -> NDArray[Any]:
+        """For each period, the entry of the cell that lies from it as `offset` does from 0.
+
+        The result lacks the axis of sites. Axes before the quotient's own are kept.
+        """
+
+    @property
+    def cell_count(self) -> int:
+        """The number of cells."""
+        return math.prod(self.shape)
+
+    def neighbours(self) -> NDArray[np.intp]:
+        """For each cell of a flattened array, the indices of its inputs."""
+        numbers = np.arange(self.cell_count).reshape(self.shape)
+        read = [self.read(numbers, cell) for cells in self.lattice.neighbourhoods for cell in cells]
+        return np.stack(read, axis=-1).reshape(self.cell_count, self.lattice.arity)
+
+
+@dataclass(frozen=True)
+class Torus(Quotient):
+    """A periodic lattice with every coordinate taken modulo a side."""
+
     size: tuple[int, ...]
     """The number of periods along x, y, …"""
 
     def __post_init__(self) -> None:
+        self.lattice.periodic("a torus")
         if min(self.size) < 1:
             raise InputError("every side of the torus must be at least 1")
         if self.cell_count > MAX_CELLS:
@@ -32,13 +75,7 @@ class Torus:
         """Arrays are indexed […, y, x, site], which is the order in which cells are read."""
         return (*self.size[::-1], self.lattice.sites)
 
-    @property
-    def cell_count(self) -> int:
-        """The number of cells."""
-        return math.prod(self.shape)
-
     def cells(self) -> Iterator[Cell]:
-        """Every cell, in the order of a flattened array."""
         for position in range(self.cell_count):
             position, site = divmod(position, self.lattice.sites)
             place = []
@@ -46,6 +83,14 @@ class Torus:
                 position, x = divmod(position, side)
                 place.append(x)
             yield (*place, site)
+
+    def index(self, cell: Cell) -> tuple[int, ...]:
+        *place, site = self.wrap(cell)
+        return (*place[::-1], site)
+
+    def read(self, array: NDArray[Any], offset: Cell) -> NDArray[Any]:
+        axes = tuple(range(-len(self.size), 0))
+        return np.roll(array[..., offset[-1]], [-x for x in offset[-2::-1]], axes)
 
     def wrap(self, cell: Cell) -> Cell:
         """The cell of the torus that a cell of the lattice falls on."""

@@ -11,7 +11,7 @@ from ncca_prove.algebra.linear import collect
 from ncca_prove.runtime.background import within_time
 from ncca_prove.runtime.errors import InputError, InternalError
 from ncca_prove.space.builtin_lattices import builtin_lattice, is_builtin_name
-from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.lattice import Lattice, Periodic
 from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.proof import (
     AssumptionUse,
@@ -141,7 +141,7 @@ def _read_proof(record: Mapping[str, Any]) -> Proof:
         lattice = builtin_lattice(given)
     else:
         cells = tuple(tuple(map(tuple, site)) for site in given["neighbourhoods"])
-        lattice = Lattice("the certificate's own", cells, given["centre"], (), (), ())
+        lattice = Periodic("the certificate's own", cells, given["centre"], (), (), ())
     if isinstance(given := record["symmetry"], str):
         symmetry = Symmetry(given, lattice.arity, lattice.centre, ())
     else:

@@ -110,7 +110,7 @@ class Typesetter:
                 )
         folded = self.combination(step)
         size = len(folded.summand) + len(folded.rest)
-        drawn = bool(self.lattice.basis) and size <= MAX_DRAWN
+        drawn = bool(self.lattice.periodic("a drawing").basis) and size <= MAX_DRAWN
 
         def write(part: Folded) -> Latex:
             return self.formulas.write(part, lambda n, term: self._premise(n, term, drawn))

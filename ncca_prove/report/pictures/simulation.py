@@ -81,7 +81,9 @@ def _zoom(encoding: Encoding) -> float:
 
 def _aligned(encoding: Encoding) -> Lattice:
     """The target lattice, turned so that the source's rows run across the page in it too."""
-    basis = [complex(*vector) for vector in encoding.target.basis]
+    basis = [complex(*vector) for vector in encoding.target.periodic("a tiling").basis]
     row = sum(steps * vector for steps, vector in zip(encoding.axes[0], basis, strict=True))
     turned = [vector * abs(row) / row for vector in basis]
-    return replace(encoding.target, basis=tuple((z.real, z.imag) for z in turned))
+    return replace(
+        encoding.target.periodic("a tiling"), basis=tuple((z.real, z.imag) for z in turned)
+    )

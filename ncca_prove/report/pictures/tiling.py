@@ -50,6 +50,7 @@ class Layout:
 
 def tiling(lattice: Lattice) -> Tiling:
     """The tiling of one slice."""
+    lattice = lattice.periodic("a tiling")
     return _tiling(lattice.basis, lattice.positions)
 
 
