@@ -6,11 +6,11 @@ from ncca_prove.lean.source import applied, comment, integer, linear, render
 from ncca_prove.lean.unrolling import MAX_CASES, Unrolled
 from ncca_prove.lean.verify import CLOSED, CONSERVING
 from ncca_prove.lean.witnesses import pattern_term, refutation, within_states
-from ncca_prove.report.words.notation import counted
 from ncca_prove.rules.flow import FlowRule
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.runtime.words import counted
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.proof import Simulation

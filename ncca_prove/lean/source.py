@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from functools import cache
 from typing import TYPE_CHECKING
 
-from ncca_prove.report.latex.document import GREEK
 from ncca_prove.runtime.templating import template_environment
+from ncca_prove.runtime.words import GREEK
 
 if TYPE_CHECKING:
     from jinja2 import Environment

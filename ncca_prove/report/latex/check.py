@@ -6,8 +6,9 @@ from itertools import count
 from ncca_prove.report.latex.document import Latex, render
 from ncca_prove.report.latex.formulas import Formulas, equated
 from ncca_prove.report.words import check as words
-from ncca_prove.report.words.notation import BREAK, Notation, counted, latex_number, latex_pieces
+from ncca_prove.report.words.notation import BREAK, Notation, latex_number, latex_pieces
 from ncca_prove.report.words.proof_steps import described, in_prose
+from ncca_prove.runtime.words import counted
 from ncca_prove.script.findings import ScriptCheck, SectionFindings
 from ncca_prove.space.builtin_lattices import is_builtin_name
 from ncca_prove.symbolic.cyclic_sums import Folded, Shift, best_shift

@@ -8,18 +8,10 @@ from typing import TYPE_CHECKING
 from ncca_prove.report.latex.sources import SOURCES
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.runtime.templating import template_environment
+from ncca_prove.runtime.words import GREEK
 
 if TYPE_CHECKING:
     from jinja2 import Environment
-
-GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "  # noqa: SIM905
-        "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split(),
-        strict=True,
-    )
-)
 
 # The default font encoding has no glyph at the places of most of these.
 _SPECIAL = (

@@ -21,10 +21,11 @@ from ncca_prove.report.words.check import (
     place_of,
     why_skipped,
 )
-from ncca_prove.report.words.notation import Notation, counted
+from ncca_prove.report.words.notation import Notation
 from ncca_prove.report.words.proof_steps import described, how, setting
 from ncca_prove.rules.states import format_states
 from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.runtime.words import counted
 from ncca_prove.script.findings import Finding, ScriptCheck, SectionFindings
 from ncca_prove.symbolic.terms import DELTA, Q
 

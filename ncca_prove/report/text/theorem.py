@@ -6,7 +6,6 @@ from rich.columns import Columns
 from rich.console import Group, RenderableType
 
 from ncca_prove.report.text.console import facts, headline, indented, text
-from ncca_prove.report.words.notation import counted
 from ncca_prove.report.words.proof_steps import described, how, setting
 from ncca_prove.report.words.theorem import (
     NOTATION,
@@ -17,6 +16,7 @@ from ncca_prove.report.words.theorem import (
     window,
 )
 from ncca_prove.rules.states import format_states
+from ncca_prove.runtime.words import counted
 from ncca_prove.symbolic.terms import DELTA
 from ncca_prove.symbolic.theorems.theorem import Theorem
 

@@ -8,8 +8,9 @@ from rich.console import Console, ConsoleOptions
 from rich.text import Text
 
 from ncca_prove.algebra.linear import Number
-from ncca_prove.report.latex.document import GREEK, Latex
+from ncca_prove.report.latex.document import Latex
 from ncca_prove.report.text.console import text
+from ncca_prove.runtime.words import GREEK
 from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, Term
 
 BREAK = "\n\\allowbreak{}"
@@ -149,11 +150,6 @@ def latex_number(value: Number) -> Latex:
     else:
         digits = "\\allowbreak ".join(_runs(digits))
     return Latex("-" * (value < 0) + digits)
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 balance`, `2 balances`."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _runs(word: str) -> list[str]:

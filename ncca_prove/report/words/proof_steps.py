@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from ncca_prove.report.words.notation import Notation, counted
+from ncca_prove.report.words.notation import Notation
 from ncca_prove.rules.flow import FlowRule
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import format_states
+from ncca_prove.runtime.words import counted
 from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.proof import BalanceUse, Characterisation, Step, StepUse, Sufficiency
