@@ -17,7 +17,6 @@ from ncca_prove.report.pictures.flux import flux_scene
 from ncca_prove.report.pictures.raster import png
 from ncca_prove.report.text.flux import flux_csv, flux_json, flux_terminal
 from ncca_prove.report.text.verify import verify_terminal
-from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.runs import MAX_STEPS
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
@@ -95,9 +94,7 @@ def flux(
     with time_limit(timeout):
         loaded = load_rule(
             rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
-        )
-        if isinstance(loaded, BlockRule):
-            loaded.refuse("flux")
+        ).local("flux")
         check_outputs(paths, [grid := loaded.lattice])
         usual = (_USUAL_SIDES.get(grid.dimension, 3),) * grid.dimension
         torus = Torus(grid, usual if size is None else parse_size(size, grid))

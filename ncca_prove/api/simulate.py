@@ -17,7 +17,6 @@ from ncca_prove.report.latex.document import check_fragment
 from ncca_prove.report.pictures.panels import panels_bytes, panels_svg, picture_suffix
 from ncca_prove.report.pictures.simulation import simulation_panels
 from ncca_prove.report.text.simulation import simulation_json, simulation_terminal
-from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.diagrams import diagram_of, moved
 from ncca_prove.rules.flow import Flow, FlowRule
 from ncca_prove.rules.rule import Rule
@@ -155,9 +154,7 @@ def simulate(
     with time_limit(timeout):
         source = load_rule(
             rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
-        )
-        if isinstance(source, BlockRule):
-            source.refuse("simulate")
+        ).local("simulate")
         result = _simulate(source, load_lattice(on), codes, as_printed, progress, bool(lean))
         lean_text = result.to_lean() if lean else ""
     if output and not isinstance(result.evidence, Witness):

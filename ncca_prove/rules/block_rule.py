@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import NoReturn, TypeAlias
+from functools import cache, cached_property
+from typing import TypeAlias
 
 import numpy as np
 
-from ncca_prove.rules.rule import Indices, Rule
+from ncca_prove.rules.dynamics import Dynamics, Stage, places, reading
+from ncca_prove.rules.labels import Labels
+from ncca_prove.rules.rule import Indices, Rule, TableRule
 from ncca_prove.rules.states import States, brief_states, listed
 from ncca_prove.runtime.errors import InputError
-from ncca_prove.space.lattice import Cell, Lattice, shifted
+from ncca_prove.space.lattice import Cell, Lattice, relative, shifted
 from ncca_prove.space.lattice_data import lattice_from_data
 from ncca_prove.space.symmetry import Permutation, Symmetry
 
@@ -65,7 +67,10 @@ def unchanged_blocks(count: int) -> Indices:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BlockRule(Rule):
-    """Its lattice is a `block_lattice`. It has no local function, and whatever asks is refused."""
+    """Its lattice is a `block_lattice`. Each partition is a step of period 2×2."""
+
+    kind = "a block rule, which updates 2x2 blocks of a moving partition"
+    takers = "verify, invariants, reversible, run and convert take block rules"
 
     table: Indices
     """`table[a, b, c, d]` is the new block. All are state indices, in reading order."""
@@ -76,6 +81,23 @@ class BlockRule(Rule):
             raise InputError(f"a block table must be an array of unsigned integers, shape {shape}")
         if self.table.max() >= len(self.states):
             raise InputError("the table holds an output outside the state set")
+
+    @cached_property
+    def dynamics(self) -> Dynamics:
+        block = self.lattice.neighbourhoods[0]
+        functions = {
+            cell[:-1]: TableRule(
+                lattice=reading(self.lattice, [relative(other, cell) for other in block]),
+                states=self.states,
+                table=np.ascontiguousarray(self.table[..., i]),
+            )
+            for i, cell in enumerate(block)
+        }
+        steps = [
+            Stage({(x, y): functions[(x - left) % 2, (y - top) % 2] for x, y in places((2, 2))})
+            for left, top in self.corners
+        ]
+        return Dynamics(self.lattice, Labels({"s": self.states}), tuple(steps))
 
     @property
     def corners(self) -> tuple[tuple[int, int], ...]:
@@ -136,17 +158,3 @@ class BlockRule(Rule):
             )
         quiescent = self.quiescent if self.quiescent in states else None
         return replace(self, states=states, table=table, quiescent=quiescent)
-
-    def output(self, inputs: Sequence[int]) -> int:
-        self.refuse()
-
-    def apply(self, inputs: Sequence[Indices]) -> Indices:
-        self.refuse()
-
-    def refuse(self, needer: str = "this") -> NoReturn:
-        """Say why something that needs a local function cannot have one."""
-        raise InputError(
-            f"{self.name} is a block rule, which updates 2x2 blocks of a moving partition, and "
-            f"{needer} needs a rule that updates every cell alike from its neighbours; "
-            "verify, invariants, reversible, run and convert take block rules"
-        )

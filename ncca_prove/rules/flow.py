@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.rules.rule import Indices, Rule, index_type
+from ncca_prove.rules.rule import Indices, LocalRule, index_type
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.runtime.limits import MAX_STATES
@@ -96,7 +96,7 @@ class NotClosed(InputError):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class FlowRule(Rule):
+class FlowRule(LocalRule):
     """Construction checks closure, but not antisymmetry: both directions of a pair are listed."""
 
     flow: Flow

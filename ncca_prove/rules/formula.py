@@ -19,7 +19,7 @@ from ncca_prove.rules.expressions import (
     value,
 )
 from ncca_prove.rules.flow import FlowByRows, FlowRule
-from ncca_prove.rules.rule import Indices, Rule, index_type
+from ncca_prove.rules.rule import Indices, LocalRule, Rule, index_type
 from ncca_prove.rules.states import States
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
@@ -126,7 +126,7 @@ class Formula:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class FormulaRule(Rule):
+class FormulaRule(LocalRule):
     """It must have been shown to be closed. `states` are the formula's.
 
     With no states it is a *family*, which only `verify` takes.
@@ -149,6 +149,10 @@ class FormulaRule(Rule):
     def is_small(self) -> bool:
         """Whether its table is worth making, where z3 could do without."""
         return 0 < self.entry_count <= SMALL_FORMULA_TABLE
+
+    @property
+    def is_tabulated(self) -> bool:
+        return self.is_small
 
     def output(self, inputs: Sequence[int]) -> int:
         return value(self.formula.next, inputs)

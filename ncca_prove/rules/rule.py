@@ -4,11 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ncca_prove.rules.dynamics import Dynamics, Stage
+from ncca_prove.rules.labels import Labels
 from ncca_prove.rules.states import States, brief_states
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_DENSE_ENTRIES
@@ -25,7 +27,12 @@ def index_type(count: int) -> np.dtype[Any]:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Rule(ABC):
-    """A local function whose outputs all lie in its own state set."""
+    """What a user gives: an ordinary rule, a block rule, a model or a family."""
+
+    kind: ClassVar[str] = ""
+    """What it is, for a refusal, if not an ordinary rule."""
+    takers: ClassVar[str] = ""
+    """Which commands take that kind."""
 
     lattice: Lattice
     states: States
@@ -48,6 +55,18 @@ class Rule(ABC):
         """The size of the full table."""
         count: int = len(self.states) ** self.lattice.arity
         return count
+
+    @property
+    @abstractmethod
+    def dynamics(self) -> Dynamics:
+        """What it does."""
+
+    def local(self, needer: str = "this") -> "LocalRule":
+        """The function that updates every cell at every step, or a refusal that says why not."""
+        raise InputError(
+            f"{self.name} is {self.kind}, and {needer} needs a rule that updates every cell alike "
+            f"from its neighbours; {self.takers}"
+        )
 
     def __call__(self, inputs: int | Sequence[int], *more: int) -> int:
         """The next state: `rule(0, 1, 2)` or `rule((0, 1, 2))`, in the lattice's order."""
@@ -74,6 +93,36 @@ class Rule(ABC):
         states = f"states {brief_states(self.states)}" if self.states else "a family"
         return f"<Rule {self.name}: {self.lattice.name}, {states}>"
 
+    def output(self, inputs: Sequence[int]) -> int:
+        return self.local().output(inputs)
+
+    def apply(self, inputs: Sequence[Indices]) -> Indices:
+        return self.local().apply(inputs)
+
+    def dense(self) -> Indices:
+        """The full table of state indices, with one axis for each input."""
+        return self.local().dense()
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LocalRule(Rule):
+    """A local function whose outputs all lie in its own state set.
+
+    Its subclasses are ways to store one. Each gives `dense()`, and `diagram_of` takes them all.
+    """
+
+    @cached_property
+    def dynamics(self) -> Dynamics:
+        return Dynamics(self.lattice, Labels({"s": self.states}), (Stage.uniform(self),))
+
+    @property
+    def is_tabulated(self) -> bool:
+        """Whether its table is the form to work on. If not, that is its diagram."""
+        return False
+
+    def local(self, needer: str = "this") -> "LocalRule":
+        return self
+
     @abstractmethod
     def output(self, inputs: Sequence[int]) -> int:
         """The next state, from the states of the inputs in the lattice's order."""
@@ -83,7 +132,6 @@ class Rule(ABC):
         """The rule on arrays of state indices, one for each input. They broadcast."""
 
     def dense(self) -> Indices:
-        """The full table of state indices, with one axis for each input."""
         if self.entry_count > MAX_DENSE_ENTRIES:
             raise InputError(
                 f"the full table has {self.entry_count:,} entries, "
@@ -100,7 +148,7 @@ class Rule(ABC):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class TableRule(Rule):
+class TableRule(LocalRule):
     """A rule given by its full table."""
 
     table: Indices
@@ -114,6 +162,10 @@ class TableRule(Rule):
         if self.table.max() >= len(self.states) or (signed and self.table.min() < 0):
             raise InputError("the table holds an output outside the state set")
 
+    @property
+    def is_tabulated(self) -> bool:
+        return True
+
     def output(self, inputs: Sequence[int]) -> int:
         return self.states[int(self.table[tuple(self.index[state] for state in inputs)])]
 
@@ -125,7 +177,7 @@ class TableRule(Rule):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class DiagramRule(Rule):
+class DiagramRule(LocalRule):
     """A table compressed into a decision diagram, which reads one input on each level."""
 
     order: tuple[int, ...]

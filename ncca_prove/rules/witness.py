@@ -3,27 +3,24 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.space.lattice import Cell
-from ncca_prove.space.patterns import views
 
 
 def next_states(rule: Rule, background: int, cells: Mapping[Cell, int]) -> dict[Cell, int]:
-    """Those of every cell that reads part of the pattern, or the origin if the pattern is empty.
+    """After the first step, of each period in which a cell reads part of the pattern of labels.
 
-    A block rule takes its first step.
+    If the pattern is empty, of the period at the origin.
     """
-    lattice = rule.lattice
-    if isinstance(rule, BlockRule):
-        after: dict[Cell, int] = {}
-        for block in (rule.block_of(cell, 0) for cell in cells or [lattice.origin()]):
-            states = [cells.get(cell, background) for cell in block]
-            after.update(zip(block, rule.image(states), strict=True))
-        return after
-    seen = views(lattice, cells, background) or {lattice.origin(): (background,) * lattice.arity}
-    return {cell: rule.output(inputs) for cell, inputs in seen.items()}
+    step = rule.dynamics.step(0)
+    readers = [reader for cell in cells for reader, _ in step.readers(cell)]
+    after = {}
+    for reader in readers or [rule.lattice.origin()]:
+        for cell in () if reader in after else step.tile(reader):
+            function, inputs = step.local(cell)
+            after[cell] = function.output([cells.get(other, background) for other in inputs])
+    return after
 
 
 def change(

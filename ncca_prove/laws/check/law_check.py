@@ -14,10 +14,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ncca_prove.laws.check import diagram_sums as sums
+from ncca_prove.laws.check.diagram_sums import within_room
 from ncca_prove.laws.check.local_step import LocalStep
 from ncca_prove.laws.densities import Array, Frames, Shape
 from ncca_prove.laws.law import Law, Size
+from ncca_prove.rules import diagram_algebra as sums
 from ncca_prove.rules.diagrams import diagram_of
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.witness import residue
@@ -96,7 +97,7 @@ class LawCheck:
                 }
         return None
 
-    @sums.within_room()
+    @within_room()
     def _in_diagrams(self, law: Law) -> Cells | None:
         tables: dict[Shape, Weights] = defaultdict(dict)
         for pattern, weight in law.terms:

@@ -1,0 +1,130 @@
+"""What a rule does, as the engines see it: a cycle of stages, each made of local functions."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from typing import TYPE_CHECKING, TypeAlias
+
+from ncca_prove.rules.labels import Labels
+from ncca_prove.space.lattice import Cell, Lattice, shifted
+from ncca_prove.space.symmetry import Symmetry
+
+if TYPE_CHECKING:
+    from ncca_prove.rules.rule import LocalRule
+
+Size: TypeAlias = tuple[int, ...]
+"""A number of the lattice's periods along x, y, …"""
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """All cells change at once, each by the local function of its place in a period.
+
+    A function's `states` are all the labels, and its outputs are states. Its own lattice says
+    which cells it reads, and the cell itself is always among them.
+    """
+
+    functions: Mapping[Size, "LocalRule"]
+    """For each place from the origin up to `period`, which is not included."""
+
+    @classmethod
+    def uniform(cls, function: "LocalRule") -> "Stage":
+        """The stage in which every cell has this function."""
+        return cls({(0,) * function.lattice.dimension: function})
+
+    @cached_property
+    def period(self) -> Size:
+        """The stage commutes with translations by its multiples."""
+        return tuple([x + 1 for x in max(self.functions)])
+
+    @cached_property
+    def only(self) -> "LocalRule | None":
+        """The function of every cell, if the period has one place."""
+        first, *others = self.functions.values()
+        return None if others else first
+
+    def function(self, cell: Cell) -> "LocalRule":
+        """The one that gives this cell its next state."""
+        return self.only or self.functions[self._place(cell)]
+
+    def local(self, cell: Cell) -> tuple["LocalRule", tuple[Cell, ...]]:
+        """The cell's function, and the cells that it reads, in the function's order."""
+        function = self.function(cell)
+        return function, function.lattice.inputs(cell)
+
+    def reads(self, cells: Iterable[Cell]) -> tuple[Cell, ...]:
+        """The cells on which the next states of these depend, themselves included."""
+        return tuple(sorted({other for cell in cells for other in self.local(cell)[1]}))
+
+    def readers(self, cell: Cell) -> list[tuple[Cell, int]]:
+        """Each cell that reads this one, and as which of its inputs."""
+        if self.only:
+            return self.only.lattice.readers(cell)
+        return [
+            (reader, index)
+            for place, function in self.functions.items()
+            for reader, index in function.lattice.readers(cell)
+            if self._place(reader) == place
+        ]
+
+    def tile(self, cell: Cell) -> list[Cell]:
+        """The cells of this one's site in the copy of the period where it lies."""
+        if self.only:
+            return [cell]
+        corner = shifted(cell, tuple([-x for x in self._place(cell)]))
+        return [shifted(corner, place) for place in self.functions]
+
+    @cached_property
+    def blocks(self) -> tuple[tuple[Cell, ...], ...]:
+        """If the cells fall into finite blocks that read only themselves: one of each kind."""
+        if self.only:
+            return ()
+        cells = [(*place, 0) for place in self.functions]
+        blocks = [self.local(cell)[1] for cell in cells]
+        if any(self.local(cell)[1] != block for block in blocks for cell in block):
+            return ()
+        return tuple({self._place(block[0]): block for block in reversed(blocks)}.values())
+
+    def _place(self, cell: Cell) -> Size:
+        return tuple([x % side for x, side in zip(cell, self.period, strict=False)])
+
+
+@dataclass(frozen=True, eq=False)
+class Dynamics:
+    """Coins are drawn in every cell before each step, and the steps repeat for ever."""
+
+    lattice: Lattice
+    labels: Labels
+    steps: tuple[Stage, ...]
+    """One cycle. A step that is written as several stages is here their composition."""
+    stages: tuple[Stage, ...] = ()
+    """If the only step is a sequence of stages that are each closed: those. They read the same
+    coins, so a total that each keeps for all labels is kept by the step."""
+
+    @cached_property
+    def period(self) -> Size:
+        """Every step commutes with translations by its multiples."""
+        return tuple(map(math.lcm, *(step.period for step in self.steps)))
+
+    @property
+    def only(self) -> "LocalRule | None":
+        """The function of every cell at every step, if there is just one."""
+        return self.steps[0].only if len(self.steps) == 1 else None
+
+    def step(self, time: int) -> Stage:
+        """Steps count from 0."""
+        return self.steps[time % len(self.steps)]
+
+
+def places(period: Size) -> list[Size]:
+    """The keys of a stage's functions, in reading order: x varies fastest."""
+    return [place[::-1] for place in product(*map(range, period[::-1]))]
+
+
+def reading(lattice: Lattice, cells: Sequence[Cell]) -> Lattice:
+    """The lattice, of one site, with these as the origin's inputs. The origin is among them."""
+    centre = cells.index(lattice.origin())
+    symmetries = (Symmetry("none", len(cells), centre, ()),)
+    return replace(lattice, neighbourhoods=(tuple(cells),), centre=centre, symmetries=symmetries)
