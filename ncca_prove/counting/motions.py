@@ -15,7 +15,7 @@ def lattice_motions(lattice: Lattice, symmetry: Symmetry) -> list[Permutation]:
     even number of inputs the mirror moves the cell itself, which only shifts the rule's image.
     """
     named = {order for group in lattice.symmetries[1:-1] for order in group.elements}
-    if lattice.dimension == lattice.sites == 1:
+    if lattice.is_line and lattice.sites == 1:
         cells = lattice.neighbourhoods[0]
         mirrored = dict(zip(sorted(cells), sorted(cells, reverse=True), strict=True))
         named.add(tuple(cells.index(mirrored[cell]) for cell in cells))

@@ -27,6 +27,8 @@ class Question:
     """By this a worker knows a question that it has prepared for."""
 
     def __post_init__(self) -> None:
+        if self.reversible:
+            self.system.space.lattice.periodic("--reversible")
         if self.classes and self.required:
             raise InputError(
                 "--classes cannot go with --require: the rules of one class differ in their "

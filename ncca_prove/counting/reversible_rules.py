@@ -35,7 +35,7 @@ class ReversibleRules:
         self.plan = Plan(system, problem, tables)
         self.problem, self._tables, self.classes = problem, tables, classes
         lattice, self._graph = system.space.lattice, None
-        if lattice.dimension == 1:
+        if lattice.is_line:
             self._graph = PairGraph(lattice.neighbourhoods, len(system.states))
 
     def walk(self, domains: Words | None = None) -> "Walk":

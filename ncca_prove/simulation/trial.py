@@ -14,7 +14,7 @@ from ncca_prove.rules.configurations import (
 from ncca_prove.rules.flow import Flow
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.unrolling import cone
-from ncca_prove.space.lattice import Cell, shifted
+from ncca_prove.space.lattice import Cell
 from ncca_prove.space.torus import Torus
 
 Cells: TypeAlias = Mapping[Cell, int]
@@ -129,6 +129,7 @@ def _flow_moves(flow: Flow, frame: Configuration, cells: Collection[Cell]) -> Mo
 def _source_moves(built: Construction, frame: Configuration, cells: Collection[Cell]) -> Moves:
     if not built.gathering:
         return _flow_moves(built.flow or {}, frame, cells)
+    shifted = built.source.lattice.shifted
     net: Counter[tuple[Cell, Cell]] = Counter()
     for current in built.gathering.currents:
         for cell in cells:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from ncca_prove.algebra.linear import Echelon, Number, add_to, collect, difference
 from ncca_prove.runtime.deadline import check_time
-from ncca_prove.space.lattice import Cell, Lattice, relative
+from ncca_prove.space.lattice import Cell, Lattice
 from ncca_prove.symbolic.proof import AssumptionUse
 from ncca_prove.symbolic.terms import Expression, Form, variable, variables
 
@@ -19,13 +19,13 @@ CellSum: TypeAlias = dict[CellTerm, Number]
 Instance: TypeAlias = tuple[int, tuple[tuple[str, Place], ...]]
 
 
-def over_cells(expression: Expression, places: Mapping[str, Place]) -> CellSum:
+def over_cells(lattice: Lattice, expression: Expression, places: Mapping[str, Place]) -> CellSum:
     """The expression at the states of cells, each term moved to the origin."""
     terms = []
     for term, coefficient in expression.items():
         cells = [places.get(name) for name in term.arguments]
         first = next(filter(None, cells), ())
-        moved = tuple([cell and relative(cell, first) for cell in cells])
+        moved = tuple([cell and lattice.relative(cell, first) for cell in cells])
         terms.append(((term.function, moved), coefficient))
     return collect(terms)
 
@@ -35,7 +35,8 @@ def total_change(lattice: Lattice, form: Form) -> CellSum:
     change = difference(form.value, {variable(form.inputs[lattice.centre]): 1})
     total: CellSum = {}
     for cells in lattice.neighbourhoods:
-        add_to(total, over_cells(change, dict(zip(form.inputs, cells, strict=True))).items())
+        places = dict(zip(form.inputs, cells, strict=True))
+        add_to(total, over_cells(lattice, change, places).items())
     return total
 
 
@@ -54,7 +55,7 @@ def prove_sufficient(lattice: Lattice, form: Form) -> tuple[AssumptionUse, ...] 
         for instance in _instances(zeros, term):
             if instance not in tried and len(tried) < MAX_INSTANCES:
                 tried.add(instance)
-                vector = over_cells(zeros[instance[0]], dict(instance[1]))
+                vector = over_cells(lattice, zeros[instance[0]], dict(instance[1]))
                 for other in [t for t in vector if t not in ranks]:
                     ranks[other] = -len(ranks)
                     pending.append(other)

@@ -132,7 +132,7 @@ def _overlaps(lattice: Lattice) -> Iterator[tuple[int, Cell, Window, Window]]:
         for partner in partners:
             theirs = lattice.inputs(partner)
             own = [i for i, cell in enumerate(cells) if cell in theirs]
-            if lattice.dimension > 1 and partner in cells:
+            if not lattice.is_line and partner in cells:
                 own = _from_edge(lattice, own, cells.index(partner))
             yield site, partner, tuple(own), tuple([theirs.index(cells[i]) for i in own])
 

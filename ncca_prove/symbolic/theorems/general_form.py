@@ -43,7 +43,7 @@ class NamedFunction:
 
 def input_names(lattice: Lattice) -> tuple[str, ...]:
     """The paper's g, a, b, … where they suffice."""
-    if lattice.centre or lattice.dimension == 1:
+    if lattice.centre or lattice.is_line:
         return tuple(f"x{i + 1}" for i in range(lattice.arity))
     if lattice.degree <= 6:
         return ("g", *"abcdef"[: lattice.degree])
