@@ -14,7 +14,7 @@ from ncca_prove.laws.currents.formula_currents import (
 from ncca_prove.lean.conservation import CellTerm, by_currents, states_at
 from ncca_prove.lean.document import Scope, indented
 from ncca_prove.lean.flows import flow_conserves
-from ncca_prove.lean.source import applied, identifier, integer, linear
+from ncca_prove.lean.source import applied, as_written, integer, linear
 from ncca_prove.rules.expressions import Expression, Input, Operation, is_linear, is_truth
 from ncca_prove.rules.formula import Formula
 from ncca_prove.runtime.errors import InputError, Undecided
@@ -68,9 +68,9 @@ class StatedFormula:
 
     def __init__(self, scope: Scope, formula: Formula) -> None:
         self.scope, self.formula = scope, formula
-        self.parameters = [identifier(name) for name in formula.parameters]
+        self.parameters = [as_written(name) for name in formula.parameters]
         self._binders = f" ({' '.join(self.parameters)} : Int)" * bool(self.parameters)
-        names = [identifier(name) for name in formula.names]
+        names = [as_written(name) for name in formula.names]
         # A parameter may be called g, or like any other input that the formula does not name.
         taken = {*self.parameters, *names}
         self._state = next(x for x in ("s", "state") if x not in taken)
@@ -81,11 +81,9 @@ class StatedFormula:
         if formula.listed:
             member = " ∨ ".join(f"{self._state} = {state}" for state in formula.listed)
         else:
-            low, high = (end if end is None else term(end, []) for end in formula.interval)
-            bounds = [f"{low} ≤ {self._state}"] * bool(low) + [f"{self._state} ≤ {high}"] * bool(
-                high
-            )
-            member = " ∧ ".join(bounds) or "True"
+            low, high = (end if end is None else _operand(end, []) for end in formula.interval)
+            bounds = [low and f"{low} ≤ {self._state}", high and f"{self._state} ≤ {high}"]
+            member = " ∧ ".join(filter(None, bounds)) or "True"
         scope.state(f"abbrev Q{self._binders} : States := fun {self._state} => {member}")
         value = term(formula.expression, names)
         if formula.is_flow:
@@ -194,7 +192,7 @@ def term(expression: Expression, inputs: Sequence[str]) -> str:
         return (
             inputs[expression.index]
             if isinstance(expression, Input)
-            else identifier(expression.name)
+            else as_written(expression.name)
         )
     if is_truth(expression):
         return f"if {truth(expression, inputs)} then 1 else 0"

@@ -1,4 +1,4 @@
-"""Pieces of Lean source. Users' text enters a file only through `comment` and `identifier`."""
+"""Pieces of Lean source. Users' text enters a file only as a comment or a checked name."""
 
 import re
 import textwrap
@@ -42,6 +42,20 @@ def identifier(name: str) -> str:
     if re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*'*", name):
         return name + "_"
     return f"«{name.encode().hex()}»"
+
+
+def as_written(name: str) -> str:
+    """A name from a formula, as its author spelled it, but never one of Lean's or of ours.
+
+    A letter, with any digits after it, stands as it is. Longer names gain an underscore, as do
+    the letters Q, δ and ψ. What Lean would not read as a name stands in its quotation marks.
+    """
+    if not name.isidentifier():
+        return f"«{name.encode().hex()}»"
+    is_short = re.fullmatch(r"[^_][0-9]*", name) and name not in ("Q", "δ", "ψ")
+    spelled = name if is_short else name + "_"
+    is_plain = all(c.isascii() or c in _LETTERS.values() for c in spelled)
+    return spelled if is_plain else f"«{spelled}»"
 
 
 def integer(value: int) -> str:

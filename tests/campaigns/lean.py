@@ -7,14 +7,13 @@ import random
 import resource
 import sys
 import tempfile
-from contextlib import suppress
 from itertools import count, islice
 from pathlib import Path
 
-from ncca_prove import InputError, Undecided, check, load_lattice, simulate, theorem, verify
+from ncca_prove import check, load_lattice, simulate, theorem, verify
 from ncca_prove.lean.rules import as_flow
 from ncca_prove.lean.verify import verify_lean
-from tests.helpers.random_formulas import random_formula
+from tests.helpers.lean_formulas import export
 from tests.helpers.random_rules import random_case
 from tests.helpers.support import PROOFS
 from tests.judges.lean import judge
@@ -52,14 +51,8 @@ def _is_quick(case):
 
 
 def formulas():
-    rng, results = random.Random(0), []
-    while len(results) < 20:
-        current = random_formula(rng, ["A", "B"], depth=2).replace("ONE * ", "")
-        gained, lost = (current.replace("A", a).replace("B", b) for a, b in ("lc", "cr"))
-        with suppress(InputError, Undecided):
-            formula = f"next = c + ({gained}) - ({lost if len(results) % 4 else gained}) + 0 * l"
-            results.append(verify(formula, lattice="line:3", states="integers", timeout=5))
-    yield "20 random formulas", verify_lean(results)
+    for seed in range(8):
+        yield f"25 formulas with seed {seed}", export(random.Random(seed), 25)
 
 
 def simulations():
@@ -82,7 +75,7 @@ PARTS = {part.__name__: part for part in (theorems, scripts, rules, formulas, si
 def main(names):
     failures = 0
     with tempfile.TemporaryDirectory() as folder:
-        for name, text in (export for part in names or PARTS for export in PARTS[part]()):
+        for name, text in (file for part in names or PARTS for file in PARTS[part]()):
             before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
             found = judge(text, Path(folder))
             taken = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before

@@ -15,6 +15,7 @@ from ncca_prove.lean.verify import verify_lean
 from ncca_prove.rules.configurations import evolve, random_configuration
 from ncca_prove.rules.rule import TableRule
 from ncca_prove.space.torus import Torus
+from tests.helpers.lean_formulas import export
 from tests.helpers.random_formulas import as_written, in_python, random_formula
 from tests.helpers.support import PROOFS, cli
 from tests.judges.lean import altered, judge, step_guard
@@ -86,6 +87,16 @@ def test_expressions_have_pythons_values_in_lean(tmp_path):
         lines.append(f"theorem t{len(lines)} : {value} = {wanted} := by decide +kernel")
     found = judge("\n".join([*lines, "#print axioms t0"]), tmp_path)
     assert found.is_clean, found.output
+
+
+@pytest.mark.slow
+def test_any_bound_and_any_name_is_accepted(tmp_path):
+    low = {"lattice": "line:3", "parameters": ["L"], "states": "trunc(L/2)..L", "next": "l"}
+    psi = {"lattice": "square", "parameters": ["psi"], "states": "integers"}
+    text = verify_lean([verify(low), verify(psi | {"flow": "(x > psi) - (g > psi)"})])
+    for each in (text, export(random.Random(0), 8)):
+        found = judge(each, tmp_path)
+        assert found.is_clean, found.output
 
 
 SCRIPT = r"""

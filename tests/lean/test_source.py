@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ncca_prove import InputError, check, simulate, theorem, verify
 from ncca_prove.lean import LeftOut
-from ncca_prove.lean.source import comment, identifier
+from ncca_prove.lean.source import as_written, comment, identifier
 from ncca_prove.lean.verify import check_lean_size, verify_lean
 from tests.helpers.large_rules import traffic_table
 from tests.helpers.support import cli
@@ -30,6 +30,17 @@ def test_names_stay_distinct_and_stay_names(first, second):
 @pytest.mark.parametrize("name", ["Q", "delta", "step", "fun", "lambda", "Pi", "theorem"])
 def test_a_name_is_never_one_of_ours_or_leans(name):
     assert identifier(name) == name + "_"
+
+
+@given(AWKWARD, AWKWARD)
+def test_the_names_of_a_formula_stay_distinct_and_stay_names(first, second):
+    assert (as_written(first) == as_written(second)) == (first == second)
+    assert re.fullmatch(r"[^\W\d]\w*|«[^«»\s]*»", as_written(first))
+
+
+def test_the_names_of_a_formula_stay_readable():
+    spelled = map(as_written, ["L", "x1", "α", "λ", "δ", "ψ", "psi", "fun", "größe"])
+    assert " ".join(spelled) == "L x1 α «λ» δ_ ψ_ psi_ fun_ «größe_»"
 
 
 def test_a_name_from_a_file_stays_in_its_comment():
