@@ -102,7 +102,7 @@ def flux(
         if found.witness:
             return FluxResult(found, torus, steps, seed, ())
         with progress("flux") as update:
-            points = tuple(measure(found, torus, steps, seed, update))
+            points = tuple(measure(found, torus, Torus(grid, usual), steps, seed, update))
     result = FluxResult(found, torus, steps, seed, points)
     for path, suffix in zip(paths, suffixes, strict=True):
         write_file(path, _WRITERS[suffix](result))

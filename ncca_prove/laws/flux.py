@@ -11,16 +11,17 @@ import numpy as np
 from ncca_prove.laws.currents.channels import Current
 from ncca_prove.laws.currents.formula_currents import FormulaCurrent
 from ncca_prove.laws.decision import Verification
+from ncca_prove.laws.starts import Starts
 from ncca_prove.laws.weights import plain_weights
-from ncca_prove.rules.configurations import Configuration, evolve
+from ncca_prove.rules.configurations import evolve
 from ncca_prove.rules.expressions import Array, evaluate
-from ncca_prove.rules.rule import Indices, Rule, index_type
+from ncca_prove.rules.rule import Indices, Rule
+from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import Undecided
 from ncca_prove.space.lattice import Cell
 from ncca_prove.space.torus import Torus
 
 DENSITIES = 41
-_MIXING_ROUNDS = 8
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,7 +38,12 @@ class FundamentalDiagram:
 
 
 def measure(
-    findings: Verification, torus: Torus, steps: int, seed: int, report: Callable[[int, int], None]
+    findings: Verification,
+    torus: Torus,
+    probe: Torus,
+    steps: int,
+    seed: int,
+    report: Callable[[int, int], None],
 ) -> Iterator[tuple[Fraction, Fraction]]:
     """One run of a proved rule for each density, from all cells lightest to all cells heaviest."""
     rule, found = findings.rule, findings.explanation
@@ -48,19 +54,16 @@ def measure(
         meters = [partial(_carried_by_formula, rule, each) for each in found.formula_currents]
     else:
         raise Undecided(f"the flux needs the currents, but {found.missing}")
-    weights = findings.weights or plain_weights(rule)
-    ranked = np.array(sorted(range(len(rule.states)), key=lambda i: weights[rule.states[i]]))
-    most, stream = (len(ranked) - 1) * torus.cell_count, np.random.PCG64(seed)
-    totals = sorted({most * i // (DENSITIES - 1) for i in range(DENSITIES)})
+    weights = list((findings.weights or plain_weights(rule)).values())
+    starts, stream = Starts(rule, torus, weights, probe), np.random.PCG64(seed)
+    totals = starts.totals(DENSITIES)
     for done, total in enumerate(totals):
         report(done, len(totals))
-        ranks = _random_ranks(torus.cell_count, len(ranked) - 1, total, stream)
-        indices = ranked[ranks].astype(index_type(len(ranked))).reshape(torus.shape)
-        run = evolve(rule, Configuration(torus, rule.states, indices), 2 * steps - 1)
+        start = starts.random(total, stream)
+        run = evolve(rule, start, 2 * steps - 1)
         carried = sum(meter(now.indices) for now in islice(run, steps, None) for meter in meters)
-        counts = zip(rule.states, np.bincount(indices.ravel()).tolist(), strict=False)
-        weight = sum(weights[state] * count for state, count in counts)
-        yield Fraction(weight, torus.cell_count), Fraction(carried, torus.cell_count * steps)
+        cells = torus.cell_count
+        yield Fraction(start.total(weights), cells), Fraction(carried, cells * steps)
 
 
 class _Meter:
@@ -75,6 +78,7 @@ class _Meter:
         self._carried = dict(zip(np.ravel(keys).tolist(), amounts, strict=True))
 
     def __call__(self, indices: Indices) -> int:
+        check_time()
         seen = [_at(cell, indices) for cell in self._sees]
         keys, counts = np.unique(np.ravel_multi_index(seen, self._shape), return_counts=True)
         pairs = zip(keys.tolist(), counts.tolist(), strict=True)
@@ -91,18 +95,3 @@ def _carried_by_formula(rule: Rule, current: FormulaCurrent, indices: Indices) -
 def _at(cell: Cell, torus: Array) -> Array:
     """The content of this cell, as seen from each period."""
     return np.roll(torus[..., cell[-1]], [-x for x in cell[-2::-1]], tuple(range(torus.ndim - 1)))
-
-
-def _random_ranks(cells: int, top: int, total: int, stream: np.random.PCG64) -> Indices:
-    """Numbers from 0 to `top` with this sum: spread evenly, then shared anew in random pairs."""
-    ranks = np.full(cells, total // cells, np.int64)
-    ranks[: total % cells] += 1
-    for _ in range(_MIXING_ROUNDS):
-        # numpy keeps the raw stream of a bit generator fixed for ever, but not its distributions.
-        ranks = ranks[np.argsort(stream.random_raw(cells), kind="stable")]
-        first, second = ranks[: cells // 2], ranks[cells // 2 : cells // 2 * 2]
-        both = first + second
-        low, high = np.maximum(both - top, 0), np.minimum(both, top)
-        first[:] = low + (stream.random_raw(len(both)) >> 1).astype(np.int64) % (high - low + 1)
-        second[:] = both - first
-    return ranks

@@ -1,14 +1,19 @@
 """`flux`: against known diagrams, and against following the particles."""
 
 import csv
+import time
 from fractions import Fraction
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
-from ncca_prove import flux
+from ncca_prove import Undecided, flux, load_rule
+from ncca_prove.laws import starts
+from ncca_prove.space.torus import Torus
 from tests.helpers.random_rules import lattice_named, tabulate
 from tests.helpers.support import PROOFS, cli
+from tests.helpers.traffic import BML, FAST_CARS, renumbered
 
 RULES = PROOFS / "rules"
 SHORT = {"size": 16, "steps": 16}
@@ -70,3 +75,46 @@ def test_a_formula_too_large_to_list_is_measured_by_its_own_currents(monkeypatch
     listed = flux(**burgers).points
     monkeypatch.setattr("ncca_prove.laws.currents.currents.MAX_VALUES", 0)
     assert flux(**burgers).points == listed
+
+
+@pytest.mark.parametrize(
+    ("rule", "weights", "numbers"),
+    [(BML, [0, 1, 1], [0, 2, 1]), (FAST_CARS, [0, 1, 1, 1, 1], [0, 3, 1, 4, 2])],
+)
+def test_renumbered_states_have_the_same_flux(rule, weights, numbers):
+    options = {"size": 8, "steps": 4}
+    moved = dict(zip(numbers, weights, strict=True))
+    points = flux(rule, weights=weights, **options).points
+    assert any(carried for _, carried in points)
+    assert flux(renumbered(rule, numbers), weights=moved, **options).points == points
+
+
+@pytest.mark.parametrize("weights", [[0, 1, 1, 1], [5, 2, 2, 11], [0, 1, 2, 3], [0, 0, 0, 10**30]])
+@pytest.mark.parametrize("at_once", [2**18, 500])
+def test_a_start_has_its_total_and_treats_equal_weights_alike(weights, at_once, monkeypatch):
+    monkeypatch.setattr(starts, "_SORTED_AT_ONCE", at_once)
+    rule = load_rule("next = l", states=4)
+    maker = starts.Starts(rule, Torus(rule.lattice, (6_000,)), weights, Torus(rule.lattice, (20,)))
+    total = maker.totals(5)[1]
+    start = maker.random(total, np.random.PCG64(1))
+    assert start.total(weights) == total
+    counts = np.bincount(start.indices.ravel(), minlength=4)
+    for weight in weights:
+        alike = counts[[w == weight for w in weights]]
+        assert alike.max() - alike.min() <= 0.2 * alike.max()
+    left, right = np.take(weights, start.indices).reshape(2, -1).sum(axis=1)
+    assert abs(left - right) <= total / 10
+
+
+def test_a_huge_torus_consults_the_time_limit_as_it_is_filled(monkeypatch):
+    sizes, argsort, now = [], np.argsort, time.monotonic
+
+    def sort_slowly(keys, **options):
+        sizes.append(len(keys))
+        return argsort(keys, **options)
+
+    monkeypatch.setattr(np, "argsort", sort_slowly)
+    monkeypatch.setattr(time, "monotonic", lambda: now() + 10**4 * (max(sizes, default=0) > 10**4))
+    with pytest.raises(Undecided, match="time limit"):
+        flux("W184", size=10**7, steps=1, timeout=1_000)
+    assert [size <= 2**18 for size in sizes if size > 10**4] == [True]
