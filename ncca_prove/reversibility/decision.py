@@ -19,7 +19,7 @@ from ncca_prove.reversibility.inverses import recover, undoes, windows
 from ncca_prove.reversibility.local_map import LocalMap, TooLarge, essential, local_map
 from ncca_prove.reversibility.pair_graph import PairGraph
 from ncca_prove.rules.block_rule import BlockRule, unchanged_blocks
-from ncca_prove.rules.configurations import Configuration, evolve, random_configuration
+from ncca_prove.rules.configurations import evolve, random_configuration
 from ncca_prove.rules.rule import Indices, Rule
 from ncca_prove.runtime.deadline import seconds_left, time_limit
 from ncca_prove.runtime.errors import InternalError, Undecided
@@ -218,9 +218,4 @@ def _decide_blocks(rule: BlockRule) -> Reversibility:
         noted = replace(rule, notes=(*rule.notes, note))
         return Reversibility(noted, Verdict.PROVED, inverse, rule.lattice.neighbourhoods[0])
     pair = np.array([lost[0], table[tuple(rule.table[tuple(lost[0])])]], np.uint8).reshape(2, 2, 2)
-    after = rule.step(pair, 0)
-    if np.array_equal(*pair) or not np.array_equal(*after):
-        raise InternalError("a supposed collision of blocks is none")
-    torus = Torus(rule.lattice, (2, 2))
-    frames = (Configuration(torus, rule.states, grid[..., None]) for grid in (*pair, after[0]))
-    return Reversibility(rule, Verdict.REFUTED, collision=Collision(*frames))
+    return Reversibility(rule, Verdict.REFUTED, collision=run_collision(rule, pair[..., None]))

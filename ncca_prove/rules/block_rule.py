@@ -118,16 +118,6 @@ class BlockRule(Rule):
         corner = [x - (x - c) % 2 for x, c in zip(cell, self.corner(time), strict=False)]
         return tuple([shifted(other, (*corner, 0)) for other in self.lattice.neighbourhoods[0]])
 
-    def step(self, grid: Indices, time: int) -> Indices:
-        """One step on tori of even sides, as state indices [..., y, x]."""
-        x, y = self.corner(time)
-        grid = np.roll(grid, (-y, -x), (-2, -1))
-        parts = [grid[..., dy::2, dx::2] for dy in (0, 1) for dx in (0, 1)]
-        blocks = self.table[tuple(parts)]
-        for i, part in enumerate(parts):
-            part[...] = blocks[..., i]
-        return np.roll(grid, (y, x), (-2, -1))
-
     def asymmetry(self, permutation: Permutation) -> Block | None:
         """A block whose image does not follow when its cells are permuted, if there is one."""
         moved = self.table.transpose([*np.argsort(permutation), 4])

@@ -1,14 +1,16 @@
 """Configurations on a torus, as arrays of state indices, and what a rule does to them."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from operator import add, mod
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.rules.block_rule import BlockRule
-from ncca_prove.rules.rule import Indices, Rule, TableRule, index_type
+from ncca_prove.rules.dynamics import Size, Stage
+from ncca_prove.rules.rule import Indices, LocalRule, Rule, TableRule, index_type
 from ncca_prove.rules.states import States
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
@@ -19,17 +21,19 @@ _BLOCK = 2**16
 """Cells stepped at a time, so that the temporaries stay in the processor's cache."""
 _LARGEST_EXPANSION = 2**24
 
+_Apply: TypeAlias = Callable[[Sequence[Indices]], Indices]
+
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """Where the blocks of a block rule lie in a configuration."""
+    """Where a configuration stands in its rule's cycle of steps, and in its period."""
 
     time: int = 0
     """The step of the rule's cycle that comes next."""
-    shift: tuple[int, int] = (0, 0)
+    shift: Size = (0, 0)
     """The cell that takes the place of the rule's origin."""
     outside: NDArray[np.bool_] | None = None
-    """Cells off the grid, in the torus's shape. They weigh nothing and freeze their blocks."""
+    """Cells off the grid, in the torus's shape. They weigh nothing and freeze their readers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,56 +94,59 @@ def random_configuration(torus: Torus, states: States, seed: int) -> Configurati
 
 def evolve(rule: Rule, start: Configuration, steps: int) -> Iterator[Configuration]:
     """The start, and the configuration after each step."""
-    return (
-        _by_blocks(rule, start, steps)
-        if isinstance(rule, BlockRule)
-        else _by_cells(rule, start, steps)
-    )
-
-
-def _by_blocks(rule: BlockRule, current: Configuration, steps: int) -> Iterator[Configuration]:
-    if any(side % 2 for side in current.torus.size):
-        raise InputError(f"a block rule needs a torus of even sides, not {current.torus}")
-    (x, y), outside = current.partition.shift, current.partition.outside
-    yield current
-    for time in range(current.partition.time, current.partition.time + steps):
-        check_time()
-        grid = rule.step(np.roll(current.indices[..., 0], (-y, -x), (0, 1)), time)
-        indices = np.roll(grid, (y, x), (0, 1))[..., None]
-        if outside is not None:
-            left, top = rule.corner(time)
-            cut = np.roll(outside, (-y - top, -x - left), (0, 1))
-            cut = (cut[::2] | cut[1::2]).repeat(2, axis=0)
-            cut = (cut[:, ::2] | cut[:, 1::2]).repeat(2, axis=1)
-            indices = np.where(np.roll(cut, (y + top, x + left), (0, 1)), current.indices, indices)
-        current = replace(current, indices=indices, partition=Partition(time + 1, (x, y), outside))
+    dynamics, torus, phase = rule.dynamics, start.torus, start.partition
+    if any(map(mod, torus.shape[-2::-1], dynamics.period)):
+        if dynamics.step(0).blocks:
+            raise InputError(f"a block rule needs a torus of even sides, not {torus}")
+        period = "x".join(map(str, dynamics.period))
+        raise InputError(f"the rule has period {period}, which must divide the size {torus}")
+    quickest = cache(partial(_quickest, uses=torus.cell_count * steps))
+    yield (current := start)
+    for time in range(phase.time, phase.time + steps):
+        indices = _stepped(dynamics.step(time), current, quickest)
+        current = Configuration(
+            torus, rule.states, indices, Partition(time + 1, phase.shift, phase.outside)
+        )
         yield current
 
 
-def _by_cells(rule: Rule, start: Configuration, steps: int) -> Iterator[Configuration]:
-    torus, lattice = start.torus, rule.lattice
-    is_at_hand = isinstance(rule, TableRule) and rule.table.flags.c_contiguous
-    is_repaid = rule.entry_count <= min(torus.cell_count * steps, _LARGEST_EXPANSION)
-    table = rule.dense().ravel() if is_at_hand or is_repaid else None
-    axes = tuple(range(lattice.dimension))
-    yield start
-    current = start.indices
-    for _ in range(steps):
-        following = np.empty(torus.shape, index_type(len(rule.states)))
-        for site, cells in enumerate(lattice.neighbourhoods):
-            inputs = [
-                np.roll(current[..., cell[-1]], [-x for x in cell[-2::-1]], axes).ravel()
-                for cell in cells
-            ]
-            outputs = following.reshape(-1, lattice.sites)[:, site]
+def _stepped(
+    stage: Stage, before: Configuration, quickest: Callable[[LocalRule], _Apply]
+) -> Indices:
+    torus, phase = before.torus, before.partition
+    seen = {cell: torus.read(before.indices, cell) for cell in stage.offsets}
+    after = np.empty(torus.shape, index_type(len(before.states)))
+    for place, function in stage.functions.items():
+        part = () if stage.only else _cells_of(place, stage.period, phase.shift)
+        for site, cells in enumerate(function.lattice.neighbourhoods):
+            inputs, apply = [seen[cell][part].ravel() for cell in cells], quickest(function)
+            outputs = np.empty(len(inputs[0]), after.dtype)
             for first in range(0, len(outputs), _BLOCK):
                 check_time()
-                block = [column[first : first + _BLOCK] for column in inputs]
-                outputs[first : first + _BLOCK] = (
-                    rule.apply(block) if table is None else _look_up(table, block, len(rule.states))
-                )
-        current = following
-        yield Configuration(torus, rule.states, current)
+                block = slice(first, first + _BLOCK)
+                outputs[block] = apply([column[block] for column in inputs])
+            target = after[..., site][part]
+            target[...] = outputs.reshape(target.shape)
+            for cell in () if phase.outside is None else cells:
+                is_frozen = torus.read(phase.outside, cell)[part]
+                np.copyto(target, before.indices[..., site][part], where=is_frozen)
+    return after
+
+
+def _cells_of(place: Size, period: Size, shift: Size) -> tuple[slice, ...]:
+    """Those of a torus that have this place in a period, as an index."""
+    starts = map(add, place, (*shift, *[0] * len(place)))
+    return tuple([slice(x % side, None, side) for x, side in zip(starts, period, strict=True)])[
+        ::-1
+    ]
+
+
+def _quickest(function: LocalRule, uses: int) -> _Apply:
+    """Its table, if that is at hand or so many uses repay making it."""
+    is_at_hand = isinstance(function, TableRule) and function.table.flags.c_contiguous
+    if is_at_hand or function.entry_count <= min(uses, _LARGEST_EXPANSION):
+        return partial(_look_up, function.dense().ravel(), base=len(function.states))
+    return function.apply
 
 
 def _look_up(table: Indices, inputs: Sequence[Indices], base: int) -> Indices:

@@ -32,7 +32,8 @@ class Stage:
     @classmethod
     def uniform(cls, function: "LocalRule") -> "Stage":
         """The stage in which every cell has this function."""
-        return cls({(0,) * function.lattice.dimension: function})
+        lattice = function.lattice
+        return cls({(0,) * (lattice.dimension if lattice.is_periodic else 0): function})
 
     @cached_property
     def period(self) -> Size:
@@ -44,6 +45,12 @@ class Stage:
         """The function of every cell, if the period has one place."""
         first, *others = self.functions.values()
         return None if others else first
+
+    @cached_property
+    def offsets(self) -> tuple[Cell, ...]:
+        """Where any cell's inputs lie from its period of the lattice, in ascending order."""
+        lattices = [function.lattice for function in self.functions.values()]
+        return tuple(sorted({c for each in lattices for cs in each.neighbourhoods for c in cs}))
 
     def function(self, cell: Cell) -> "LocalRule":
         """The one that gives this cell its next state."""

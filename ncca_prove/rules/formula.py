@@ -127,17 +127,14 @@ class Formula:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FormulaRule(LocalRule):
-    """It must have been shown to be closed. `states` are the formula's.
-
-    With no states it is a *family*, which only `verify` takes.
-    """
+    """It must have been shown to be closed. `states` are the formula's."""
 
     formula: Formula
 
     @classmethod
     def of(cls, formula: Formula, name: str = "formula") -> "FormulaRule":
         """The rule or family of a formula."""
-        return cls(
+        return (cls if formula.states else Family)(
             lattice=formula.lattice,
             states=formula.states,
             formula=formula,
@@ -181,6 +178,10 @@ class FormulaRule(LocalRule):
         return np.array(self.states, np.min_scalar_type(-largest - 1))
 
 
+class Family(FormulaRule):
+    """A formula with open parameters, or too many states to list. Only `verify` takes one."""
+
+
 def numbered_inputs(lattice: Lattice) -> tuple[str, ...]:
     """The cell is g, and its neighbours are x1, x2, …"""
     names = [f"x{i}" for i in range(1, lattice.arity)]
@@ -189,7 +190,7 @@ def numbered_inputs(lattice: Lattice) -> tuple[str, ...]:
 
 def is_family(rule: Rule) -> bool:
     """Whether it has parameters without values, or too many states to list."""
-    return isinstance(rule, FormulaRule) and not rule.states
+    return isinstance(rule, Family)
 
 
 def is_large_formula(rule: Rule) -> TypeGuard[FormulaRule]:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,9 @@ from ncca_prove.rules.states import States, brief_states
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_DENSE_ENTRIES
 from ncca_prove.space.lattice import Lattice
+
+if TYPE_CHECKING:
+    from ncca_prove.rules.formula import Formula
 
 Indices: TypeAlias = NDArray[np.integer[Any]]
 """States by their position in `Rule.states`, so that arrays never hold a large number."""
@@ -44,6 +47,8 @@ class Rule(ABC):
     """What the reader had to assume, for the report."""
     settings: Mapping[str, int] = field(default_factory=dict)
     """The values of the parameters, if it came from a formula that has some."""
+    formula: "Formula | None" = None
+    """The formula for the next state, if that is how it is stored."""
 
     @cached_property
     def index(self) -> dict[int, int]:

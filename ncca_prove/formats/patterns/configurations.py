@@ -264,7 +264,8 @@ def _sides(indices: Indices, margin: int) -> tuple[int, ...]:
 
 
 def _loose_sides(indices: Indices, rule: Rule) -> tuple[int, ...]:
-    return tuple(side + side % 2 * isinstance(rule, BlockRule) for side in _sides(indices, _MARGIN))
+    sides = zip(_sides(indices, _MARGIN), rule.dynamics.period, strict=True)
+    return tuple(side + -side % repeat for side, repeat in sides)
 
 
 def _placed(
