@@ -14,7 +14,7 @@ from ncca_prove.counting.question import Question
 from ncca_prove.counting.reversible_rules import ReversibleRules
 from ncca_prove.counting.shape import Shape
 from ncca_prove.counting.tables import Tables
-from ncca_prove.counting.tally import Node, Tally
+from ncca_prove.counting.tally import SERIES, Node, Tally
 from ncca_prove.counting.units import Work, search_unit, work_on
 from ncca_prove.runtime.deadline import seconds_left
 from ncca_prove.runtime.errors import InternalError, Undecided
@@ -39,8 +39,8 @@ def count_rules(
         return whole_problem(question.tasks[task][0], question.required)
 
     def unit_for(leaf: Node, seconds: float) -> Work | None:
-        if leaf.kind == "terms" and question.shape:
-            return partial(_sum_terms, question.shape, leaf.domains, seconds)
+        if leaf.kind in SERIES and question.shape:
+            return partial(_sum_terms, question.shape, leaf.kind == "folded", leaf.domains, seconds)
         if question.reversible:
             return partial(_count_reversible, question, leaf.domains, seconds)
         return search_unit(problem(leaf.task), leaf, seconds)
@@ -77,9 +77,9 @@ def count_rules(
     return tally.total // question.divisor
 
 
-def _sum_terms(shape: Shape, ends: Words, seconds: float) -> list[Level]:
+def _sum_terms(shape: Shape, is_folded: bool, ends: Words, seconds: float) -> list[Level]:
     """A unit of a series. It leaves the rest in two halves, so that more workers can join."""
-    series, (start, stop) = series_of(shape), ends.tolist()
+    series, (start, stop) = series_of(shape, is_folded), ends.tolist()
     if series is None:
         raise InternalError("a worker has no series for the count")
     total, end = 0, time.monotonic() + min(seconds, seconds_left())

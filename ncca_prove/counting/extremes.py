@@ -37,11 +37,11 @@ class _TooLarge(Exception):
 
 
 @lru_cache(maxsize=1)
-def series_of(shape: Shape) -> Series | None:
+def series_of(shape: Shape, is_folded: bool = True) -> Series | None:
     """The quicker of the two series that fits the shape, if one does."""
     is_mirrored = all(i == j for i, j in enumerate(shape.opposite))
     try:
-        return Convolution(shape) if is_mirrored else Boxes(shape)
+        return Convolution(shape) if is_mirrored else Boxes(shape, is_folded)
     except _TooLarge:
         return None
 
@@ -51,9 +51,12 @@ class Boxes:
 
     So a state's splits and currents D become a few signed *boxes*, which bound each of its parts.
     A term fixes the splits and currents of the first states, and sums over the others' boxes.
+
+    The *folded* series counts one of each two terms that a symmetry makes equal. The other is
+    slower, and serves the checkpoints of format 2, which name its terms.
     """
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape, is_folded: bool = True) -> None:
         from ncca_prove.counting import compiled_boxes as core
 
         count, self._opposite = shape.states, list(shape.opposite)
@@ -61,16 +64,19 @@ class Boxes:
             raise _TooLarge
         # The states at the ends have the fewest boxes, and rule out the most of the others.
         order = sorted(range(count), key=lambda y: (min(y, count - 1 - y), y))
-        lists = [np.array(list(self._boxes(shape, y))) for y in order]
+        lists = [np.array(list(self._boxes(shape, y, is_folded))) for y in order]
         lists = [boxes[self._factors(lists[0], boxes).any(axis=0)] for boxes in lists]
-        # Fixed boxes cannot be merged, so fix only enough to keep a term under a second.
-        fixed = max(2, 2 * count - 12)
-        lists[fixed:] = [self._merged(boxes, lists) for boxes in lists[fixed:]]
+        # A term fixes just enough states to take under a second.
+        for boxes in lists[max(2, 2 * count - 12) :]:
+            boxes[:, 0] = 0
+        groups = [np.unique(boxes[:, 0]) for boxes in lists]
+        lists = [self._merged(boxes, lists) for boxes in lists]
         self._signs = [boxes[:, 1] for boxes in lists]
         self._choices = [
-            [np.flatnonzero(boxes[:, 0] == group) for group in np.unique(boxes[:, 0])]
-            for boxes in lists
+            [np.flatnonzero(boxes[:, 0] == group) for group in numbers]
+            for boxes, numbers in zip(lists, groups, strict=True)
         ]
+        self._ways = _ways(shape, *groups[:2]) if is_folded else None
         most = max(map(len, lists))
         if most > core.MAX_BOXES:
             raise _TooLarge
@@ -90,6 +96,9 @@ class Boxes:
     def term(self, index: int) -> int:
         from ncca_prove.counting import compiled_boxes as core
 
+        ways = 1 if self._ways is None else int(self._ways[index % len(self._ways)])
+        if not ways:
+            return 0
         count, most = self._table.shape[1:3]
         boxes, weights = np.empty((2, count, count, most), np.int64)
         sizes, sums = np.empty((count, count), np.int64), np.empty((count, self._limbs), np.int64)
@@ -98,29 +107,36 @@ class Boxes:
             sizes[0, y] = size = len(chosen := choices[choice])
             boxes[0, y, :size], weights[0, y, :size] = chosen, self._signs[y][chosen]
         core.box_sum(self._table, boxes, weights, sizes, np.empty(count, np.int64), sums)
-        return sum(int(limb) << core.LIMB_BITS * i for i, limb in enumerate(sums[0]))
+        return ways * sum(int(limb) << core.LIMB_BITS * i for i, limb in enumerate(sums[0]))
 
     @staticmethod
-    def _boxes(shape: Shape, state: int) -> Iterator[list[int]]:
-        """Each as the number of its splits and currents, its sign, then D and the two bounds."""
+    def _boxes(shape: Shape, state: int, is_folded: bool) -> Iterator[list[int]]:
+        """Each as the number of its choice, its sign, then D and the two bounds."""
         top, parts = shape.states - 1, len(shape.opposite)
         firsts = [i for i, j in enumerate(shape.opposite) if i < j]
         reach = 2 * top if state else 0
         amounts = product(range(-reach, reach + 1), repeat=len(firsts))
         choices = product(amounts, _splits(top - state, parts), _splits(state, parts))
+        numbers: dict[tuple[int, int], int] = {}
         for number, (amount, upper, lower) in enumerate(choices):
             currents = [0] * parts
             for i, current in zip(firsts, amount, strict=True):
                 currents[i], currents[shape.opposite[i]] = current, -current
+            if is_folded and 0 < state < top:
+                # Splits with the same extremes of P₁ + D₁ share boxes, so they make one choice.
+                extremes = currents[0] + upper[0], currents[0] - lower[0]
+                number = numbers.setdefault(extremes, len(numbers))
             for high, low in product(_at_most(upper), _at_most(lower)):
                 yield [number, (-1) ** (top - sum(high) - sum(low)), *currents, *high, *low]
 
     def _merged(self, boxes: Indices, lists: list[Indices]) -> Indices:
-        """As one choice, in which boxes with the same factors are one, with their signs added."""
+        """The boxes of a choice that have the same factors become one, with their signs added."""
         check_time()
-        _, which = distinct_rows(np.hstack([self._factors(boxes, others) for others in lists]))
+        _, which = distinct_rows(
+            np.hstack([boxes[:, :1], *(self._factors(boxes, others) for others in lists)])
+        )
         merged = boxes[np.unique(which, return_index=True)[1]]
-        merged[:, :2] = 0
+        merged[:, 1] = 0
         np.add.at(merged[:, 1], which, boxes[:, 1])
         return merged.compress(merged[:, 1] != 0, axis=0)
 
@@ -188,6 +204,19 @@ class Convolution:
             self._sum([*rows[:i], digit, *rows[i + 1 :]]) for digit in np.divmod(rows[i], 1 << bits)
         )
         return (high << bits) + low
+
+
+def _ways(shape: Shape, bottom: Indices, top: Indices) -> Indices:
+    """For each choice at the top state and at state 0, how many such pairs it stands for.
+
+    The mirror negates the currents, and so reverses their numbering. Exchanging the states keeps
+    the top state's currents, and swaps the two splits.
+    """
+    parts, reach = len(shape.opposite), 2 * (shape.states - 1)
+    amounts = (2 * reach + 1) ** sum(i < j for i, j in enumerate(shape.opposite))
+    amount, split = np.divmod(top[:, None], math.comb(shape.states + parts - 2, parts - 1))
+    ways: Indices = (1 + np.sign(amount - amounts // 2)) * (1 + np.sign(split - bottom))
+    return ways.ravel()
 
 
 def _splits(bound: int, parts: int) -> Iterator[tuple[int, ...]]:

@@ -59,10 +59,9 @@ class Question:
             return None
         return shape_of(self.system)
 
-    @cached_property
-    def terms(self) -> int:
+    def terms(self, is_folded: bool = True) -> int:
         """The length of the first task's series, or 0 if it has none."""
-        series = self.shape and series_of(self.shape)
+        series = self.shape and series_of(self.shape, is_folded)
         return series.length if series else 0
 
     def start(self) -> Tally:
@@ -73,8 +72,8 @@ class Question:
             if factor > 1:
                 parent = len(parts)
                 parts.append(Part(0, "product", factor))
-            if not task and self.terms:
-                parts.append(Part(parent, "terms", (0, self.terms)))
+            if not task and self.terms():
+                parts.append(Part(parent, "folded", (0, self.terms())))
             else:
                 parts.append(Part(parent, "domains", system.whole, task))
         return Tally(parts)

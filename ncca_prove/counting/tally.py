@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     from ncca_prove.counting.counter import Level
 
-Kind = Literal["sum", "product", "domains", "terms"]
-LEAVES = ("domains", "terms")
+Kind = Literal["sum", "product", "domains", "terms", "folded"]
+SERIES = ("terms", "folded")
+LEAVES = ("domains", *SERIES)
 
 
 class Part(NamedTuple):
@@ -27,7 +28,8 @@ class Part(NamedTuple):
 class Node:
     """A sum or product of `known` and the children; or a leaf, which is a part of a task.
 
-    That is the task's problem on `domains`; or for "terms", those of its series in that range.
+    That is the task's problem on `domains`; or else the terms in that range of its series,
+    which is folded or not.
     """
 
     parent: "Node | None"

@@ -7,15 +7,16 @@ import re
 from typing import Any
 
 from ncca_prove.counting.question import Question
-from ncca_prove.counting.tally import LEAVES, Part, Tally
+from ncca_prove.counting.tally import LEAVES, SERIES, Part, Tally
 from ncca_prove.formats.documents import load_json
 from ncca_prove.formats.files import PathLike, read_text, write_file
 from ncca_prove.rules.states import brief_states
 from ncca_prove.runtime.errors import InputError, located, quoted
 
 KIND = "ncca-prove count checkpoint"
-FORMAT = 2
-"""It adds leaves that are terms of a series, or of a further task. A file with neither says 1."""
+FORMAT = 3
+_FIRST_FORMAT = {"terms": 2, "task": 2, "folded": 3}
+"""A file states the least format that has all the keys of its parts."""
 MAX_CHECKPOINT_DIGITS = 4_000
 
 _KEYS = {"kind", "format", "title", "problem", "coordinates", "parts", "checksum"}
@@ -66,8 +67,8 @@ class Checkpoint:
             | ({"task": task} if task else {})
             for parent, kind, value, task in tally.parts()
         ]
-        is_new = any("terms" in part or "task" in part for part in parts)
-        head = self._head | {"format": FORMAT if is_new else 1}
+        version = max(_FIRST_FORMAT.get(key, 1) for part in parts for key in part)
+        head = self._head | {"format": version}
         head |= {"checksum": _digest(head | {"parts": parts})}
         lines = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
         body = ",\n".join(f"    {json.dumps(part)}" for part in parts)
@@ -109,7 +110,7 @@ class Checkpoint:
         keys = set(item) - {"task"} if isinstance(item, dict) else set()
         if len(keys) != 2 or "parent" not in keys:
             raise ValueError(
-                f"{name} must have a parent and one of sum, product, domains and terms"
+                f"{name} must have a parent and one of sum, product, domains, terms and folded"
             )
         parent, task, (kind,) = item["parent"], item.get("task", 0), keys - {"parent"}
         value = item[kind]
@@ -128,12 +129,12 @@ class Checkpoint:
                     f"{MAX_CHECKPOINT_DIGITS:,}"
                 )
             return Part(parent, kind, int(value))
-        if kind == "terms":
-            terms = self._question.terms
+        if kind in SERIES:
+            terms = self._question.terms(kind == "folded")
             ends = value if isinstance(value, list) and len(value) == 2 else [0, 0]
             if not (_is_below(ends[1], terms + 1) and _is_below(ends[0], ends[1])):
                 raise ValueError(f"{name} must be a range of the {terms:,} terms of this count")
-            return Part(parent, "terms", tuple(ends))
+            return Part(parent, kind, tuple(ends))
         system = tasks[task][0]
         size, top = len(system.variables), 2 ** len(system.values) - 1
         if kind != "domains" or not isinstance(value, list) or len(value) != size:

@@ -66,7 +66,7 @@ def test_extremes_count_what_the_search_does(monkeypatch, lattice, states, oppos
     assert shape == Shape(states, opposite)
     assert total(series_of(shape)) == searched
     if states < 4:
-        assert total(Boxes(shape)) == searched
+        assert total(Boxes(shape)) == total(Boxes(shape, is_folded=False)) == searched
 
 
 @pytest.mark.parametrize(
@@ -82,8 +82,14 @@ def test_other_constraints_have_no_shape(case):
 
 def test_the_shape_is_found_whatever_the_lattice_is_called():
     spread = {"name": "spread", "dimension": 1, "cells": [{"neighbours": [[3], [-3]]}]}
-    assert question.Question(system_of(lattice_from_data(spread), "none", "2,4,6,8,10")).terms
+    assert question.Question(system_of(lattice_from_data(spread), "none", "2,4,6,8,10")).terms()
     assert count(lattice_from_data(spread), 5, weights="4,0,3,1,2").count == 1_876_088_314
+
+
+def test_terms_keep_the_numbers_that_checkpoints_of_format_2_give_them():
+    """Release 0.2 gave these. On 8 states, unlike 7, a term fixes more than two states."""
+    series = Boxes(Shape(8, (1, 0)), is_folded=False)
+    assert (series.length, series.term(273_516)) == (1_404_928, 7_023_477_571_387_091_136)
 
 
 def test_a_convolution_never_overflows():
@@ -277,6 +283,7 @@ def test_workers_share_the_new_kinds_of_count(short_units):
         ("checkpoint-line5.json", ("line:3", "--states", 5), 1_876_088_314),
         ("checkpoint-tri4.json", ("tri", "--states", 4), 77_384),
         ("checkpoint-classes.json", ("line:3", "--states", 5, "--classes"), None),
+        ("checkpoint-folded.json", ("line:3", "--states", 5), 1_876_088_314),
     ],
 )
 def test_saved_checkpoints_resume_with_what_they_had_counted(tmp_path, name, arguments, expected):

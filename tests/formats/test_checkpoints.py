@@ -101,7 +101,7 @@ def test_the_file_of_another_count_is_refused_and_kept(saved, arguments):
     ("old", "new", "cause"),
     [
         ('"sum": "', '"sum": "1', "does not match its checksum"),
-        ('"format": 1', '"format": 3', "has format 3; this version reads 1 to 2"),
+        ('"format": 1', '"format": 4', "has format 4; this version reads 1 to 3"),
         ('"format": 1', '"format": true', "has format True"),
         ('"format": 1', '"format": 1, "format": 1', "format"),
         ('"title"', '"name"', "the key 'name' is unknown"),
