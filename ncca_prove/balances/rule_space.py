@@ -46,18 +46,16 @@ class RuleSpace:
         """One tuple of states for each orbit of the table."""
         return self.symmetry.representatives(self.states)
 
+    def linear(self, inputs: Sequence[int]) -> dict[Inputs, Number]:
+        """δ(inputs) in free entries and the states' weights. A state's weight is under (state,)."""
+        entry = self._balances.entry(tuple([self._labels[state] for state in inputs]))
+        return {self._inputs(term): c for term, c in self._balances.normal_form(entry).items()}
+
     def affine(self, inputs: Sequence[int]) -> Affine:
         """δ(inputs) for every conserving rule."""
-        entry = self._balances.entry(tuple([self._labels[state] for state in inputs]))
-        constant: Number = 0
-        coefficients = {}
-        weights = self.weights or self.states
-        for term, coefficient in self._balances.normal_form(entry).items():
-            if len(term) == 1:
-                constant += coefficient * weights[0 if term[0] == BLANK else term[0]]
-            else:
-                coefficients[self._inputs(term)] = coefficient
-        return Affine(constant, coefficients)
+        form = self.linear(inputs)
+        constant = sum(c * self._weights[term[0]] for term, c in form.items() if len(term) == 1)
+        return Affine(constant, {term: c for term, c in form.items() if len(term) > 1})
 
     @cached_property
     def free(self) -> tuple[Inputs, ...]:
@@ -90,6 +88,10 @@ class RuleSpace:
     @cached_property
     def _balances(self) -> Balances:
         return balances(self.lattice, self.symmetry)
+
+    @cached_property
+    def _weights(self) -> dict[int, int]:
+        return dict(zip(self.states, self.weights or self.states, strict=True))
 
     @cached_property
     def _labels(self) -> dict[int, int]:

@@ -1,14 +1,17 @@
 """Questions in SMT-LIB, and the one place that puts them to z3."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Literal
+from fractions import Fraction
+from typing import Any, Literal, TypeVar
 
 from ncca_prove.runtime.background import waited_for
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import Undecided
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -64,17 +67,42 @@ def solve(body: str, wanted: Sequence[str] = (), tactics: Sequence[str] = ()) ->
     return solve_all([body], wanted, tactics)[0]
 
 
+def solve_reals(body: str, wanted: Sequence[str]) -> list[Fraction] | None:
+    """`solve` for real constants, in a linear question."""
+    return _solve(
+        [body],
+        (),
+        lambda z3, model: [
+            Fraction(model.eval(z3.Real(x, model.ctx), model_completion=True).as_fraction())
+            for x in wanted
+        ],
+    )[0]
+
+
 def solve_all(
     bodies: Sequence[str], wanted: Sequence[str] = (), tactics: Sequence[str] = ()
 ) -> list[list[int] | None]:
     """`solve` for each question, two at a time."""
+    return _solve(
+        bodies,
+        tactics,
+        lambda z3, model: [
+            model.eval(z3.Int(x, model.ctx), model_completion=True).as_long() for x in wanted
+        ],
+    )
+
+
+def _solve(
+    bodies: Sequence[str], tactics: Sequence[str], read: Callable[[Any, Any], T]
+) -> list[T | None]:
+    """`read(z3, model)` for each question that has a model."""
     import z3
 
     check_time()
     # z3's objects live and die in other threads, since Ctrl-C is lost inside a destructor.
     running: list[Any] = []
 
-    def solution(body: str) -> list[int] | None:
+    def solution(body: str) -> T | None:
         context = z3.Context()
         solver = (
             z3.Then("skip", *tactics, ctx=context).solver() if tactics else z3.Solver(ctx=context)
@@ -88,10 +116,9 @@ def solve_all(
             return None
         if answer != z3.sat:
             raise Undecided(f"z3 gave up ({solver.reason_unknown()})")
-        model = solver.model()
-        return [model.eval(z3.Int(x, context), model_completion=True).as_long() for x in wanted]
+        return read(z3, solver.model())
 
-    def work() -> list[list[int] | None]:
+    def work() -> list[T | None]:
         if len(bodies) == 1:
             return [solution(bodies[0])]
         with ThreadPoolExecutor(2) as pool:
