@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from ncca_prove.api.lean import exporting, write_lean
 from ncca_prove.api.many import answer_each
 from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs
 from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.rules.conversion import write_converted
+from ncca_prove.formats.rules.lists import expand_rules
 from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.rules.sources import place_of
 from ncca_prove.formats.rules.writing import format_of
@@ -37,6 +39,10 @@ class ReversibleResult(Reversibility, Result):
     def __rich__(self) -> "RenderableType":
         return reversible_terminal(self, self.output, self.notes)
 
+    def to_lean(self) -> str:
+        """That the inverse is one, or that the collision collides, for Lean 4."""
+        return _lean([self])
+
 
 def reversible(
     rule: RuleLike,
@@ -47,40 +53,62 @@ def reversible(
     order: OrderLike | None = None,
     set: SettingsLike | None = None,
     output: PathLike | None = None,
+    lean: PathLike | None = None,
     timeout: float | None = None,
 ) -> ReversibleResult:
     """Decide whether a rule, conserving or not, is reversible on the infinite lattice.
 
     `rule` and the options up to `set` are as for `load_rule`. The inverse, if there is one, is
-    written to `output`, in the format that its suffix names.
+    written to `output`, in the format that its suffix names. `lean` names a Lean file to write.
 
     In two or more dimensions the verdict can be undecided: the searches get `timeout` seconds, or
     30 without one. Raises InputError for bad input, and Undecided if time runs out before they do.
     """
     format = None if output is None else format_of(output)
-    check_outputs([output], [place_of(rule)[0], lattice])
+    check_outputs([output, lean], [place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
         loaded = load_rule(
             rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
         )
-        check_outputs([output], [loaded.lattice])
+        check_outputs([output, lean], [loaded.lattice])
         result = ReversibleResult._of(decide_reversibility(loaded))
-    if output is None or format is None:
-        return result
+    if output is not None and format is not None:
+        result = _with_output(result, output, format)
+    write_lean(lean, _lean, [result])
+    return result
+
+
+def reversible_many(
+    rules: Sequence[RuleLike], *, lean: PathLike | None = None, **options: Any
+) -> Iterator[ReversibleResult | Exception]:
+    """Yield each rule's result in the order given, or the exception that took its place.
+
+    The `options` are those of `reversible` but for `output`, and `jobs`, `scheduler` and `progress`
+    as for `verify_many`. After the last rule, `lean` gets the proofs of all.
+    """
+    if options.get("output") is not None:
+        raise InputError("output takes the inverse of one rule")
+    return answer_all(rules, lean=lean, **options)
+
+
+def answer_all(
+    rules: Sequence[RuleLike], *, lean: PathLike | None, **options: Any
+) -> Iterator[ReversibleResult | Exception]:
+    """As `reversible_many`, for the command line, where one rule with workers may have `output`."""
+    rules = expand_rules(rules)
+    sources = {place_of(rule)[0] for rule in rules}
+    check_outputs([options.get("output"), lean], [*sources, options.get("lattice")])
+    return exporting(lean, _lean, rules, answer_each(reversible, rules, **options))
+
+
+def _with_output(result: ReversibleResult, output: PathLike, format: str) -> ReversibleResult:
     if result.inverse is None:
         return replace(result, notes=(f"there is no inverse to write, so {output} is left alone",))
     written = write_converted(result.inverse, output, format, None)
     return replace(result, output=written.path, notes=written.notes)
 
 
-def reversible_many(
-    rules: Sequence[RuleLike], **options: Any
-) -> Iterator[ReversibleResult | Exception]:
-    """Yield each rule's result in the order given, or the exception that took its place.
+def _lean(results: Sequence[Reversibility], unanswered: Sequence[str] = ()) -> str:
+    from ncca_prove.lean.reversible import reversible_lean
 
-    The `options` are those of `reversible` but for `output`, and `jobs`, `scheduler` and `progress`
-    as for `verify_many`.
-    """
-    if options.get("output") is not None:
-        raise InputError("output takes the inverse of one rule")
-    return answer_each(reversible, rules, **options)
+    return reversible_lean(results, unanswered)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ncca_prove.runtime.errors import InputError, InternalError, Undecided
+from ncca_prove.runtime.errors import InputError, InternalError, Undecided, Unwritten
 from ncca_prove.runtime.interrupts import check_interrupt
 from ncca_prove.runtime.verdict import Verdict
 
@@ -118,6 +118,8 @@ def attempt(job: Callable[[], "Result"], as_json: bool) -> int:
     """Do the work for one input and print its outcome. A failure does not stop other inputs."""
     try:
         result = job()
+    except Unwritten as error:
+        return max(show(error.result, as_json), show_failure(error, as_json=False))
     except Exception as error:
         return show_failure(error, as_json)
     return show(result, as_json)

@@ -1,12 +1,17 @@
 """A Lean file in three parts: definitions and statements, then proofs, then their axioms."""
 
 import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from copy import copy
 from itertools import groupby
-from typing import TypeAlias
+from typing import Protocol, TypeAlias, TypeVar
 
 from ncca_prove.lean import LeftOut
 from ncca_prove.lean.geometry import Geometry
 from ncca_prove.lean.source import comment, render, wrapped
+from ncca_prove.rules.rule import Rule
+from ncca_prove.runtime.errors import InputError, Undecided
 from ncca_prove.space.builtin_lattices import builtin_lattice, is_builtin_name
 from ncca_prove.space.lattice import Lattice
 
@@ -24,27 +29,40 @@ set_option synthInstance.maxSize 4096"""
 class LeanFile:
     """Collects declarations. Each lattice has a namespace, and each lemma is proved once."""
 
-    def __init__(self, title: str) -> None:
-        self._title = comment(title)
+    def __init__(self, title: str, unproved: str = "") -> None:
+        self._title = comment(title) + f"\nThis file does not prove {unproved}." * bool(unproved)
         self._statements: list[Chunk] = [("", render("opening"))]
         self._proofs: list[Chunk] = []
         self._results: list[str] = []
-        self._lattices: dict[Lattice, Scope] = {}
+        self._lattices: dict[tuple[Lattice, bool], Scope] = {}
         self._names: set[str] = set()
         self._included: set[Chunk] = set()
         self._omissions: list[str] = []
         self.is_large = False
         """Then Lean checks one proof at a time, which takes a third of the memory."""
 
-    def on(self, lattice: Lattice) -> "Scope":
-        """The namespace of a lattice, which holds its step and what conserving means."""
-        if lattice not in self._lattices:
+    def on(self, lattice: Lattice, *, with_rules: bool = True) -> "Scope":
+        """The namespace of a lattice, which says what configurations and their totals are.
+
+        With rules, it also defines the step of any local rule, and what conserving means.
+        """
+        if (key := (lattice, with_rules)) not in self._lattices:
             is_builtin = is_builtin_name(lattice.name) and lattice == builtin_lattice(lattice.name)
             name = lattice.name.replace(":", "").capitalize() if is_builtin else "Lattice"
-            scope = self._lattices[lattice] = Scope(self, Geometry(lattice), self.fresh(name))
+            scope = self._lattices[key] = Scope(self, Geometry(lattice), self.fresh(name))
             scope.state(f"/-! # The lattice {comment(lattice.name)} -/")
-            scope.state(render("lattice", g=scope.geometry))
-        return self._lattices[lattice]
+            scope.state(render("lattice", g=scope.geometry, with_rules=with_rules))
+        return self._lattices[key]
+
+    @contextmanager
+    def whole_or_not_at_all(self) -> Iterator[None]:
+        """Take back all that was added inside, if that fails."""
+        before = {name: copy(value) for name, value in vars(self).items()}
+        try:
+            yield
+        except BaseException:
+            vars(self).update(before)
+            raise
 
     def fresh(self, name: str) -> str:
         """The full name, with a number added if it is taken."""
@@ -56,7 +74,6 @@ class LeanFile:
 
     def omit(self, what: str) -> None:
         """Record something that the file leaves out, and why. The file and a warning say so."""
-        warnings.warn(f"the Lean file leaves out {what}", LeftOut, stacklevel=2)
         self._omissions.append(what)
 
     def define(self, template: str) -> None:
@@ -67,13 +84,15 @@ class LeanFile:
 
     def include(self, template: str, scope: "Scope | None" = None) -> None:
         """Add a template's lemmas to the proofs, if they are not there yet."""
-        namespace = scope.namespace if scope else ""
+        namespace = scope.namespace.partition(".")[0] if scope else ""
         if (namespace, template) not in self._included:
             self._included.add((namespace, template))
             self._proofs.append((namespace, render(template, g=scope and scope.geometry)))
 
     def text(self) -> str:
         """The whole file."""
+        for what in self._omissions:
+            warnings.warn(f"the Lean file leaves out {what}", LeftOut, stacklevel=2)
         parts = [
             f"/- {self._title}\n\n"
             "Written by ncca-prove. Check it with `lean FILE`; it needs Lean 4 and no library.\n"
@@ -130,7 +149,7 @@ class Scope:
     def include(self, template: str) -> None:
         """Add general lemmas about the lattice."""
         self.file.include("sums")
-        self.file.include(template, self.file.on(self.lattice))
+        self.file.include(template, self)
 
     def claim(self, name: str, about: str, statement: str) -> str:
         """State a proposition, and return the name that it got."""
@@ -147,6 +166,42 @@ class Scope:
             f"example : {negation}{self.namespace}.{claim} := {full}\n#print axioms {full}"
         )
         return name
+
+
+class _AboutRule(Protocol):
+    @property
+    def rule(self) -> Rule: ...
+
+
+R = TypeVar("R", bound=_AboutRule)
+
+
+def export_each(
+    file: LeanFile,
+    results: Sequence[R],
+    unanswered: Sequence[str],
+    write: Callable[[LeanFile, R], None],
+) -> str:
+    """One rule that cannot be exported is refused. Among several it is left out.
+
+    So are the `unanswered`, which have no verdict.
+    """
+    for name in unanswered:
+        file.omit(f"{name}: it has no verdict")
+    for result in results:
+        try:
+            with file.whole_or_not_at_all():
+                write(file, result)
+        except (InputError, Undecided) as error:
+            if len(results) + len(unanswered) == 1:
+                raise
+            file.omit(f"{result.rule.name}: {error}")
+    return file.text()
+
+
+def bullet(tactics: list[str]) -> str:
+    """Tactics for the first goal alone."""
+    return "·" + indented(tactics)[1:]
 
 
 def indented(lines: list[str], prefix: str = "  ") -> str:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ncca_prove.lean.conservation import CellTerm, by_currents, states_at
-from ncca_prove.lean.document import Scope, indented
+from ncca_prove.lean.document import Scope, bullet, indented
 from ncca_prove.lean.identities import Setting
 from ncca_prove.lean.notation import Notation, arities, spelled
 from ncca_prove.lean.source import applied
@@ -124,11 +124,11 @@ class StatedForm:
             f"refine {_together([*witnesses.functions, *['?_'] * len(self.conditions)])}"
         )
         for names, tactics in zip(self.quantified, witnesses.proofs, strict=True):
-            necessity.append(_bullet([f"intro {spelled(names)}"] * bool(names) + tactics))
+            necessity.append(bullet([f"intro {spelled(names)}"] * bool(names) + tactics))
         parts = _together([name for name in self._introduced if name != Q])
         converse = [f"intro {parts}", f"exact {sufficiency} Q δ {' '.join(self._introduced)}"]
         opening = f"intro {setting.given}{' q' * self.mentions_q}"
-        return [opening, "constructor", _bullet(necessity), _bullet(converse)]
+        return [opening, "constructor", bullet(necessity), bullet(converse)]
 
     @property
     def _introduced(self) -> list[str]:
@@ -138,7 +138,3 @@ class StatedForm:
 
 def _together(parts: Sequence[str]) -> str:
     return f"⟨{', '.join(parts)}⟩" if len(parts) > 1 else parts[0]
-
-
-def _bullet(tactics: list[str]) -> str:
-    return "·" + indented(tactics)[1:]

@@ -1,9 +1,11 @@
 """A lattice in Lean's words, for templates that serve every dimension and number of sites."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from ncca_prove.lean.source import function_type, integer, listed
+from ncca_prove.rules.dynamics import Size
 from ncca_prove.space.lattice import Cell, Lattice
 
 
@@ -94,13 +96,33 @@ class Geometry:
         """The state of a cell with given coordinates."""
         return " ".join([config, *map(integer, self.lattice.coordinates(cell))])
 
-    def near(self, config: str, offset: Cell) -> str:
-        """The state of a cell, by its offset from (x, y, …)."""
+    def near(self, config: str, offset: Cell, *, is_expanded: bool = False) -> str:
+        """The state of a cell, by its offset from (x, y, …). `expand` makes x − 1 into x + −1."""
         coordinates = [
-            f"({axis['x']} {'-' if d < 0 else '+'} {abs(d)})" if d else axis["x"]
-            for axis, d in zip(self._axes, offset, strict=False)
+            x if not d else f"({x} + {d})" if d > 0 or is_expanded else f"({x} - {-d})"
+            for x, d in zip(self.x.split(), offset, strict=False)
         ]
         return " ".join([config, *coordinates, *[str(offset[-1])] * bool(self.site)])
+
+    def place_of(self, cell: Cell, period: Size) -> Size:
+        """Where a cell lies within a period."""
+        return tuple([x % side for x, side in zip(cell, period, strict=False)])
+
+    def cells(self, period: Size) -> list[Cell]:
+        """Those of the first period, with the last coordinate and then the site varying fastest."""
+        return list(product(*map(range, period), range(self.lattice.sites)))
+
+    def is_at(self, cell: Cell, period: Size) -> str:
+        """That (x, y, …) lies where this cell does in a period. Empty if all cells do."""
+        axes = zip(self.x.split(), period, cell, strict=False)
+        tests = [f"{x} % {side} = {a % side}" for x, side, a in axes if side > 1]
+        return " ∧ ".join(tests + [f"i = {cell[-1]}"] * bool(self.site))
+
+    def by_place(self, period: Size, value: Callable[[Cell], str]) -> str:
+        """A configuration, from its value at each cell of the first period."""
+        *others, last = self.cells(period)
+        tests = (f"if {self.is_at(cell, period)} then {value(cell)} else" for cell in others)
+        return f"fun {self.cell} =>" + "".join(f"\n  {line}" for line in (*tests, value(last)))
 
     def neighbourhoods(self, config: str) -> list[list[str]]:
         """The inputs of each cell of the period at (x, y, …)."""

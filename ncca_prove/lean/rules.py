@@ -31,12 +31,17 @@ def as_flow(rule: Rule, *, is_weighted: bool = False) -> FlowRule | None:
     return rule if is_small and sums * largest <= MAX_FLOW_BITS else None
 
 
-def check_size(rule: Rule, *, is_weighted: bool = False) -> None:
-    """Refuse a rule that Lean would take too long over."""
+def check_states(rule: Rule) -> None:
+    """Refuse more states than Lean can list."""
     if len(rule.states) > MAX_STATES:
         raise InputError(
             f"{rule.name} has {len(rule.states):,} states; the limit for Lean is {MAX_STATES:,}"
         )
+
+
+def check_size(rule: Rule, *, is_weighted: bool = False) -> None:
+    """Refuse a rule that Lean would take too long over."""
+    check_states(rule)
     if not as_flow(rule, is_weighted=is_weighted) and rule.entry_count > MAX_ENTRIES:
         flows = (
             f", or a flow of {MAX_FLOW_SUMS // rule.lattice.degree:,} values on states within "

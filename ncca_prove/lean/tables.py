@@ -11,7 +11,8 @@ from ncca_prove.laws.currents.channels import Current, shares
 from ncca_prove.lean.conservation import CellTerm, by_currents, states_at
 from ncca_prove.lean.document import Scope
 from ncca_prove.lean.source import applied, integer, linear, listed
-from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.rule import Indices, Rule
+from ncca_prove.runtime.words import counted
 from ncca_prove.space.symmetry import Permutation
 
 _ROW_ENTRIES = 64
@@ -30,6 +31,25 @@ class _Share(NamedTuple):
     inputs: tuple[int, ...]
 
 
+def state_outputs(scope: Scope, table: Indices, inputs: Sequence[str]) -> str:
+    """Define `table`, and `output` on positions. Returns the next state, from these states."""
+    count, width = len(table), len(f"{len(table) - 1:x}")
+    last = max(n for n in range(1, len(inputs) + 1) if n == 1 or count**n <= _ROW_ENTRIES)
+    rows = table.reshape(-1, count**last).tolist()
+    numerals = ("0x" + "".join(f"{entry:0{width}x}" for entry in row) for row in rows)
+    scope.state(
+        "/-- The outputs, in ascending order of the inputs. Each is a position in `states`, "
+        f"written as {counted(width, 'hexadecimal digit')}. -/\n"
+        f"def table : List Nat :=\n  {listed(numerals)}"
+    )
+    row, column = _number(inputs[:-last], count), _number(inputs[-last:], count)
+    scope.state(
+        f"def output ({' '.join(inputs)} : Nat) : Nat :=\n"
+        f"  table.getD ({row}) 0 / {16**width} ^ ({count**last - 1} - ({column})) % {16**width}"
+    )
+    return f"states.getD ({applied('output', _positions(inputs))}) 0"
+
+
 class StatedTable:
     """A namespace that defines δ, given `states` and Q. The public methods give tactics."""
 
@@ -38,23 +58,8 @@ class StatedTable:
         self.inputs = scope.geometry.inputs.split()
         self._output = applied("output", self.inputs)
         self._closure: str | None = None
-        count, names = len(rule.states), " ".join(self.inputs)
-        width = len(f"{count - 1:x}")
-        last = max(n for n in range(1, len(self.inputs) + 1) if n == 1 or count**n <= _ROW_ENTRIES)
-        rows = rule.dense().reshape(-1, count**last).tolist()
-        numerals = ("0x" + "".join(f"{entry:0{width}x}" for entry in row) for row in rows)
-        scope.state(
-            "/-- The outputs, in ascending order of the inputs. Each is a position in `states`, "
-            f"written as {width} hexadecimal digit{'s' * (width > 1)}. -/\n"
-            f"def table : List Nat :=\n  {listed(numerals)}"
-        )
-        row, column = _number(self.inputs[:-last], count), _number(self.inputs[-last:], count)
-        scope.state(
-            f"def output ({names} : Nat) : Nat :=\n"
-            f"  table.getD ({row}) 0 / {16**width} ^ ({count**last - 1} - ({column})) % {16**width}"
-        )
-        output = applied("output", _positions(self.inputs))
-        scope.state(f"def δ : Rule := fun {names} =>\n  states.getD ({output}) 0")
+        output = state_outputs(scope, rule.dense(), self.inputs)
+        scope.state(f"def δ : Rule := fun {' '.join(self.inputs)} =>\n  {output}")
         scope.file.include("table")
 
     def closed(self) -> list[str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 _has_flags: ContextVar[bool] = ContextVar("has_flags", default=False)
 _FLAG = re.compile(
@@ -63,6 +64,14 @@ class InputError(ValueError):
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line, self.column) if part)
         return f"{place}: {self.cause}" if place else self.cause
+
+
+class Unwritten(InputError):
+    """There is a verdict, which `result` holds, but a file that was asked for cannot be made."""
+
+    def __init__(self, cause: str, result: Any = None) -> None:
+        super().__init__(cause)
+        self.result = result
 
 
 class Undecided(Exception):

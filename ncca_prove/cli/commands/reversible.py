@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from ncca_prove.cli import common
+from ncca_prove.cli.lean import lean_option, showing_omissions
 from ncca_prove.cli.many import answer_rules, many_options
 from ncca_prove.runtime.errors import InputError
 
@@ -13,6 +14,7 @@ from ncca_prove.runtime.errors import InputError
 @click.argument("rules", metavar="RULE...", nargs=-1, required=True)
 @common.rule_options
 @click.option("-o", "--output", metavar="FILE", help="Write the inverse, as `convert` would.")
+@lean_option
 @many_options
 @common.timeout_option
 @common.json_option
@@ -28,7 +30,7 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
                ncca-prove reversible B3/S23
                ncca-prove reversible HPP.rule --states 16 -o inverse.npy
     """
-    from ncca_prove.api.reversible import reversible
+    from ncca_prove.api.reversible import answer_all, reversible
     from ncca_prove.formats.rules.lists import expand_rules
     from ncca_prove.report.text.reversible import gist
 
@@ -37,4 +39,5 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
             raise InputError(f"-o holds one inverse, and {number:,} rules were given")
         if options["scheduler"] is not None:
             raise InputError("-o cannot go with --scheduler: a worker would write the file")
-    return answer_rules(rules, reversible, gist, **options)
+    with showing_omissions():
+        return answer_rules(rules, reversible, gist, many=answer_all, **options)

@@ -1,6 +1,7 @@
 /-- A state for each cell<< g.cell_words >>. -/
 abbrev Config (α := Int) := << g.config_type >>
 
+<% if with_rules %>
 /-- A local rule gives a cell's next state from << g.lattice.arity >> inputs. -/
 abbrev Rule := << g.rule_type >>
 
@@ -16,6 +17,7 @@ def step (δ : Rule) (c : Config) : Config := fun << g.x >> =>
   << applied("δ", g.neighbourhoods("c")[0]) >>
 <% endif %>
 
+<% endif %>
 /-- The configuration lives on a torus of << g.each("{w}", " × ") >>. -/
 def Periodic {α} (<< g.w >> : Nat) (c : Config α) : Prop :=
   ∀ << g.x >>, << g.wraps("c") >>
@@ -24,6 +26,7 @@ def Periodic {α} (<< g.w >> : Nat) (c : Config α) : Prop :=
 def total (<< g.w >> : Nat) (c : Config) : Int :=
   << g.sums >> << g.period("c") >>
 
+<% if with_rules %>
 /-- On every torus, a step keeps the total of every configuration over Q. -/
 def Conserves (Q : States) (δ : Rule) : Prop :=
   ∀ << g.w >> c, Periodic << g.w >> c → (∀ << g.cell >>, Q (c << g.cell >>)) →
@@ -32,3 +35,4 @@ def Conserves (Q : States) (δ : Rule) : Prop :=
 /-- Inputs in Q give an output in Q. -/
 def Closed (Q : States) (δ : Rule) : Prop :=
   ∀ << g.inputs >> : Q, Q (δ << g.inputs >>)
+<% endif %>
