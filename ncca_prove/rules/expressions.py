@@ -16,6 +16,7 @@ from ncca_prove.runtime.limits import MAX_DIGITS
 MAX_SIZE = 20_000
 """Operations and operands, once helpers and sums are written out."""
 MAX_DEPTH = 100
+MAX_SHIFT = 1_024
 _TOO_LONG = 10**MAX_DIGITS
 
 T = TypeVar("T")
@@ -53,13 +54,27 @@ Expression: TypeAlias = Leaf | Operation
 def _divided(divide: Callable[[Array, Array], Array]) -> Callable[[Array, Array], Array]:
     """Both branches of a conditional are computed, so a zero divisor must give some value.
 
-    `division_by_zero` says where that value would have been used.
+    `fault` says where that value would have been used.
     """
     return lambda a, b: divide(a, np.where(b == 0, 1, b))
 
 
 def _truncated(a: Array, b: Array) -> Array:
     return np.where((a < 0) == (b < 0), abs(a) // abs(b), -(abs(a) // abs(b)))
+
+
+def _shifted(shift: Callable[[Array, Array], Array]) -> Callable[[Array, Array], Array]:
+    return lambda a, b: shift(a, np.where((b < 0) | (b > MAX_SHIFT), 0, b))
+
+
+def _looked_up(index: Array, *entries: Array) -> Array:
+    places = (index if index.dtype == object else index.astype(np.int64)) % len(entries)
+    if all(entry.shape == (1,) for entry in entries):
+        return np.concatenate(entries)[places.astype(np.intp)]
+    found = entries[0]
+    for place, entry in enumerate(entries):
+        found = np.where(places == place, entry, found)
+    return found
 
 
 def _chosen(test: Array, a: Array, b: Array) -> Array:
@@ -80,6 +95,13 @@ OPERATIONS: dict[str, Callable[..., Array]] = {
     "min": lambda *operands: reduce(np.minimum, operands),
     "max": lambda *operands: reduce(np.maximum, operands),
     "abs": abs,
+    "&": operator.and_,
+    "|": operator.or_,
+    "^": operator.xor,
+    "~": operator.invert,
+    "<<": _shifted(operator.lshift),
+    ">>": _shifted(operator.rshift),
+    "at": _looked_up,
     "<": _truth(operator.lt),
     "<=": _truth(operator.le),
     "==": _truth(operator.eq),
@@ -91,9 +113,16 @@ OPERATIONS: dict[str, Callable[..., Array]] = {
     "or": lambda a, b: _chosen(a, a, b),
     "if": _chosen,
 }
-"""On arrays of one type. A comparison is 1 or 0, and `trunc` divides towards 0."""
+"""On arrays of one type. A comparison is 1 or 0, and `trunc` divides towards 0.
+
+The operands of `at` are an index and then the entries of a list.
+"""
 COMPARISONS = ("<", "<=", "==", "!=", ">=", ">")
 DIVISIONS = ("//", "%", "trunc")
+BITWISE = ("&", "|", "^")
+SHIFTS = ("<<", ">>")
+_LAZY = ("if", "and", "or")
+"""These always evaluate their first operand, and the others only at need."""
 
 
 def operation(name: str, *operands: Expression) -> Expression:
@@ -105,8 +134,8 @@ def operation(name: str, *operands: Expression) -> Expression:
         operands = tuple(term for operand in operands for term in summands(operand)) or (0,)
     if name in ("+", "min", "max") and len(operands) == 1:
         return operands[0]
-    constants = [np.array([each], object) for each in operands if isinstance(each, int)]
-    if len(constants) == len(operands) and not (name in DIVISIONS and operands[1] == 0):
+    if all(isinstance(each, int) for each in operands) and _own_fault(name, operands) == 0:
+        constants = [np.array([each], object) for each in operands]
         if abs(value := int(OPERATIONS[name](*constants)[0])) >= _TOO_LONG:
             raise InputError(f"a number is longer than the limit of {MAX_DIGITS:,} digits")
         return value
@@ -166,27 +195,69 @@ def value(expression: Expression, inputs: Sequence[int] = ()) -> int:
     return int(evaluate(expression, [np.array([state], object) for state in inputs])[0])
 
 
-def division_by_zero(expression: Expression) -> Expression:
-    """Not 0 just where Python, which skips the branches that it does not need, would fail."""
+def fault(expression: Expression) -> Expression:
+    """Not 0 just where Python, which skips the branches that it does not need, would fail.
+
+    It fails on a divisor of 0, a negative shift, or an index outside its list. A shift past
+    MAX_SHIFT counts too.
+    """
     if not isinstance(expression, Operation):
         return 0
-    name, (first, *rest) = expression.name, expression.operands
-    faults = [division_by_zero(operand) for operand in expression.operands]
-    if name in DIVISIONS:
-        faults.append(operation("==", rest[0], 0))
-    elif name in ("if", "and", "or") and any(fault != 0 for fault in faults[1:]):
+    name, operands = expression.name, expression.operands
+    faults = [fault(operand) for operand in operands]
+    if name in _LAZY and any(each != 0 for each in faults[1:]):
         branches = {"if": faults[1:], "and": [faults[1], 0], "or": [0, faults[1]]}[name]
-        faults[1:] = [operation("if", first, *branches)]
-    return operation("+", *faults)
+        faults[1:] = [operation("if", operands[0], *branches)]
+    return operation("+", *faults, _own_fault(name, operands))
+
+
+def first_fault(expression: Expression, inputs: Sequence[int] = ()) -> str | None:
+    """What goes wrong at one filling of the inputs, in words that follow "the formula"."""
+    if not isinstance(expression, Operation) or not value(fault(expression), inputs):
+        return None
+    name, operands = expression.name, expression.operands
+    if name == "if":
+        operands = (operands[0], operands[1 if value(operands[0], inputs) else 2])
+    for operand in operands:
+        if cause := first_fault(operand, inputs):
+            return cause
+    if name == "at":
+        return f"looks up index {value(operands[0], inputs)} in a list of {len(operands) - 1}"
+    if name in SHIFTS:
+        is_negative = value(operands[1], inputs) < 0
+        amount = "a negative amount" if is_negative else f"more than the limit of {MAX_SHIFT:,}"
+        return f"shifts by {amount}"
+    return "divides by zero"
+
+
+def _own_fault(name: str, operands: Sequence[Expression]) -> Expression:
+    """Where an operation fails although its operands have values."""
+
+    def outside(number: Expression, low: int, high: int) -> Expression:
+        return operation("or", operation("<", number, low), operation(">", number, high))
+
+    if name in SHIFTS:
+        return outside(operands[1], 0, MAX_SHIFT)
+    if name == "at":
+        return outside(operands[0], 1 - len(operands), len(operands) - 2)
+    return operation("==", operands[1], 0) if name in DIVISIONS else 0
+
+
+def always_evaluates(expression: Expression, leaf: Leaf) -> bool:
+    """Whether the leaf occurs outside the branches that Python may skip."""
+    if not isinstance(expression, Operation):
+        return expression == leaf
+    operands = expression.operands[: 1 if expression.name in _LAZY else None]
+    return any(always_evaluates(operand, leaf) for operand in operands)
 
 
 def is_linear(expression: Expression) -> bool:
-    """Whether it multiplies and divides by constants only, a truth value counting as one."""
+    """Whether it multiplies, divides, shifts and masks by constants only, or by truth values."""
     for part in parts(expression):
         if isinstance(part, Operation):
-            if part.name in DIVISIONS and not isinstance(part.operands[1], int):
+            if part.name in (*DIVISIONS, *SHIFTS) and not isinstance(part.operands[1], int):
                 return False
-            if part.name == "*" and not any(
+            if part.name in ("*", *BITWISE) and not any(
                 isinstance(o, int) or is_truth(o) for o in part.operands
             ):
                 return False
@@ -200,6 +271,34 @@ def is_truth(expression: Expression) -> bool:
     return isinstance(expression, Operation) and expression.name in (*COMPARISONS, "not")
 
 
+def magnitude(expression: Expression, of_inputs: int | None) -> int | None:
+    """A bound on its absolute value, from one on every input's. None stands for no bound."""
+    if not isinstance(expression, Operation):
+        is_input = isinstance(expression, Input)
+        return abs(expression) if isinstance(expression, int) else of_inputs if is_input else None
+    name, operands = expression.name, expression.operands
+    masks = [each for each in operands if name == "&" and isinstance(each, int) and each >= 0]
+    if masks or is_truth(expression):
+        return min(masks, default=1)
+    deciding = operands[1:] if name in ("%", "if", "at") else operands
+    sizes = [magnitude(operand, of_inputs) for operand in deciding]
+    known = [size for size in sizes if size is not None]
+    return _size(name, known) if known == sizes else None
+
+
+def _size(name: str, sizes: Sequence[int]) -> int:
+    """A bound on an operation's absolute value, from those on its operands'."""
+    if name in (*COMPARISONS, "not"):
+        return 1
+    if name in BITWISE:
+        return 1 << max(sizes).bit_length()
+    if name == "<<":
+        return sizes[0] << min(sizes[1], MAX_SHIFT)
+    if name == "~":
+        return sizes[0] + 1
+    return sum(sizes) if name == "+" else math.prod(sizes) if name == "*" else max(sizes)
+
+
 def _largest(expression: Expression, sizes: Sequence[int]) -> int:
     """No part of the expression, nor any partial sum, is further from 0."""
 
@@ -211,10 +310,7 @@ def _largest(expression: Expression, sizes: Sequence[int]) -> int:
 
     def combine(name: str, *operands: int) -> int:
         nonlocal largest
-        size = (
-            sum(operands) if name == "+" else math.prod(operands) if name == "*" else max(operands)
-        )
-        largest = max(largest, size)
-        return 1 if name in (*COMPARISONS, "not") else size
+        largest = max(largest, *operands)
+        return _size(name, operands)
 
     return max(fold(expression, leaf, combine), largest)

@@ -13,6 +13,19 @@ States: TypeAlias = tuple[int, ...]
 StatesLike: TypeAlias = int | str | Iterable[int]
 
 
+def grouped_digits(text: str, *, in_list: bool = False) -> str | None:
+    """Why text such as `1,500` cannot be read, if it may be one number as well as two.
+
+    In a list that has no blanks, such as `0,100,200`, only a leading zero raises the doubt.
+    """
+    group = r"0[0-9]{2}" if in_list else r"[0-9]{3}"
+    found = re.search(rf"(?<![\w])[1-9][0-9]{{0,2}}(,{group})+(?![0-9])", text)
+    return found and (
+        f"{found[0]} could be one number or several; "
+        f"write {found[0].replace(',', '')}, or put a blank after the comma"
+    )
+
+
 def parse_integer(text: str) -> int:
     """A decimal integer, with an ASCII or Unicode sign."""
     clean = text.strip().replace("−", "-")

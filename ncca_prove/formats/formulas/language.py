@@ -5,6 +5,7 @@ Nothing is ever compiled or evaluated by Python.
 
 import ast
 import keyword
+import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Mapping
@@ -14,6 +15,7 @@ from functools import reduce
 from itertools import pairwise
 from typing import TypeAlias
 
+from ncca_prove.formats.formulas.spelling import regrouped, slips
 from ncca_prove.rules.expressions import (
     MAX_DEPTH,
     MAX_SIZE,
@@ -21,6 +23,8 @@ from ncca_prove.rules.expressions import (
     Leaf,
     Operation,
     Parameter,
+    always_evaluates,
+    fault,
     operation,
     substituted,
     too_long,
@@ -33,7 +37,17 @@ MAX_CHARACTERS = 20_000
 NEIGHBOURS = ("neighbours", "neighbors")
 FUNCTIONS = ("min", "max", "abs", "sum", "trunc", "floor")
 
-_ARITHMETIC = {ast.Mult: "*", ast.FloorDiv: "//", ast.Mod: "%"}
+_ARITHMETIC = {
+    ast.Mult: "*",
+    ast.FloorDiv: "//",
+    ast.Mod: "%",
+    ast.BitAnd: "&",
+    ast.BitOr: "|",
+    ast.BitXor: "^",
+    ast.LShift: "<<",
+    ast.RShift: ">>",
+}
+_UNARY = {ast.USub: "neg", ast.Not: "not", ast.Invert: "~"}
 _COMPARISONS = {
     ast.Lt: "<",
     ast.LtE: "<=",
@@ -45,14 +59,13 @@ _COMPARISONS = {
 _ADVICE: dict[type[ast.AST], str] = {
     ast.Div: "/ would give a fraction; write a // b, floor(a / b) or trunc(a / b)",
     ast.Pow: "there are no powers; write x * x",
-    ast.BitXor: "there are no powers or bitwise operations; write x * x, or (a + b) % 2",
-    ast.BitAnd: "there are no bitwise operations; write and",
-    ast.BitOr: "there are no bitwise operations; write or",
 }
 _SIGNS = str.maketrans({"−": "-", "\xa0": " ", "\t": " "})
 
 Locate: TypeAlias = Callable[[int], tuple[int | None, int | None]]
 """From a position in a formula to its line and column in the user's file."""
+Entries: TypeAlias = tuple["Expression | Entries", ...]
+"""A list, which may hold lists. It lasts only until it is looked up in."""
 
 
 @dataclass(frozen=True)
@@ -62,15 +75,25 @@ class Helper:
     arguments: tuple[Parameter, ...]
     body: Expression
 
+    def applied(self, operands: list[Expression]) -> Expression:
+        """Python evaluates arguments first, so one that can fail stays, as a term `0 * it`."""
+        values: dict[Leaf, Expression] = dict(zip(self.arguments, operands, strict=True))
+        kept = [
+            operation("*", 0, operand)
+            for argument, operand in values.items()
+            if fault(operand) != 0 and not always_evaluates(self.body, argument)
+        ]
+        return operation("+", *kept, substituted(self.body, values))
+
 
 @dataclass(frozen=True)
 class Scope:
     """What the names in a formula mean."""
 
-    names: Mapping[str, Expression | Helper]
+    names: Mapping[str, Expression | Entries | Helper]
     neighbours: tuple[Expression, ...] | None = None
 
-    def extended(self, name: str, meaning: Expression | Helper) -> "Scope":
+    def extended(self, name: str, meaning: Expression | Entries | Helper) -> "Scope":
         """With one more name, which hides any earlier meaning."""
         return replace(self, names={**self.names, name: meaning})
 
@@ -94,7 +117,7 @@ def read_expression(text: str, scope: Scope, locate: Locate) -> Expression:
 
 
 def read_definition(text: str, scope: Scope, locate: Locate) -> Scope:
-    """The scope with `room(s) = L - s` or `crowd = sum(neighbours)` added."""
+    """The scope with `room(s) = L - s`, `crowd = sum(neighbours)` or `mass = [0, 1, 1]` added."""
     head, equals, body = text.partition("=")
     name, bracket, listed = head.strip().partition("(")
     if not equals or body.startswith("=") or (bracket and not listed.endswith(")")):
@@ -106,33 +129,50 @@ def read_definition(text: str, scope: Scope, locate: Locate) -> Scope:
     except InputError as error:
         raise InputError(error.cause, None, *locate(0)) from None
     inner = replace(scope, names={**scope.names, **arguments})
-    meaning = read_expression(body, inner, lambda at: locate(at + len(head) + 1))
-    return scope.extended(name, Helper(tuple(arguments.values()), meaning) if bracket else meaning)
+    reader = _Reader(body, lambda at: locate(at + len(head) + 1))
+    if not bracket:
+        return scope.extended(name, reader.entry(reader.tree(), inner))
+    meaning = reader.expression(reader.tree(), inner)
+    return scope.extended(name, Helper(tuple(arguments.values()), meaning))
 
 
 class _Reader:
     def __init__(self, text: str, locate: Locate) -> None:
-        # In brackets a formula may take several lines, and begin with a space.
-        self._lines = f"(\n{text.translate(_SIGNS)}\n)".replace("\r", " ").split("\n")
         self._text, self._locate, self._depth, self._visits = text, locate, 0, 0
 
     def tree(self) -> ast.expr:
         if len(self._text) > MAX_CHARACTERS:
             raise self._at(0, f"the formula is longer than the limit of {MAX_CHARACTERS:,} letters")
-        self._check_brackets()
+        plain = self._text.translate(_SIGNS).replace("\r", " ")
+        for place, cause in slips(plain):
+            raise self._at(place, cause)
+        plain, self._origins = regrouped(plain)
+        # In brackets a formula may take several lines, and begin with a space.
+        self._lines = f"(\n{plain}\n)".split("\n")
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("error")
                 return ast.parse("\n".join(self._lines), mode="eval").body
         except SyntaxError as error:
             place = self._position(error.lineno or 1, (error.offset or 1) - 1)
-            raise self._at(place, f"cannot read the formula: {error.msg[:120]}") from None
+            cause = error.msg[:120]
+            if sign := re.search(r"(?<![<>=!:])=(?!=)", self._text.partition("#")[0]):
+                place, cause = sign.start(), "a comparison is written =="
+            raise self._at(place, f"cannot read the formula: {cause}") from None
         except (RecursionError, MemoryError):
             raise self._too_deep(0) from None
         except ValueError:
             raise self._at(0, "the formula holds a character that is not text") from None
 
     def expression(self, node: ast.expr, scope: Scope) -> Expression:
+        if isinstance(found := self.entry(node, scope), tuple):
+            cause = "a list is only for look-up, as in [0, 2, 1][c] or c in [1, 2]"
+            if isinstance(node, ast.Tuple):
+                cause = "a comma cannot stand here; give each condition whole, and join them by and"
+            raise self._error(node.elts[0] if isinstance(node, ast.Tuple) else node, cause)
+        return found
+
+    def entry(self, node: ast.expr, scope: Scope) -> Expression | Entries:
         self._depth += 1
         self._visits += 1
         try:
@@ -152,7 +192,7 @@ class _Reader:
             raise self._error(node, too_long().cause)
         return found
 
-    def _meaning(self, node: ast.expr, scope: Scope) -> Expression:
+    def _meaning(self, node: ast.expr, scope: Scope) -> Expression | Entries:
         def of(*nodes: ast.expr) -> list[Expression]:
             return [self.expression(each, scope) for each in nodes]
 
@@ -171,8 +211,16 @@ class _Reader:
                 return operation(_ARITHMETIC[type(op)], *of(left, right))
             case ast.UnaryOp(ast.UAdd(), operand):
                 return self.expression(operand, scope)
-            case ast.UnaryOp(ast.USub() | ast.Not() as op, operand):
-                return operation("neg" if isinstance(op, ast.USub) else "not", *of(operand))
+            case ast.UnaryOp(sign, operand):
+                return operation(_UNARY[type(sign)], *of(operand))
+            case ast.List(entries) | ast.Tuple(entries) if entries:
+                return _within_size(tuple(self.entry(each, scope) for each in entries))
+            case ast.Subscript(listed, index) if not isinstance(index, ast.Slice):
+                return _at(self.expression(index, scope), self._list(listed, scope))
+            case ast.Compare(left, [ast.In() | ast.NotIn() as test], [listed]):
+                sought, among = self.expression(left, scope), _numbers(self._list(listed, scope))
+                found = operation("max", *(operation("==", sought, each) for each in among))
+                return operation("!=" if isinstance(test, ast.In) else "==", found, 0)
             case ast.BoolOp(op, operands):
                 return _chain("and" if isinstance(op, ast.And) else "or", of(*operands))
             case ast.Compare(left, ops, others) if all(type(op) in _COMPARISONS for op in ops):
@@ -190,6 +238,11 @@ class _Reader:
             raise InputError("the formula is empty")
         written = ast.get_source_segment("\n".join(self._lines), node)
         raise InputError(f"{quoted(written, 40)} is not in the formula language")
+
+    def _list(self, node: ast.expr, scope: Scope) -> Entries:
+        if not isinstance(found := self.entry(node, scope), tuple):
+            raise self._error(node, "this is a number, where a list such as [0, 2, 1] is needed")
+        return found
 
     def _sum(self, node: ast.expr, scope: Scope) -> Expression:
         """A long sum is a deep tree, but is no nesting."""
@@ -221,10 +274,7 @@ class _Reader:
             top, bottom = self._fraction(arguments[0], scope)
             return top if bottom == 1 else operation("//" if name == "floor" else name, top, bottom)
         operands = [self.expression(argument, scope) for argument in arguments]
-        if helper is None:
-            return operation(name, *operands)
-        values: dict[Leaf, Expression] = dict(zip(helper.arguments, operands, strict=True))
-        return substituted(helper.body, values)
+        return operation(name, *operands) if helper is None else helper.applied(operands)
 
     def _over_neighbours(self, name: str, node: ast.expr, scope: Scope) -> list[Expression]:
         match node:
@@ -267,7 +317,7 @@ class _Reader:
                 return operation("+", _product(a, d), _product(other, b)), _product(b, d)
         return self.expression(node, scope), 1
 
-    def _look_up(self, name: str, scope: Scope) -> Expression | Helper:
+    def _look_up(self, name: str, scope: Scope) -> Expression | Entries | Helper:
         if name in scope.names:
             return scope.names[name]
         if name in (*NEIGHBOURS, *FUNCTIONS):
@@ -283,25 +333,10 @@ class _Reader:
             raise InputError("only the formula for the next state can see all the neighbours")
         return scope.neighbours
 
-    def _check_brackets(self) -> None:
-        """Or `a) + (b` would pass, inside the brackets that are added."""
-        opened, is_comment = [], False
-        for place, letter in enumerate(self._text):
-            is_comment = letter == "#" or (is_comment and letter != "\n")
-            if letter == "(" and not is_comment:
-                opened.append(place)
-                if len(opened) > MAX_DEPTH:
-                    raise self._too_deep(place)
-            elif letter == ")" and not is_comment:
-                if not opened:
-                    raise self._at(place, "this ) closes no bracket")
-                opened.pop()
-        if opened:
-            raise self._at(opened[-1], "this ( is never closed")
-
     def _position(self, line: int, column: int) -> int:
         before = sum(len(each) + 1 for each in self._lines[1 : line - 1])
-        return 0 if line == 1 else min(before + column, len(self._text))
+        place = 0 if line == 1 else before + column
+        return self._origins[place] if place < len(self._origins) else len(self._text)
 
     def _start(self, node: ast.expr) -> int:
         # The parser counts bytes.
@@ -316,6 +351,31 @@ class _Reader:
 
     def _at(self, place: int, cause: str) -> InputError:
         return InputError(cause, None, *self._locate(place))
+
+
+def _at(index: Expression, entries: Entries) -> Expression | Entries:
+    """A row of a list of lists is the list of its look-ups in each column."""
+    rows = [entry for entry in entries if isinstance(entry, tuple)]
+    if len(rows) == len(entries) and len(set(map(len, rows))) == 1:
+        return tuple(_at(index, column) for column in zip(*rows, strict=True))
+    return operation("at", index, *_numbers(entries))
+
+
+def _within_size(entries: Entries) -> Entries:
+    """Lists of lists that have names could double at each definition."""
+    waiting: list[Expression | Entries] = [entries]
+    for entry in waiting:
+        waiting += entry if isinstance(entry, tuple) else ()
+        if len(waiting) > MAX_SIZE:
+            raise too_long()
+    return entries
+
+
+def _numbers(entries: Entries) -> list[Expression]:
+    numbers = [entry for entry in entries if not isinstance(entry, tuple)]
+    if len(numbers) < len(entries):
+        raise InputError("a list holds numbers, or for look-up it holds lists of one length")
+    return numbers
 
 
 def _chain(name: str, operands: list[Expression]) -> Expression:

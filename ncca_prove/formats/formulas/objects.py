@@ -24,7 +24,7 @@ from ncca_prove.rules.expressions import (
     Expression,
     Input,
     Parameter,
-    division_by_zero,
+    fault,
     operation,
     substituted,
 )
@@ -218,8 +218,9 @@ def _interval(text: str, scope: Scope, place: Locate) -> Interval:
 
 def _of_parameters(text: str, scope: Scope, place: Locate) -> Expression:
     expression = read_expression(text, scope, place)
-    if division_by_zero(expression) != 0:
-        raise InputError("here a divisor must be a number other than 0", None, *place(0))
+    if fault(expression) != 0:
+        cause = "here a divisor must be a number other than 0, and a shift or index one in range"
+        raise InputError(cause, None, *place(0))
     return expression
 
 

@@ -16,8 +16,9 @@ from ncca_prove.laws.families.formula_questions import Example, Question
 from ncca_prove.rules.expressions import (
     Expression,
     Input,
-    division_by_zero,
     evaluate,
+    fault,
+    first_fault,
     is_linear,
     operation,
     substituted,
@@ -62,8 +63,8 @@ def check_closed(formula: Formula) -> None:
     rule, inputs = formula.with_settings(example.parameters), _filled(formula, example.states)
     settings = ", ".join(f"{name} = {number}" for name, number in rule.settings.items())
     where = f"{f'with {settings}, ' * bool(settings)}the inputs {listed(inputs)}"
-    if value(division_by_zero(rule.next), inputs):
-        raise InputError(f"the formula divides by zero: {where} make it do so")
+    if cause := first_fault(rule.next, inputs):
+        raise InputError(f"the formula {cause}: {where} make it do so")
     if value(rule.is_state(output := value(rule.next, inputs))):
         raise InternalError(f"z3 says that the rule is not closed, but {where} give {output}")
     raise InputError(f"the rule is not closed: {where} give {output}, which is not a state")
@@ -115,10 +116,10 @@ def is_ever(formula: Formula, condition: Expression) -> bool:
 
 
 def closure(formula: Formula) -> Question:
-    """Is there an entry that divides by zero, or whose output is not a state?"""
-    fault, count = _escape(formula)
+    """Is there an entry that has no value, or whose output is not a state?"""
+    escape, count = _escape(formula)
     question = Question(formula, count)
-    question.require(question.truth(fault))
+    question.require(question.truth(escape))
     return question
 
 
@@ -150,14 +151,14 @@ def _windows(formula: Formula) -> list[tuple[Cell, ...]]:
 def _escape(formula: Formula) -> tuple[Expression, int]:
     """What is not 0 at an entry that is at fault, and of how many states."""
     output, count = formula.next, formula.lattice.arity
-    division = division_by_zero(formula.expression)
+    failure = fault(formula.expression)
     if formula.is_flow and not formula.listed:
         # In an interval only the extremes matter, and they come when all neighbours agree.
         gain = operation("*", formula.lattice.degree, formula.expression)
         output, count = operation("+", Input(0), gain), 2
     elif formula.is_flow:
-        division = division_by_zero(output)
-    return operation("or", division, operation("not", formula.is_state(output))), count
+        failure = fault(output)
+    return operation("or", failure, operation("not", formula.is_state(output))), count
 
 
 def _filled(formula: Formula, states: list[int]) -> list[int]:
@@ -173,14 +174,14 @@ def _is_small(formula: Formula) -> bool:
 
 
 def _small_escape(formula: Formula) -> Example | None:
-    fault, count = _escape(formula)
+    escape, count = _escape(formula)
     states = np.array(formula.states, object)
     inner = next(
         n for n in range(count, -1, -1) if len(states) ** n <= max(SMALL_TABLE, len(states))
     )
     for prefix in product(formula.states, repeat=count - inner):
         check_time()
-        faults = evaluate(fault, [*np.array(prefix, object)[:, None], *np.ix_(*[states] * inner)])
+        faults = evaluate(escape, [*np.array(prefix, object)[:, None], *np.ix_(*[states] * inner)])
         if faults.any():
             shape = (len(states),) * inner
             place = np.unravel_index(np.broadcast_to(faults != 0, shape).argmax(), shape)

@@ -7,12 +7,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ncca_prove.rules.expressions import (
+    BITWISE,
     COMPARISONS,
+    MAX_SHIFT,
+    SHIFTS,
     Expression,
     Input,
     Operation,
     Parameter,
     is_truth,
+    magnitude,
 )
 from ncca_prove.rules.formula import Formula
 from ncca_prove.runtime import smt
@@ -38,6 +42,8 @@ class Question:
 
     def __init__(self, formula: Formula, states: int, quiescent: int | None = None) -> None:
         self._parameters = {name: f"p{i}" for i, name in enumerate(formula.parameters)}
+        ends = [abs(end) for end in formula.interval if isinstance(end, int)]
+        self._largest_state = max(ends) if len(ends) == 2 else None
         self.variables = [f"x{i}" for i in range(states)]
         self.background = self.term(formula.background(quiescent))
         constants = (*self._parameters.values(), *self.variables)
@@ -63,7 +69,12 @@ class Question:
             for flag, other in (operands, operands[::-1]):
                 if is_truth(flag):
                     return f"(ite {self.truth(flag)} {self.term(other)} 0)"
-        return _applied(name, [*map(self.term, operands)], operands[-1])
+        terms = [*map(self.term, operands)]
+        if name in BITWISE:
+            return _bitwise(name, terms, [magnitude(x, self._largest_state) for x in operands])
+        if name in SHIFTS:
+            return _shifted(name, terms, operands[1], magnitude(operands[1], self._largest_state))
+        return _applied(name, terms, operands[-1])
 
     def truth(self, expression: Expression) -> str:
         """That it is not 0."""
@@ -139,6 +150,38 @@ def _shrink(text: str, best: dict[str, int], sizes: Sequence[str]) -> None:
         pass
 
 
+def _bitwise(name: str, operands: list[str], bounds: list[int | None]) -> str:
+    """With −2ⁿ ≤ a < 2ⁿ, a & b is their n low bits in common, and b's others too if a < 0."""
+    bounded = [(bound, i) for i, bound in enumerate(bounds) if bound is not None]
+    if not bounded:
+        raise Undecided(f"z3 needs a bound on one side of {name}; give finitely many states")
+    bound, i = min(bounded)
+    top = 1 << bound.bit_length()
+    bits = [
+        f"(ite (= 1 (mod (div a {bit}) 2) (mod (div b {bit}) 2)) {bit} 0)"
+        for bit in (1 << n for n in range(bound.bit_length()))
+    ]
+    both = smt.joined("+", [*bits, f"(ite (< a 0) (- b (mod b {top})) 0)"])
+    body = {"&": both, "|": f"(- (+ a b) {both})", "^": f"(- (+ a b) (* 2 {both}))"}[name]
+    return f"(let ((a {operands[i]}) (b {operands[1 - i]})) {body})"
+
+
+def _shifted(name: str, operands: list[str], amount: Expression, bound: int | None) -> str:
+    """A case for each amount. One that is out of range is a fault, where any value will do."""
+    most = MAX_SHIFT if bound is None else min(bound, MAX_SHIFT)
+    amounts = [most] if isinstance(amount, int) else range(most + 1)
+    cases = [f"(* {1 << n} a)" if name == "<<" else f"(div a {1 << n})" for n in amounts]
+    return f"(let ((a {operands[0]}) (b {operands[1]})) {_case(cases)})"
+
+
+def _case(cases: Sequence[str], first: int = 0) -> str:
+    """The one whose number is b, by bisection."""
+    if not (half := len(cases) // 2):
+        return cases[0]
+    lower, upper = _case(cases[:half], first), _case(cases[half:], first + half)
+    return f"(ite (< b {first + half}) {lower} {upper})"
+
+
 def _applied(name: str, operands: list[str], last: Expression) -> str:
     """SMT-LIB's `div` and `mod` are Python's where the divisor is positive."""
     if name in ("min", "max"):
@@ -148,6 +191,12 @@ def _applied(name: str, operands: list[str], last: Expression) -> str:
         return operands[0]
     if name in ("+", "*", "neg", "abs"):
         return f"({'-' if name == 'neg' else name} {' '.join(operands)})"
+    if name == "~":
+        return f"(- (- 1) {operands[0]})"
+    if name == "at":
+        index, *entries = operands
+        place = f"(let ((a {index})) (ite (< a 0) (+ a {len(entries)}) a))"
+        return f"(let ((b {place})) {_case(entries)})"
     a, b = "a", "b"
     if name in ("and", "or"):
         body = "(ite (= a 0) a b)" if name == "and" else "(ite (= a 0) b a)"

@@ -13,8 +13,7 @@ from ncca_prove.rules.expressions import (
 )
 
 _RELATIONS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">"}
-
-
+_ON_BITS = {"&": r"\mathbin{\&}", "|": r"\mathbin{|}", "^": r"\oplus", "<<": r"\ll", ">>": r"\gg"}
 _COMMA = ",\\allowbreak "
 
 
@@ -46,8 +45,13 @@ def typeset(expression: Expression, names: Sequence[str], within: int = 0) -> La
         binding, text = BINDING["*"], r" \cdot ".join(tight)
     elif name == "neg":
         binding, text = BINDING["+"], f"-{tight[0]}"
-    elif name == "%":
-        text = "(" + r" \bmod ".join(typeset(operand, names, ATOM) for operand in operands) + ")"
+    elif name == "%" or name in _ON_BITS:
+        sign = _ON_BITS.get(name, r"\bmod")
+        text = "(" + f" {sign} ".join(typeset(operand, names, ATOM) for operand in operands) + ")"
+    elif name == "~":
+        text = rf"{{\sim}}{typeset(operands[0], names, ATOM)}"
+    elif name == "at":
+        text = f"({_COMMA.join(loose[1:])})_{{{loose[0]}}}"
     elif name in ("//", "trunc"):
         ratio = f"{tight[0]} / {typeset(operands[1], names, ATOM)}"
         text = rf"\lfloor {ratio} \rfloor" if name == "//" else rf"\operatorname{{trunc}}({ratio})"

@@ -12,9 +12,9 @@ from ncca_prove.rules.expressions import (
 from ncca_prove.rules.formula import Formula
 from ncca_prove.rules.states import format_states
 
-BINDING = {"if": 0, "or": 1, "and": 2, "not": 3, "+": 5, "*": 6, "//": 6, "%": 6, "neg": 7}
-BINDING |= dict.fromkeys(COMPARISONS, 4)
-ATOM = 9
+_LEVELS = ("if", "or", "and", "not", " ".join(COMPARISONS), "|", "^", "&", "<< >>", "+", "* // %")
+BINDING = {name: i for i, level in enumerate((*_LEVELS, "neg ~")) for name in level.split()}
+ATOM = BINDING["neg"] + 2
 
 
 def typed(expression: Expression, names: Sequence[str], within: int = 0) -> str:
@@ -31,10 +31,13 @@ def typed(expression: Expression, names: Sequence[str], within: int = 0) -> str:
         )
     elif name == "if":
         text = f"{tight[1]} if {tight[0]} else {typed(operands[2], names)}"
-    elif name in ("neg", "not"):
-        text = ("-" if name == "neg" else "not ") + tight[0]
+    elif name in ("neg", "not", "~"):
+        text = {"neg": "-", "not": "not ", "~": "~"}[name] + tight[0]
     elif name == "trunc":
-        text = f"trunc({' / '.join(typed(operand, names, 7) for operand in operands)})"
+        text = f"trunc({' / '.join(typed(operand, names, BINDING['neg']) for operand in operands)})"
+    elif name == "at":
+        index, *entries = (typed(operand, names) for operand in operands)
+        text = f"[{', '.join(entries)}][{index}]"
     elif binding == ATOM:
         text = f"{name}({', '.join(typed(operand, names) for operand in operands)})"
     else:
