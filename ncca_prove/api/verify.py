@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from ncca_prove.api.lean import write_lean
 from ncca_prove.api.many import Progress, answer_each
 from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs, write_file
@@ -24,7 +25,7 @@ from ncca_prove.report.words.verify import quantity
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
-from ncca_prove.runtime.errors import InputError, located
+from ncca_prove.runtime.errors import located
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -54,10 +55,7 @@ class VerifyResult(Verification, Result):
 
     def to_lean(self) -> str:
         """The statement and its proof, for Lean 4."""
-        from ncca_prove.lean.verify import verify_lean
-
-        _check_lean_modulus(self.modulus)
-        return verify_lean([self])
+        return _lean([self])
 
     def _repr_latex_(self) -> str:
         from ncca_prove.report.latex.verify import verify_formula
@@ -99,16 +97,11 @@ def verify(
     Raises InputError for bad input, and Undecided after `timeout` seconds.
     """
     check_engine(engine)
-    _check_lean_modulus(lean and modulus)
     _check_reports(latex, fragment, lean, picture, [place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
         options = Options(lattice, symmetry, states, order, set)
         loaded = read_rule(rule, options, family=True)
         check_outputs([latex, lean, picture], [loaded.lattice])
-        if lean:
-            from ncca_prove.lean.verify import check_lean_size
-
-            check_lean_size(loaded, is_weighted=weights is not None)
         findings = decide(loaded, weights=weights, engine=engine, modulus=modulus)
         if findings.witness:
             findings = _with_hints(findings, options)
@@ -150,7 +143,6 @@ def verify_many(
     """
     check_engine(options.get("engine", "auto"))
     parse_modulus(options.get("modulus"))
-    _check_lean_modulus(lean and options.get("modulus"))
     rules = expand_rules(rules)
     _check_reports(
         latex,
@@ -195,9 +187,10 @@ def _with_hints(findings: Verification, options: Options) -> Verification:
     return replace(findings, rule=rule) if hints else findings
 
 
-def _check_lean_modulus(modulus: object) -> None:
-    if modulus:
-        raise InputError("conservation modulo a number is not exported to Lean")
+def _lean(results: Sequence[Verification], unanswered: Sequence[str] = ()) -> str:
+    from ncca_prove.lean.verify import verify_lean
+
+    return verify_lean(results, unanswered)
 
 
 def _check_reports(
@@ -235,7 +228,4 @@ def _write_reports(
         from ncca_prove.report.pictures.verify import verify_panels
 
         write_file(picture, panels_bytes(verify_panels(results), picture_suffix(picture)))
-    if lean is not None:
-        from ncca_prove.lean.verify import verify_lean
-
-        write_file(lean, verify_lean(results, unanswered))
+    write_lean(lean, _lean, results, unanswered)

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from ncca_prove.laws.currents.formula_currents import FormulaCurrent
 from ncca_prove.laws.decision import Verification
-from ncca_prove.lean.document import LeanFile, Scope
+from ncca_prove.lean.document import LeanFile, Scope, export_each
 from ncca_prove.lean.formulas import (
     StatedFormula,
     check_formula_size,
@@ -20,7 +19,6 @@ from ncca_prove.lean.rules import (
 )
 from ncca_prove.lean.source import comment, listed
 from ncca_prove.lean.witnesses import refutation
-from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.formula import Formula, FormulaRule
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError
@@ -29,44 +27,24 @@ CLOSED = "IsClosed", "No output leaves the states."
 CONSERVING = "IsConserving", "The rule conserves number."
 
 
-def check_lean_size(rule: Rule, *, is_weighted: bool = False) -> None:
-    """Refuse at once a rule that is too large for `verify_lean`."""
-    if isinstance(rule, BlockRule):
-        raise InputError(f"{rule.name} is a block rule, and those are not exported to Lean")
-    if formula := _as_formula(rule, is_weighted):
-        check_formula_size(formula)
-    else:
-        check_size(rule, is_weighted=is_weighted)
-
-
 def verify_lean(results: Sequence[Verification], unanswered: Sequence[str] = ()) -> str:
-    """A namespace for each rule, with the results `IsClosed` and `IsConserving`.
-
-    One rule that cannot be exported is refused. Among several it is left out, as are the
-    `unanswered`, which have no verdict.
-    """
+    """A namespace for each rule, with the results `IsClosed` and `IsConserving`."""
     file = LeanFile("Whether each rule below is closed, and conserves number.")
-    for name in unanswered:
-        file.omit(f"{name}: it has no verdict")
-    for result in results:
-        try:
-            if result.modulus:
-                raise InputError("conservation modulo a number is not exported to Lean")
-            check_lean_size(result.rule, is_weighted=bool(result.weights))
-            formula = _as_formula(result.rule, bool(result.weights))
-            currents = provable_currents(formula) if formula and not result.witness else None
-        except InputError as error:
-            if len(results) + len(unanswered) == 1:
-                raise
-            file.omit(f"{result.rule.name}: {error.cause}")
-            continue
-        scope = file.on(result.rule.lattice).inner("Given")
-        scope.state(f"/-! The rule {comment(result.rule.name)}. -/")
-        if formula:
-            _write_formula(scope, formula, currents, result)
-        else:
-            _write_rule(scope, result)
-    return file.text()
+    return export_each(file, results, unanswered, _write)
+
+
+def _write(file: LeanFile, result: Verification) -> None:
+    if result.modulus:
+        raise InputError("conservation modulo a number is not exported to Lean")
+    rule = result.rule.local("Lean")
+    scope = file.on(rule.lattice).inner("Given")
+    scope.state(f"/-! The rule {comment(rule.name)}. -/")
+    if formula := _as_formula(rule, bool(result.weights)):
+        check_formula_size(formula)
+        _write_formula(scope, formula, result)
+    else:
+        check_size(rule, is_weighted=bool(result.weights))
+        _write_rule(scope, result)
 
 
 def _as_formula(rule: Rule, is_weighted: bool) -> Formula | None:
@@ -89,9 +67,7 @@ def _write_rule(scope: Scope, result: Verification) -> None:
     scope.conclude(closed, stated.closed())
 
 
-def _write_formula(
-    scope: Scope, formula: Formula, currents: Sequence[FormulaCurrent] | None, result: Verification
-) -> None:
+def _write_formula(scope: Scope, formula: Formula, result: Verification) -> None:
     stated, name = StatedFormula(scope, formula), result.rule.name
     if is_provable(formula):
         scope.conclude(scope.claim(*CLOSED, stated.statement("Closed")), stated.closed())
@@ -102,7 +78,7 @@ def _write_formula(
         tactics = stated.instance([result.parameters[each] for each in formula.parameters])
         tactics += refutation(scope, rule, result.witness)
     else:
-        tactics = stated.conserves(currents)
+        tactics = stated.conserves(provable_currents(formula))
     claim = scope.claim(*CONSERVING, stated.statement("Conserves"))
     scope.conclude(claim, tactics, holds=not result.witness)
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ncca_prove import InputError, check, simulate, theorem, verify
 from ncca_prove.lean import LeftOut
 from ncca_prove.lean.source import as_written, comment, identifier
-from ncca_prove.lean.verify import check_lean_size, verify_lean
+from ncca_prove.lean.verify import verify_lean
 from tests.helpers.large_rules import traffic_table
 from tests.helpers.support import cli
 
@@ -86,8 +86,9 @@ def test_verify_writes_one_file_for_all_its_rules(tmp_path):
 
 
 def test_what_is_too_large_is_refused(tmp_path):
-    with pytest.raises(InputError, match="limit is a table of 100,000 entries"):
-        check_lean_size(traffic_table("hex", 6))
+    with pytest.raises(InputError, match="limit is a table of 100,000 entries") as refusal:
+        verify(traffic_table("hex", 6), engine="table", lean=tmp_path / "out.lean")
+    assert refusal.value.result.verdict == "proved"
     with pytest.raises(InputError, match="for Lean"):
         simulate(traffic_table("hex", 4), "tri", lean=tmp_path / "out.lean")
     assert not (tmp_path / "out.lean").exists()
