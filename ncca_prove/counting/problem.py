@@ -94,6 +94,8 @@ def whole_problem(system: System, required: Iterable[Requirement] = ()) -> Probl
         if not has_repeats and (form.scale > 1 or top >= len(system.values)):
             # The plain row above stays too, because only plain rows merge with their parallels.
             words += _row(form, 0, top, has_gaps=True)
+    for form in system.bounds:
+        words += _row(form, 0, form.constant + top * sum(abs(c) for _, c in form.terms))
     # Each further variable has the weight that the free entries give it.
     for variable in range(system.dimension, len(system.variables)):
         form = system.forms[system.variables[variable]]

@@ -34,6 +34,15 @@ class Question:
                 "--classes cannot go with --require: the rules of one class differ in their "
                 "entries, so some would have the required ones and others not"
             )
+        if self.system.never and self.reversible:
+            raise InputError(
+                "--never cannot go with --reversible: a reversible rule permutes the patterns of a "
+                "ring, so if its total moves only one way, it conserves; leave out --never"
+            )
+        if self.system.never and self.classes:
+            raise InputError("--never cannot go with --classes")
+        if self.system.period > 1 and (self.classes or self.reversible or self.required):
+            raise InputError("--period cannot go with --classes, --reversible or --require")
 
     @cached_property
     def group(self) -> Group:
@@ -57,7 +66,7 @@ class Question:
         """That of the first task, if it is to be counted by extremes."""
         if self.required or self.reversible or self.system.dimension < LEAST_DIMENSION_FOR_EXTREMES:
             return None
-        return shape_of(self.system)
+        return None if self.system.never or self.system.period > 1 else shape_of(self.system)
 
     def terms(self, is_folded: bool = True) -> int:
         """The length of the first task's series, or 0 if it has none."""

@@ -62,6 +62,12 @@ class System:
     """The weight of one entry of each orbit."""
     whole: tuple[int, ...]
     """The domains before anything is known, as bit masks over `values`."""
+    period: int = 1
+    """If more than 1, the rules are non-uniform, and an entry begins with its place."""
+    never: str | None = None
+    """`gains` or `loses`, if the total may move the other way."""
+    bounds: tuple[Form, ...] = ()
+    """Forms that must not be negative."""
 
     @property
     def has_repeats(self) -> bool:
@@ -84,10 +90,7 @@ class System:
 
 def build_system(space: RuleSpace) -> System:
     """The constraints that keep every output of a conserving rule among the states."""
-    weighed = sorted(zip(space.weights or space.states, space.states, strict=True))
-    weights, states = zip(*weighed, strict=True)
-    step = math.gcd(*(weight - weights[0] for weight in weights)) or 1
-    values = tuple((weight - weights[0]) // step for weight in weights)
+    values, states = scaled_weights(space)
     _check_size(space, values)
     # The balances do not depend on what the states are called, only their constants do.
     scaled = RuleSpace(space.lattice, space.symmetry, tuple(range(len(values))), values)
@@ -110,6 +113,22 @@ def build_system(space: RuleSpace) -> System:
     return system_from(space, values, states, free, outputs, choices)
 
 
+def scaled_weights(space: RuleSpace) -> tuple[tuple[int, ...], States]:
+    """The `values` and `states` of a system."""
+    weighed = sorted(zip(space.weights or space.states, space.states, strict=True))
+    weights, states = zip(*weighed, strict=True)
+    step = math.gcd(*(weight - weights[0] for weight in weights)) or 1
+    values = tuple((weight - weights[0]) // step for weight in weights)
+    if len(values) > MAX_COUNT_STATES:
+        raise InputError(f"counting takes at most the limit of {MAX_COUNT_STATES} states")
+    if values[-1] > MAX_COUNT_SPREAD:
+        raise InputError(
+            f"the {'weights' if space.weights else 'states'} are further apart than the limit of "
+            f"{MAX_COUNT_SPREAD:,} times their greatest common step"
+        )
+    return values, states
+
+
 def system_from(
     space: RuleSpace,
     values: tuple[int, ...],
@@ -125,7 +144,7 @@ def system_from(
     """
     _clear_fractions(free, outputs)
     _check_terms(sum(map(len, outputs.values())) - len(outputs))
-    forms = {entry: _form(output) for entry, output in outputs.items()}
+    forms = {entry: as_form(output) for entry, output in outputs.items()}
     domains = dict.fromkeys(free, 2 ** len(values) - 1)
     if len(set(values)) < len(values):
         for entries, domain in choices:
@@ -142,13 +161,6 @@ def substitute(outputs: Iterable[Linear], variable: int, replacement: Linear) ->
 
 
 def _check_size(space: RuleSpace, values: tuple[int, ...]) -> None:
-    if len(values) > MAX_COUNT_STATES:
-        raise InputError(f"counting takes at most the limit of {MAX_COUNT_STATES} states")
-    if values[-1] > MAX_COUNT_SPREAD:
-        raise InputError(
-            f"the {'weights' if space.weights else 'states'} are further apart than the limit of "
-            f"{MAX_COUNT_SPREAD:,} times their greatest common step"
-        )
     if (entries := space.symmetry.orbit_count(len(values))) > MAX_COUNT_ENTRIES:
         raise InputError(
             f"the table has {entries:,} entries up to symmetry, "
@@ -209,7 +221,8 @@ def _small_coefficients(outputs: Mapping[Inputs, Linear]) -> Iterator[tuple[int,
                 yield len(output), entry, variable
 
 
-def _form(output: Linear) -> Form:
+def as_form(output: Linear) -> Form:
+    """In integers. It uses up its argument."""
     scale = math.lcm(*(c.denominator for c in output.values()))
     constant = int(output.pop(ONE, 0) * scale)
     terms = tuple(sorted((variable, int(c * scale)) for variable, c in output.items()))

@@ -36,6 +36,8 @@ class Checkpoint:
             "--weights ...": space.weights,
             "--reversible": question.reversible,
             "--classes": question.group,
+            "--period ...": question.system.period > 1 and question.system.period,
+            "--never ...": question.system.never,
         }
         options = {option: value for option, value in given.items() if value}
         self._head = {
