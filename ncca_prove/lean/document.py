@@ -182,18 +182,19 @@ def export_each(
     unanswered: Sequence[str],
     write: Callable[[LeanFile, R], None],
 ) -> str:
-    """One rule that cannot be exported is refused. Among several it is left out.
+    """A rule that cannot be exported is left out, as are the `unanswered`, which have no verdict.
 
-    So are the `unanswered`, which have no verdict.
+    If that leaves none, the export is refused.
     """
     for name in unanswered:
         file.omit(f"{name}: it has no verdict")
+    refused = 0
     for result in results:
         try:
             with file.whole_or_not_at_all():
                 write(file, result)
         except (InputError, Undecided) as error:
-            if len(results) + len(unanswered) == 1:
+            if (refused := refused + 1) == len(results):
                 raise
             file.omit(f"{result.rule.name}: {error}")
     return file.text()
