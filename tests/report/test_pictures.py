@@ -11,7 +11,8 @@ from PIL import Image, ImageSequence
 
 from ncca_prove import InputError, invariants, load_lattice, load_rule, run
 from ncca_prove.report.pictures.palette import palette
-from ncca_prove.report.pictures.panels import Panel, panels_bytes, panels_svg
+from ncca_prove.report.pictures.panel import Panel
+from ncca_prove.report.pictures.panels import panels_bytes, panels_svg
 from ncca_prove.report.pictures.tiling import tiling
 from ncca_prove.report.text.cells import text_cells
 from ncca_prove.report.text.console import plain_text

@@ -10,7 +10,7 @@ from ncca_prove.report.latex.document import Latex, render
 from ncca_prove.report.latex.formulas import state_set
 from ncca_prove.report.latex.tikz import tikz_cells
 from ncca_prove.report.latex.witness import witness_latex
-from ncca_prove.report.pictures.panels import Panel
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.scene import short_number
 from ncca_prove.report.pictures.simulation import key_panels, run_panels
 from ncca_prove.report.words.simulation import cell_name
@@ -153,7 +153,7 @@ def _failure(built: Construction, mismatch: Mismatch) -> Figure:
 
 
 def _picture(panel: Panel) -> Latex:
-    words = {c: s if isinstance(s, str) else short_number(s) for c, s in panel.cells.items()}
+    words = {c: short_number(s) if isinstance(s, int) else s for c, s in panel.cells.items()}
     labels = {cell: Latex(f"${word}$" if word else "") for cell, word in words.items()}
     return tikz_cells(panel.lattice, labels, panel.shaded, _SCALE * panel.zoom, panel.arrows)
 

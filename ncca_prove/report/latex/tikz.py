@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 
-from ncca_prove.report.latex.document import Latex, escape
+from ncca_prove.report.latex.document import Latex
 from ncca_prove.report.pictures.tiling import bounds, layout, tiling
 from ncca_prove.space.lattice import Cell, Lattice
 
@@ -14,7 +14,7 @@ _LARGEST_CM = 200
 
 def tikz_cells(
     lattice: Lattice,
-    labels: Mapping[Cell, Latex],
+    labels: Mapping[Cell, str],
     shaded: Collection[Cell] = (),
     scale: float = 1,
     arrows: Collection[tuple[Cell, Cell]] = (),
@@ -31,7 +31,7 @@ def tikz_cells(
         corners = " -- ".join(_point(centre - low + corner) for corner in outlines[cell[-1]])
         fill = ", fill=black!15" if cell in shaded else ""
         lines.append(f"\\draw[black!60{fill}] {corners} -- cycle;")
-        if label := escape(labels[cell]):
+        if label := labels[cell]:
             lines.append(f"\\node at {_point(centre - low)} {{{_fitted(label, unit)}}};")
     for source, target in arrows:
         start, end = (placed.centres[cell] - low for cell in (source, target))
@@ -48,7 +48,7 @@ def tikz_cells(
     return Latex("\n".join([*lines, "\\end{tikzpicture}"]))
 
 
-def _fitted(label: Latex, unit: float) -> str:
+def _fitted(label: str, unit: float) -> str:
     glyphs = len(re.sub(r"[${}_^ ]", "", re.sub(r"\\[A-Za-z]+", "x", label)))
     if glyphs * 0.2 <= unit * 0.9:
         return label

@@ -2,7 +2,7 @@
 
 from ncca_prove.laws.law import Law, Term
 from ncca_prove.laws.search.invariants import Invariants
-from ncca_prove.report.pictures.panels import Panel
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.words import invariants as words
 
 

@@ -3,12 +3,14 @@
 import os
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import numpy as np
 
+from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.arrows import ARROW_COLOUR, arrow
 from ncca_prove.report.pictures.palette import PALE, WHITE, Colour, colour_of, ink_on, palette
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.scene import (
     GLYPH_WIDTH,
     LINE_HEIGHT,
@@ -21,7 +23,6 @@ from ncca_prove.report.pictures.scene import (
 )
 from ncca_prove.report.pictures.tiling import CAPTION_HEIGHT, bounds, layout, tiling
 from ncca_prove.runtime.errors import InputError
-from ncca_prove.space.lattice import Cell, Lattice
 
 PICTURE_SUFFIXES = (".svg", ".png")
 
@@ -32,30 +33,6 @@ _TITLE_LETTERS = 48
 _NOTE_LETTERS = 58
 _NOTE_SIZE = 12
 _ARROW_ROOM = 14
-
-
-@dataclass(frozen=True)
-class Panel:
-    """Integers are coloured by state, with a legend. Strings are plain labels, "" an empty cell."""
-
-    title: str
-    lattice: Lattice
-    cells: Mapping[Cell, int | str]
-    shaded: frozenset[Cell] = frozenset()
-    """Cells with a plain label that are drawn grey."""
-    meanings: Mapping[Cell, int] = field(default_factory=dict)
-    """Cells with a plain label that take the colour of a state."""
-    zoom: float = 1
-    arrows: tuple[tuple[Cell, Cell], ...] = ()
-    """Each is drawn from its first cell to its second."""
-    note: str = ""
-    """Written below the cells."""
-
-    @property
-    def states(self) -> dict[Cell, int]:
-        """The state that colours each coloured cell."""
-        own = {cell: state for cell, state in self.cells.items() if not isinstance(state, str)}
-        return own | dict(self.meanings)
 
 
 def picture_suffix(path: str | os.PathLike[str]) -> str:
@@ -80,13 +57,26 @@ def panels_bytes(rows: Sequence[Sequence[Panel]], suffix: str) -> bytes:
     return png(_scene(rows))
 
 
-def _scene(rows: Sequence[Sequence[Panel]]) -> Scene:
-    contents = {content for row in rows for panel in row for content in panel.cells.values()}
-    states = sorted({state for row in rows for panel in row for state in panel.states.values()})
+def separate_svgs(panels: Sequence[Panel]) -> list[str]:
+    """Each without its words, to one scale and in one set of colours."""
+    unit, colours = _scale(panels)
+    scenes = [Scene() for _ in panels]
+    for scene, panel in zip(scenes, panels, strict=True):
+        _draw(scene, replace(panel, title="", note=""), MARGIN * (1 + 1j), unit, colours, 0)
+    return [scene.svg() for scene in scenes]
+
+
+def _scale(panels: Sequence[Panel]) -> tuple[float, dict[int, Colour]]:
+    """The width of a cell, and the colour of each state in ascending order."""
+    states = sorted({state for panel in panels for state in panel.states.values()})
     colours = dict(zip(states, map(colour_of, palette(len(states))), strict=True))
-    longest = max((len(_words(content)) for content in contents), default=0)
+    longest = max((len(_words(x)) for panel in panels for x in panel.cells.values()), default=0)
     unit = min(max(_CELL_PIXELS, (longest + 1) * _LABEL_SIZE * GLYPH_WIDTH), 2 * _CELL_PIXELS)
-    unit += _ARROW_ROOM * any(panel.arrows for row in rows for panel in row)
+    return unit + _ARROW_ROOM * any(panel.arrows for panel in panels), colours
+
+
+def _scene(rows: Sequence[Sequence[Panel]]) -> Scene:
+    unit, colours = _scale([panel for row in rows for panel in row])
     scene = Scene(2 * MARGIN, MARGIN)
     widths: dict[int, float] = {}
     for row in rows:
@@ -101,8 +91,8 @@ def _scene(rows: Sequence[Sequence[Panel]]) -> Scene:
         for column, panel in enumerate(row):
             left = MARGIN + sum(widths[i] for i in range(column))
             _draw(scene, panel, complex(left, top), unit, colours, lines)
-    if states:
-        scene.add_legend(states)
+    if colours:
+        scene.add_legend(list(colours))
     return scene
 
 
@@ -151,8 +141,10 @@ def _draw(
 
 
 def _title(panel: Panel) -> list[str]:
-    return textwrap.wrap(panel.title, _TITLE_LETTERS, max_lines=4)
+    return textwrap.wrap(_words(panel.title), _TITLE_LETTERS, max_lines=4)
 
 
-def _words(content: int | str) -> str:
+def _words(content: int | str | Math) -> str:
+    if isinstance(content, Math):
+        return content.lettering
     return content if isinstance(content, str) else short_number(content)

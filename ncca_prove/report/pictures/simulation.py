@@ -3,7 +3,7 @@
 from dataclasses import replace
 from string import ascii_uppercase
 
-from ncca_prove.report.pictures.panels import Panel
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.scene import short_number
 from ncca_prove.report.pictures.witness import witness_panels
 from ncca_prove.report.words.simulation import key_in_words, story

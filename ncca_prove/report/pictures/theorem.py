@@ -1,6 +1,6 @@
 """The cells that each function of a theorem sees, as a picture."""
 
-from ncca_prove.report.pictures.panels import Panel
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.words.theorem import caption_of, window
 from ncca_prove.symbolic.theorems.theorem import Theorem
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ncca_prove.laws.decision import Verification
 from ncca_prove.laws.example_step import example_step
-from ncca_prove.report.pictures.panels import Panel
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.witness import witness_panels
 from ncca_prove.report.words.currents import MOST_MOVES, explaining_figures
 

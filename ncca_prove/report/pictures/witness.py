@@ -1,6 +1,6 @@
 """A witness as a row of a picture."""
 
-from ncca_prove.report.pictures.panels import Panel
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.words.witness import Step, frames_of
 from ncca_prove.space.lattice import Lattice
 

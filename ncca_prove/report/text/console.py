@@ -15,10 +15,12 @@ from rich.text import Text
 
 from ncca_prove.runtime.verdict import Verdict
 
-_STYLES = {
-    Verdict.PROVED: "bold green",
-    Verdict.REFUTED: "bold red",
-    Verdict.UNDECIDED: "bold yellow",
+_COLOURS = {
+    "proved": "green",
+    "wrote": "green",
+    "refuted": "red",
+    "error": "red",
+    "undecided": "yellow",
 }
 _GLUE = "\u2800"
 """Stands in for a no-break space, at which rich would break a line. It is blank too."""
@@ -111,9 +113,9 @@ def text(content: str, style: str = "") -> Text:
     return Text(content, style=style, overflow="fold")
 
 
-def verdict_word(verdict: Verdict) -> Text:
-    """PROVED, REFUTED or UNDECIDED, in its colour."""
-    return Text(verdict.upper(), style=_STYLES[verdict])
+def verdict_word(mark: str) -> Text:
+    """PROVED, REFUTED, UNDECIDED or another such word, in its colour."""
+    return text(mark.upper(), f"bold {_COLOURS.get(mark, 'cyan')}")
 
 
 def headline(verdict: Verdict, sentence: str) -> Text:
