@@ -1,0 +1,1 @@
+"""A document as HTML that needs no network."""
