@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeAlias, TypeGuard
+from typing import NamedTuple, TypeAlias, TypeGuard
 
 from ncca_prove.laws.check.table_check import smallest_pattern
 from ncca_prove.laws.check.z3_check import patience, z3_pattern
@@ -41,6 +41,13 @@ FORMULA_SECONDS = 2
 """What a second opinion on a formula is worth."""
 
 
+class Answer(NamedTuple):
+    """An engine's. There is no witness if the total is conserved."""
+
+    witness: Witness | None
+    is_smallest: bool = False
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Verification:
     """Proved or refuted, with the evidence."""
@@ -53,7 +60,7 @@ class Verification:
     engines: tuple[str, ...]
     """Those that reached the verdict."""
     witness: Witness | None = None
-    """If refuted: a pattern with the fewest cells possible on this background."""
+    """If refuted: a pattern whose total changes."""
     parameters: Mapping[str, int] = field(default_factory=dict)
     """If a formula is refuted: the values of its parameters at the witness."""
     symmetry: Symmetry | None = None
@@ -66,6 +73,8 @@ class Verification:
     """Of the time limit, for the explanation."""
     modulus: int | None = None
     """If given, totals are residues."""
+    is_smallest: bool = False
+    """Whether it was shown that no witness on this background has fewer cells."""
 
     @cached_property
     def explanation(self) -> Explanation:
@@ -104,10 +113,12 @@ def decide(
     given = None if weights is None else parse_weights(weights, rule.states)
     weight = given or plain_weights(rule)
     background = natural_background(rule)
-    witness, engines = smallest_witness(rule, weight, engine, modulus or 0)
+    (witness, is_smallest), engines = smallest_witness(rule, weight, engine, modulus or 0)
     if witness:
         refuted = Verdict.REFUTED, engines, witness, rule.settings
-        return Verification(rule, given, background, *refuted, modulus=modulus)
+        return Verification(
+            rule, given, background, *refuted, modulus=modulus, is_smallest=is_smallest
+        )
     proved = Verification(rule, given, background, Verdict.PROVED, engines, modulus=modulus)
     if modulus or isinstance(rule, BlockRule):
         return _with_symmetry(proved)
@@ -136,7 +147,7 @@ def _decide_formula(rule: FormulaRule) -> Verification:
     if found := formula_witness(rule):
         witness, settings = found.witness, found.rule.settings
         refuted = witness.background, Verdict.REFUTED, ("z3",), witness, settings
-        return Verification(rule, None, *refuted)
+        return Verification(rule, None, *refuted, is_smallest=found.is_smallest)
     if not rule.states:
         return _with_symmetry(Verification(rule, None, 0, Verdict.PROVED, ("z3",)))
     return _with_flow(Verification(rule, None, natural_background(rule), Verdict.PROVED, ("z3",)))
@@ -186,16 +197,17 @@ def check_engine(engine: str) -> None:
 
 def smallest_witness(
     rule: Rule, weights: Mapping[int, int], engine: str, modulus: int = 0
-) -> tuple[Witness | None, tuple[str, ...]]:
-    """A witness with the fewest cells, or None if there is none, and the engines that say so."""
+) -> tuple[Answer, tuple[str, ...]]:
+    """The answer, and the engines that give it."""
     if engine != "auto":
         return _ask(engine, rule, weights, modulus), (engine,)
     try:
-        witness = _ask("table", rule, weights, modulus)
+        found = _ask("table", rule, weights, modulus)
     except Undecided:
         check_time()
         return _ask("z3", rule, weights, modulus), ("z3",)
-    return witness, ("table", "z3") if z3_confirms(rule, weights, witness, modulus) else ("table",)
+    is_confirmed = z3_confirms(rule, weights, found.witness, modulus)
+    return found, ("table", "z3") if is_confirmed else ("table",)
 
 
 def z3_confirms(
@@ -207,9 +219,11 @@ def z3_confirms(
         return False
     try:
         with time_limit(min(seconds, max(seconds_left() / 2, 1e-3))):
-            second = _ask("z3", rule, weights, modulus)
+            second, is_smallest = _ask("z3", rule, weights, modulus)
     except Undecided:
         return False
+    if witness and second and not is_smallest and len(second.before) > len(witness.before):
+        return True
     ours, theirs = (
         f"a smallest witness of size {len(found.before)}" if found else "no witness"
         for found in (witness, second)
@@ -226,10 +240,12 @@ def _asks_formula(rule: Rule, weights: Mapping[int, int], modulus: int) -> TypeG
     return isinstance(rule, FormulaRule) and is_plain(weights) and not modulus
 
 
-def _ask(engine: str, rule: Rule, weights: Mapping[int, int], modulus: int) -> Witness | None:
+def _ask(engine: str, rule: Rule, weights: Mapping[int, int], modulus: int) -> Answer:
     if engine == "z3" and _asks_formula(rule, weights, modulus):
         found = formula_witness(rule)
-        return found.witness if found else None
+        return Answer(found.witness, found.is_smallest) if found else Answer(None)
     background = natural_background(rule)
     cells = ENGINES[engine](rule, weights, background, modulus)
-    return None if cells is None else run_witness(rule, background, cells, weights, modulus)
+    if cells is None:
+        return Answer(None)
+    return Answer(run_witness(rule, background, cells, weights, modulus), is_smallest=True)

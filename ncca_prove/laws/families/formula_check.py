@@ -5,6 +5,7 @@ parameters are tried one value at a time, which can refute but not prove.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count, islice, product
 from typing import NamedTuple, TypeAlias, TypeVar
@@ -12,7 +13,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from ncca_prove.laws.currents.edge_flows import neighbour_edges
-from ncca_prove.laws.families.formula_questions import Example, Question
+from ncca_prove.laws.families.formula_questions import SHRINKING_SECONDS, Example, Question
 from ncca_prove.rules.expressions import (
     Expression,
     Input,
@@ -51,6 +52,8 @@ class FormulaWitness(NamedTuple):
 
     rule: FormulaRule
     witness: Witness
+    is_smallest: bool
+    """Whether it was shown that no pattern of fewer cells does so at those parameters."""
 
 
 def check_closed(formula: Formula) -> None:
@@ -78,12 +81,17 @@ def formula_witness(rule: FormulaRule) -> FormulaWitness | None:
         return None
     found = FormulaRule.of(formula.with_settings(example.parameters), rule.name)
     background = value(found.formula.background(rule.quiescent))
+    if not example.is_least:
+        # With values for the parameters the question is often linear, and quick.
+        with suppress(Undecided), time_limit(max(min(SHRINKING_SECONDS, seconds_left() / 2), 1e-3)):
+            example = leak(found.formula, rule.quiescent).least_example() or example
     if not all(value(found.formula.is_state(s)) for s in (background, *example.states)):
         raise InternalError(f"z3's witness for {rule.name} holds what is not a state")
-    for window in _windows(formula):
-        cells = dict(zip(window, example.states, strict=True))
+    for window in [(), *_windows(formula)]:
+        cells = dict(zip(window, example.states, strict=False))
         try:
-            return FormulaWitness(found, run_witness(found, background, cells))
+            witness = run_witness(found, background, cells)
+            return FormulaWitness(found, witness, example.is_least or not witness.before)
         except InternalError:
             continue
     raise InternalError(f"z3's witness for {rule.name} keeps its total")

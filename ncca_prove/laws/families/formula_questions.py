@@ -35,6 +35,8 @@ class Example(NamedTuple):
 
     parameters: dict[str, int]
     states: list[int]
+    is_least: bool = False
+    """Whether the search for a smaller one finished."""
 
 
 class Question:
@@ -122,13 +124,13 @@ class Question:
             f"(declare-const {name} Int) (assert (= {name} {size}))"
             for name, size in zip(names, sizes, strict=True)
         )
-        _shrink(self.text + measures, best, names)
+        is_least = _shrink(self.text + measures, best, names)
         parameters = {name: best[p] for name, p in self._parameters.items()}
-        return Example(parameters, [best[x] for x in self.variables])
+        return Example(parameters, [best[x] for x in self.variables], is_least)
 
 
-def _shrink(text: str, best: dict[str, int], sizes: Sequence[str]) -> None:
-    """Lower each size in turn by bisection, and keep the latest model in `best`."""
+def _shrink(text: str, best: dict[str, int], sizes: Sequence[str]) -> bool:
+    """Lower each size in turn by bisection, keeping the model in `best`. False if cut short."""
     start, wanted = dict(best), [*best, *sizes]
 
     def improve(condition: str) -> bool:
@@ -147,7 +149,8 @@ def _shrink(text: str, best: dict[str, int], sizes: Sequence[str]) -> None:
                         low = middle + 1
                 text += f"(assert (= {size} {best[size]}))"
     except Undecided:
-        pass
+        return False
+    return True
 
 
 def _bitwise(name: str, operands: list[str], bounds: list[int | None]) -> str:

@@ -152,7 +152,7 @@ def _conserved(
             if key in proved or any(residue(dot(vector, e), modulus) for e in equations):
                 continue
             weights = {state: vector.get(i, 0) for i, state in enumerate(rule.states)}
-            witness, _ = smallest_witness(rule, weights, "table", modulus)
+            (witness, _), _ = smallest_witness(rule, weights, "table", modulus)
             if witness is None:
                 proved.add(key)
             else:

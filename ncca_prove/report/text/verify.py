@@ -45,6 +45,7 @@ def verify_json(findings: Verification) -> dict[str, Any]:
         data["assume"] = typed_assumptions(rule.formula)
     if findings.witness:
         data["witness"] = witness_json(rule.lattice, findings.witness)
+        data["witness_is_smallest"] = findings.is_smallest
         if findings.parameters:
             data["witness"]["parameters"] = dict(findings.parameters)
     else:

@@ -44,9 +44,10 @@ def check_sentences(theorem: Theorem) -> list[str]:
     sentences = ["The table is too large for a second opinion from z3."]
     if check := theorem.cross_check:
         names = [o.name for o in check.obligations if o.expected == "unsat"]
+        rule = "rule with this symmetry" if theorem.symmetry.generators else "rule"
         sentences = [
             f"Without the proof's multipliers, z3 confirms {', '.join(names[:-1])} and {names[-1]} "
-            f"for every rule on the states {format_states(check.states)}."
+            f"for every {rule} on the states {format_states(check.states)}."
         ]
         if check.states != theorem.states:
             sentences.append("The whole state set is too large for it.")
@@ -55,13 +56,15 @@ def check_sentences(theorem: Theorem) -> list[str]:
                 "The check is not vacuous: a rule other than the identity conserves there."
             )
         elif check.obligations[-1].expected == "sat":
+            symmetric = " and has this symmetry" * bool(theorem.symmetry.generators)
             why = (
                 "Only the identity stays within"
                 if check.only_identity
                 else "It found no other rule in time that stays within"
             )
             sentences.append(
-                f"{why} these states, but the check also covers tables with other outputs."
+                f"{why} these states{symmetric}, but the check also covers tables with other "
+                "outputs."
             )
     dimension = (
         f"On {format_states(theorem.states)} the conserving tables form a space of dimension"

@@ -100,9 +100,12 @@ def witness_sentence(findings: Verification) -> str:
     if not witness.before:
         return f"The uniform background of state {witness.background} {verb} per cell in one step."
     size = len(witness.before)
+    smaller = " No smaller one changes its total."
+    if not findings.is_smallest:
+        smaller = " The search for a smaller one did not finish."
     return (
         f"A pattern of {counted(size, 'cell')} on a background of {witness.background} "
-        f"{verb} in one step." + " No smaller one changes its total." * (size > 1)
+        f"{verb} in one step." + smaller * (size > 1)
     )
 
 

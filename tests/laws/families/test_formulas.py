@@ -10,7 +10,7 @@ import pytest
 from ncca_prove import InputError, Undecided, convert, invariants, load_rule, run, simulate, verify
 from ncca_prove.formats.formulas import objects
 from ncca_prove.laws.currents import two_cell
-from ncca_prove.laws.families import formula_check
+from ncca_prove.laws.families import formula_check, formula_questions
 from ncca_prove.laws.families.formula_check import closure, leak
 from ncca_prove.rules.formula import FormulaRule
 from tests.helpers.random_formulas import as_written, in_python, random_formula
@@ -218,6 +218,30 @@ def test_what_z3_cannot_decide_is_undecided_with_the_values_checked(monkeypatch)
         verify(data | {"next": "c + l * (K - c) // K - c * (K - r) // K"})
     with pytest.raises(InputError, match="not closed: with K = 2"):
         verify(data | {"next": "c * c"})
+
+
+def test_a_witness_is_called_smallest_only_after_a_search_that_finished(monkeypatch):
+    shrink = formula_questions._shrink
+
+    def giving_up(text, best, sizes):
+        best.update({name: 1 for name in best if name[0] == "x"})
+        return False
+
+    family = {"lattice": "line:3", "parameters": ["A"], "states": "0..1"}
+    family |= {"next": "0 if A == 7 else c"}
+    monkeypatch.setattr(formula_questions, "_shrink", giving_up)
+    found = verify(family)
+    assert (len(found.witness.before), found.to_json()["witness_is_smallest"]) == (3, False)
+    assert "No smaller" not in str(found)
+    assert "smaller one did not finish" in " ".join(str(found).split())
+    # A larger witness from z3 is no disagreement with the table check.
+    assert verify(family, set={"A": 7}).engines == ("table", "z3")
+    # With a value for the parameter, the search is made again.
+    monkeypatch.setattr(
+        formula_questions, "_shrink", lambda *x: (giving_up if "p0" in x[1] else shrink)(*x)
+    )
+    found = verify(family)
+    assert (len(found.witness.before), found.to_json()["witness_is_smallest"]) == (1, True)
 
 
 def test_a_product_can_be_proved():
