@@ -1,8 +1,9 @@
 """Replay a certificate: `python -I -S kernel.py FILE`. Standard library only, and no search.
 
 A rule `delta` gives a cell's next state from its inputs. States are numbers. The rule conserves
-number if one step keeps the sum of the states, on every torus. `q` is any state with
-delta(q, ..., q) = q. A variable stands for any state, and an equation holds for all its values.
+number if one step keeps the sum of the states, on every torus. On a Cayley graph, read for a torus
+any finite set that the group permutes. `q` is any state with delta(q, ..., q) = q. A variable
+stands for any state, and an equation holds for all its values.
 
 A proof has three kinds of step. The argument for each stands beside its code.
 
@@ -10,8 +11,9 @@ identity          Every conserving rule with the stated symmetry satisfies left 
 sufficiency       Every rule of a given form conserves number.
 characterisation  A rule with the symmetry conserves number if and only if it has that form.
 
-The parts of this file: the built-in lattices; reading; sums of terms; lattices and symmetries;
-the steps; whole certificates. The manual's page "Certificates and the kernel" gives the format.
+The parts of this file: the built-in lattices; reading; sums of terms; periodic lattices; Cayley
+graphs; symmetries; the steps; whole certificates. The manual's page "Certificates and the kernel"
+gives the format.
 """
 
 import json
@@ -24,14 +26,15 @@ from functools import cache
 from itertools import product
 from typing import Any
 
-FORMAT = 1
+FORMAT = 2  # Format 1 is the same without Cayley graphs.
 MAX_BYTES = 2**28
 MAX_DIGITS = 4000
 MAX_INPUTS = 27
 MAX_GROUP = 5040
 MAX_TERMS = 10**6
 
-Cell = tuple[int, ...]  # Coordinates, then the site within the period.
+Cell = tuple[int, ...]  # Coordinates, then the site within the period. On a group: (input,).
+Word = tuple[tuple[str, int], ...]  # Generators, each with the power 1 or -1.
 Term = tuple[str, tuple[Any, ...]]  # (function, arguments), ("", (variable,)), or ("", ()) for 1.
 Sum = list[tuple[Term, int | Fraction]]
 Definitions = dict[str, tuple[tuple[str, ...], Sum]]  # Each function's parameters and value.
@@ -231,7 +234,7 @@ def show_conditions(equations: list[tuple[Sum, Sum]]) -> str:
     return some + "for all states," + "".join(f"\n  {show(a)} = {show(b)}" for a, b in equations)
 
 
-# --- Lattices and symmetries ---
+# --- Periodic lattices ---
 
 
 def relative(cell: Cell, origin: Cell) -> Cell:
@@ -239,13 +242,180 @@ def relative(cell: Cell, origin: Cell) -> Cell:
     return (*[a - b for a, b in zip(cell[:-1], origin[:-1], strict=True)], cell[-1])
 
 
-def up_to_translation(total: Sum) -> Sum:
-    """Terms over cells, each moved so that its first cell has coordinates 0."""
-    terms: Sum = []
-    for (function, xs), c in total:
-        cells = [x for x in xs if x != "q"]
-        terms.append(((function, tuple(x if x == "q" else relative(x, cells[0]) for x in xs)), c))
-    return collected(terms)
+class Periodic:
+    """A lattice whose cells have coordinates."""
+
+    def __init__(self, lattice: Any) -> None:
+        self.symmetries: dict[str, list[Any]] = {}
+        if type(lattice) is str:
+            sites, self.centre, self.symmetries = builtin(lattice)
+            self.description = f"Lattice {lattice}"
+        else:
+            sites, self.centre = fields(lattice, "neighbourhoods", "centre")
+            self.description = f"Lattice with the neighbourhoods {sites!a}, centre {self.centre!a}"
+        require(typed(sites, list) and typed(sites[0], list), "there are no cells")
+        self.site_count, arity = len(sites), len(sites[0])
+        self.width = len(typed(sites[0][0], list))  # The number of integers in a cell.
+        require(2 <= arity <= MAX_INPUTS, f"a rule needs 2 to {MAX_INPUTS} inputs")
+        require(self.width >= 2, "a cell needs a coordinate and a site")
+        require(0 <= typed(self.centre, int) < arity, "the centre is not an input")
+        self.sites = [[self.cell(cell) for cell in typed(site, list)] for site in sites]
+        for i, site in enumerate(self.sites):
+            require(len(site) == len(set(site)) == arity, "inputs are repeated or missing")
+            require(site[self.centre] == (0,) * (self.width - 1) + (i,), "the centre is misplaced")
+
+    def cell(self, value: Any) -> Cell:
+        cell = tuple([typed(number, int) for number in typed(value, list)])
+        require(len(cell) == self.width, f"a cell needs {self.width} integers")
+        require(0 <= cell[-1] < self.site_count, "a cell names a site that is not there")
+        return cell
+
+    def readers(self, cell: Cell) -> Iterator[tuple[Cell, int]]:
+        """Each cell that reads this one, and as which of its inputs."""
+        for site, inputs in enumerate(self.sites):
+            for index, offset in enumerate(inputs):
+                if offset[-1] == cell[-1]:
+                    yield (*relative(cell, offset)[:-1], site), index
+
+    def translate(self, cells: list[Cell]) -> list[Cell]:
+        """One translate of the cells, the same for all: the first is moved to coordinates 0."""
+        return [relative(cell, cells[0]) for cell in cells]
+
+
+# --- Cayley graphs ---
+
+
+def inverse(word: Word) -> Word:
+    return tuple([(generator, -power) for generator, power in reversed(word)])
+
+
+def cancelled(word: Word) -> Word:
+    """An equal word, in which no letter stands next to its inverse."""
+    kept: list[tuple[str, int]] = []
+    for generator, power in word:
+        if kept[-1:] == [(generator, -power)]:
+            kept.pop()
+        else:
+            kept.append((generator, power))
+    return tuple(kept)
+
+
+class Group:
+    """The group in which each relation is 1, and the evidence on its words so far."""
+
+    def __init__(self, generators: Any, relations: Any) -> None:
+        names = list(map(name, typed(generators, list)))
+        require(len(set(names)) == len(names), "a generator is repeated")
+        self.names = names
+        self.letters = {x: (x, 1) for x in names} | {f"{x}^-1": (x, -1) for x in names}
+        self.relations = list(map(self.word, typed(relations, list)))
+        self.known = list(self.relations)  # Words that are 1: the relations, then those derived.
+        self.trivial = {(), *self.known}  # The same, to look up.
+        self.points = 0  # Those of all the actions, side by side.
+        self.moves: dict[tuple[str, int], dict[int, int]] = {x: {} for x in self.letters.values()}
+
+    def word(self, text: Any) -> Word:
+        """From "1", or from letters with spaces between them, as in "a a b^-1"."""
+        letters = [] if text == "1" else typed(text, str).split(" ")
+        require(self.letters.keys() >= set(letters), f"{text!a:.60} is not a word")
+        return tuple([self.letters[letter] for letter in letters])
+
+    def derive(self, record: Any) -> None:
+        """If r is 1, so are u r u^-1 and u r^-1 u^-1, and so is any product of such words."""
+        word, factors = fields(record, "word", "product")
+        letters: list[tuple[str, int]] = []
+        for factor in typed(factors, list):
+            require(len(typed(factor, list)) == 3, "a factor is [word, index, sign]")
+            by, index, sign = self.word(factor[0]), typed(factor[1], int), typed(factor[2], int)
+            require(0 <= index < len(self.known), "a factor cites no relation or earlier word")
+            require(sign in (1, -1), "a sign is 1 or -1")
+            middle = self.known[index] if sign == 1 else inverse(self.known[index])
+            letters += by + middle + inverse(by)
+            require(len(letters) <= MAX_TERMS, f"a product has over {MAX_TERMS} letters", TooLarge)
+        require(cancelled(tuple(letters)) == self.word(word), "the product is another word")
+        self.known.append(self.word(word))
+        self.trivial.add(self.known[-1])
+
+    def act(self, permutations: Any) -> None:
+        """A permutation for each generator. If each relation fixes all points, the group acts."""
+        require(len(typed(permutations, list)) == len(self.names), "a permutation is missing")
+        first, size = self.points, len(typed(permutations[0], list))
+        for generator, images in zip(self.names, permutations, strict=True):
+            points = sorted(typed(image, int) for image in typed(images, list))
+            require(points == list(range(size)), f"{generator} does not permute the points")
+            for point, image in enumerate(images):
+                self.moves[generator, 1][first + point] = first + image
+                self.moves[generator, -1][first + image] = first + point
+        self.points += size
+        for relation in self.relations:
+            require(self.image(relation) == self.image(()), "a relation moves a point")
+
+    def image(self, word: Word) -> tuple[int, ...]:
+        """Where the word takes each point. Words with different images are different elements."""
+        points = list(range(self.points))
+        for letter in word:
+            points = [self.moves[letter][point] for point in points]
+        return tuple(points)
+
+
+class CayleyGraph:
+    """The cells are the elements of a group, and cell g reads g, then g n for each neighbour n.
+
+    Only the inputs of the cell 1 can be named. The cell a b^-1 reads the input a as its own input
+    b. So all that is needed of the group is which of these readers are the same cell.
+    """
+
+    def __init__(self, lattice: Any) -> None:
+        generators, relations, neighbours, actions, derivations = fields(
+            lattice, "generators", "relations", "neighbours", "actions", "derivations"
+        )
+        require(typed(generators, list), "there is no generator")
+        group = Group(generators, relations)
+        for number, action in enumerate(typed(actions, list), 1):
+            with within(f"action {number}"):
+                group.act(action)
+        for number, derivation in enumerate(typed(derivations, list), 1):
+            with within(f"derivation {number}"):
+                group.derive(derivation)
+        self.inputs = ["1", *typed(neighbours, list)]
+        require(2 <= len(self.inputs) <= MAX_INPUTS, f"a rule needs 2 to {MAX_INPUTS} inputs")
+        words = list(map(group.word, self.inputs))
+        require(len(set(map(group.image, words))) == len(words), "no action parts two inputs")
+        self.reading: list[dict[Word, int]] = [{} for _ in words]  # Each input's readers.
+        firsts: dict[tuple[int, ...], Word] = {}
+        for a, b in product(range(len(words)), repeat=2):
+            # Readers that no action tells apart must be derived to be the same.
+            reader = words[a] + inverse(words[b])
+            first = firsts.setdefault(group.image(reader), reader)
+            gap = cancelled(reader + inverse(first))
+            spelled = " ".join(x if power == 1 else f"{x}^-1" for x, power in gap)
+            require(gap in group.trivial, f"nothing shows whether {spelled:.200} is 1")
+            self.reading[a][first] = b
+        self.sites: list[list[Cell]] = [[(i,) for i in range(len(words))]]
+        self.centre = 0
+        self.symmetries: dict[str, list[Any]] = {}
+        self.description = (
+            f"Cayley graph of <{', '.join(generators)} | {', '.join(relations)}> "
+            f"with the neighbours {', '.join(neighbours)}"
+        )
+
+    def cell(self, value: Any) -> Cell:
+        cells = [[word] for word in self.inputs]
+        require(value in cells, f"{value!a:.60} is neither the cell 1 nor one of its neighbours")
+        return (cells.index(value),)
+
+    def readers(self, cell: Cell) -> Iterator[tuple[Word, int]]:
+        """Each cell that reads this one, and as which of its inputs."""
+        return iter(self.reading[cell[0]].items())
+
+    def translate(self, cells: list[Cell]) -> list[Cell]:
+        """One translate of the cells, the same for all: the least view of them from a reader."""
+        readings = [self.reading[cell[0]] for cell in cells]
+        common = [r for r in readings[0] if all(r in reading for reading in readings)]
+        return min([(reading[reader],) for reading in readings] for reader in common)
+
+
+# --- Symmetries, and the setting of a proof ---
 
 
 def generated(generators: Any, arity: int) -> list[tuple[int, ...]]:
@@ -266,44 +436,21 @@ def generated(generators: Any, arity: int) -> list[tuple[int, ...]]:
 class Setting:
     """A lattice, and the symmetry that the rule is assumed to have."""
 
-    def __init__(self, lattice: Any, symmetry: Any) -> None:
-        named: dict[str, list[Any]] = {}
-        if type(lattice) is str:
-            sites, self.centre, named = builtin(lattice)
-            where = f"Lattice {lattice}"
-        else:
-            sites, self.centre = fields(lattice, "neighbourhoods", "centre")
-            where = f"Lattice with the neighbourhoods {sites!a}, centre {self.centre!a}"
-        require(typed(sites, list) and typed(sites[0], list), "there are no cells")
-        self.site_count = len(sites)
-        self.arity = len(sites[0])  # The number of the rule's inputs.
-        self.width = len(typed(sites[0][0], list))  # The number of integers in a cell.
-        require(2 <= self.arity <= MAX_INPUTS, f"a rule needs 2 to {MAX_INPUTS} inputs")
-        require(self.width >= 2, "a cell needs a coordinate and a site")
-        require(0 <= typed(self.centre, int) < self.arity, "the centre is not an input")
-        self.sites = [[self.cell(cell) for cell in typed(site, list)] for site in sites]
-        for i, site in enumerate(self.sites):
-            require(len(site) == len(set(site)) == self.arity, "inputs are repeated or missing")
-            require(site[self.centre] == (0,) * (self.width - 1) + (i,), "the centre is misplaced")
-
+    def __init__(self, lattice: Periodic | CayleyGraph, symmetry: Any) -> None:
+        self.lattice, self.centre = lattice, lattice.centre
+        self.arity = len(lattice.sites[0])  # The number of the rule's inputs.
         self.group: list[tuple[int, ...]] | None
         if symmetry == "permutation":
             self.group = None  # All permutations of the neighbours, too many to list.
         elif type(symmetry) is str:
-            named["none"] = []
+            named: dict[str, list[Any]] = {**lattice.symmetries, "none": []}
             require(symmetry in named, f"unknown symmetry {symmetry!a:.60}")
             self.group = generated(named[symmetry], self.arity)
         else:
             self.group = generated(symmetry, self.arity)
         how = symmetry if type(symmetry) is str else f"generated by the permutations {symmetry!a}"
-        self.description = f"{where}, symmetry {how}."
+        self.description = f"{lattice.description}, symmetry {how}."
         self.canonical = cache(self.least)
-
-    def cell(self, value: Any) -> Cell:
-        cell = tuple([typed(number, int) for number in typed(value, list)])
-        require(len(cell) == self.width, f"a cell needs {self.width} integers")
-        require(0 <= cell[-1] < self.site_count, "a cell names a site that is not there")
-        return cell
 
     def least(self, xs: tuple[str, ...]) -> Term:
         """A term equal to delta(xs): the least in its orbit, or q for delta(q, ..., q).
@@ -322,20 +469,29 @@ class Setting:
         """Next state - state, added over the cells that read a pattern of variables.
 
         It is 0 for a conserving rule. Put the pattern on a background of q, on a torus so large
-        that nothing wraps round. A cell that reads none of the pattern holds q and keeps it, so
-        this sum is the whole change of the total.
+        that nothing wraps round: on a group, the permutations that its actions generate. A cell
+        that reads none of the pattern holds q and keeps it, so this is the total's whole change.
         """
-        pattern = {self.cell(typed(r, list)[:-1]): name(r[-1]) for r in typed(records, list)}
+        pattern = {
+            self.lattice.cell(typed(r, list)[:-1]): name(r[-1]) for r in typed(records, list)
+        }
         require(len(pattern) == len(records), "a pattern lists a cell twice")
-        views: dict[Cell, list[str]] = {}  # The inputs of each cell that reads the pattern.
-        for (cell, variable), (site, inputs) in product(pattern.items(), enumerate(self.sites)):
-            for index, offset in enumerate(inputs):
-                if offset[-1] == cell[-1]:
-                    reader = (*relative(cell, offset)[:-1], site)
-                    views.setdefault(reader, ["q"] * self.arity)[index] = variable
+        views: dict[Cell | Word, list[str]] = {}  # The inputs of each cell that reads the pattern.
+        for cell, variable in pattern.items():
+            for reader, index in self.lattice.readers(cell):
+                views.setdefault(reader, ["q"] * self.arity)[index] = variable
         after: Sum = [(self.canonical(tuple(xs)), 1) for xs in views.values()]
         before: Sum = [(("", (xs[self.centre],)), 1) for xs in views.values()]
         return collected(difference(after, before))
+
+    def up_to_translation(self, total: Sum) -> Sum:
+        """Terms over cells, each replaced by one translate."""
+        terms: Sum = []
+        for (function, xs), c in total:
+            cells = [x for x in xs if x != "q"]
+            moved = dict(zip(cells, cells and self.lattice.translate(cells), strict=True))
+            terms += substituted([((function, xs), c)], moved)
+        return collected(terms)
 
 
 # --- The steps ---
@@ -405,7 +561,7 @@ class Proof:
 
         Let each cell stand for its state on some torus. The change of the total is form - own
         state, added over the sites of one period and then over all translations. In that last
-        sum a term and its translates give the same, so each term may be moved to the origin. An
+        sum a term and its translates give the same, so each term may be moved to another. An
         assumption at any cells gives 0. If nothing is left once multiples of assumptions are taken
         off, the change is 0.
 
@@ -423,15 +579,15 @@ class Proof:
 
         change = difference(form, [(("", (inputs[setting.centre],)), 1)])
         rest: Sum = []
-        for site in setting.sites:
+        for site in setting.lattice.sites:
             rest += substituted(change, dict(zip(inputs, site, strict=True)))
         for use in typed(uses, list):
             coefficient, index, values = fields(use, "coefficient", "assumption", "substitution")
             require(0 <= typed(index, int) < len(zeros), "there is no such assumption")
             require(typed(values, dict).keys() == variables_of(zeros[index]), "wrong variables")
-            cells = {x: "q" if cell == "q" else setting.cell(cell) for x, cell in values.items()}
-            take_off(rest, up_to_translation(substituted(zeros[index], cells)), coefficient)
-        require_zero(up_to_translation(rest), "the total change does not cancel")
+            cells = {x: "q" if at == "q" else setting.lattice.cell(at) for x, at in values.items()}
+            take_off(rest, setting.up_to_translation(substituted(zeros[index], cells)), coefficient)
+        require_zero(setting.up_to_translation(rest), "the total change does not cancel")
         self.forms[title] = [([(("delta", inputs), 1)], form), *assumed]
         return "a rule conserves number if, " + show_conditions(self.forms[title])
 
@@ -460,18 +616,19 @@ class Proof:
 def replay(certificate: Any) -> str:
     """The statement that the certificate establishes. Raises Rejected if it establishes none."""
     version, proofs = fields(certificate, "format", "proofs")
-    require(typed(version, int) == FORMAT, f"format {version} is not format {FORMAT}")
+    require(1 <= typed(version, int) <= FORMAT, f"format {version} is not format 1 or {FORMAT}")
     require(typed(proofs, list), "there is no proof")
-    return "\n\n".join(map(replay_proof, proofs))
+    return "\n\n".join(replay_proof(proof, version) for proof in proofs)
 
 
-def replay_proof(record: Any) -> str:
+def replay_proof(record: Any, version: int) -> str:
     """Check every step, and state those that are claimed. Proofs share nothing."""
     with within("the setting"):
         lattice, symmetry, *parts = fields(
             record, "lattice", "symmetry", "definitions", "steps", "claims"
         )
-        proof = Proof(Setting(lattice, symmetry))
+        is_group = version > 1 and type(lattice) is dict and "generators" in lattice
+        proof = Proof(Setting(CayleyGraph(lattice) if is_group else Periodic(lattice), symmetry))
         definitions, steps, claims = (typed(part, list) for part in parts)
     lines = [
         proof.setting.description,

@@ -104,7 +104,7 @@ def test_replay_leaves_the_certificate_as_it_was():
 
 @pytest.mark.parametrize("name", GEOMETRY)
 def test_its_lattices_are_those_of_the_interface(name):
-    sites = kernel.Setting(name, "none").sites
+    sites = kernel.Periodic(name).sites
     assert sites == GEOMETRY[name]
 
 
@@ -113,7 +113,10 @@ def test_its_lattices_are_those_of_the_interface(name):
     [("hex", 6, 12), ("tri", 3, 6), ("square", 4, 8), ("moore", 4, 8), ("cubic", 24, 48)],
 )
 def test_the_orders_of_its_groups(lattice, rotations, with_mirrors):
-    groups = [kernel.Setting(lattice, name).group for name in ("none", "rotation", "dihedral")]
+    groups = [
+        kernel.Setting(kernel.Periodic(lattice), name).group
+        for name in ("none", "rotation", "dihedral")
+    ]
     assert [len(set(group)) for group in groups] == [1, rotations, with_mirrors]
     assert [len(group) for group in groups] == [1, rotations, with_mirrors]
 
@@ -150,9 +153,12 @@ def test_symmetries_of_a_line_keep_the_cell_in_the_middle():
 
 
 def test_the_canonical_term_lies_in_the_orbit():
-    least = kernel.Setting("line:5", "permutation").canonical
+    least = kernel.Setting(kernel.Periodic("line:5"), "permutation").canonical
     assert least(tuple("dcgab")) == ("delta", tuple("abgcd"))
-    assert kernel.Setting("tri", "rotation").canonical(tuple("gcba")) == ("delta", tuple("gacb"))
+    assert kernel.Setting(kernel.Periodic("tri"), "rotation").canonical(tuple("gcba")) == (
+        "delta",
+        tuple("gacb"),
+    )
 
 
 def test_a_balance_counts_each_cell_that_reads_the_pattern_once():
@@ -286,8 +292,8 @@ def test_a_mismatch_shows_what_is_left_over():
     [
         ({}, "expected just the keys format, proofs"),
         ({"format": 1, "proofs": []}, "there is no proof"),
-        (THEOREM | {"format": 2}, "format 2 is not format 1"),
-        (THEOREM | {"format": 0}, "format 0 is not format 1"),
+        (THEOREM | {"format": 3}, "format 3 is not format 1 or 2"),
+        (THEOREM | {"format": 0}, "format 0 is not format 1 or 2"),
         (on_tri(claims=[]), "nothing is claimed"),
         (on_tri(SINGLE, claims=["theorem"]), "the claimed step 'theorem' is missing"),
         (on_tri(SINGLE, SINGLE), "step 2, 'single': an earlier step has this name"),

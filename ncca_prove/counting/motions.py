@@ -19,7 +19,8 @@ def lattice_motions(lattice: Lattice, symmetry: Symmetry) -> list[Permutation]:
         cells = lattice.neighbourhoods[0]
         mirrored = dict(zip(sorted(cells), sorted(cells, reverse=True), strict=True))
         named.add(tuple(cells.index(mirrored[cell]) for cell in cells))
-    generators = tuple(order for order in sorted(named) if _is_motion(lattice, order))
+    is_motion = _is_motion if lattice.is_periodic else _keeps_short_cycles
+    generators = tuple(order for order in sorted(named) if is_motion(lattice, order))
     inputs = tuple(range(lattice.arity))
     return [
         order
@@ -31,6 +32,17 @@ def lattice_motions(lattice: Lattice, symmetry: Symmetry) -> list[Permutation]:
 def conjugated(order: Permutation, by: Permutation) -> Permutation:
     """The same permutation, with the inputs renamed by another."""
     return tuple([by[order[by.index(i)]] for i in range(len(by))])
+
+
+def _keeps_short_cycles(lattice: Lattice, order: Permutation) -> bool:
+    """Whether the inputs, so reordered, share readers as before. Conservation sees no more."""
+    check_time()
+    cells = lattice.neighbourhoods[0]
+    return all(
+        {(order[b], order[d]) for b, d in lattice.observers([cells[a], cells[c]]).values()}
+        == set(lattice.observers([cells[order[a]], cells[order[c]]]).values())
+        for a, c in product(range(lattice.arity), repeat=2)
+    )
 
 
 def _is_motion(lattice: Lattice, order: Permutation) -> bool:

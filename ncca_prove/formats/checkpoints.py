@@ -31,7 +31,7 @@ class Checkpoint:
         lattice, symmetry, states = space.lattice, space.symmetry, space.states
         entries = sorted((symmetry.canonical(x), output) for x, output, _ in question.required)
         title = f"{lattice.name} --symmetry {symmetry.name} --states {brief_states(states)}"
-        problem = [lattice.neighbourhoods, lattice.centre, symmetry.generators, states, entries]
+        problem = [lattice.graph, lattice.centre, symmetry.generators, states, entries]
         given = {
             "--weights ...": space.weights,
             "--reversible": question.reversible,

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from string import ascii_lowercase
 from typing import Any
 
 from ncca_prove.runtime.errors import InputError, quoted
@@ -17,6 +18,15 @@ def _ring(size: int, turn: int = 1) -> dict[str, list[list[int]]]:
     rotation = [(i + turn) % size + 1 for i in range(size)]
     reflection = [-i % size + 1 for i in range(size)]
     return {"rotation": [rotation], "dihedral": [rotation, reflection]}
+
+
+def _paired_ring(pairs: int) -> dict[str, list[list[int]]]:
+    """The same for neighbours listed as a, a⁻¹, b, b⁻¹, …, which stand as a, b, …, a⁻¹, b⁻¹, …."""
+    clockwise = [*range(1, 2 * pairs, 2), *range(2, 2 * pairs + 1, 2)]
+    return {
+        name: [[clockwise[p[clockwise.index(i)] - 1] for i in sorted(clockwise)] for p in turns]
+        for name, turns in _ring(2 * pairs).items()
+    }
 
 
 _CUBE_TURNS = [[3, 4, 2, 1, 5, 6], [3, 4, 5, 6, 1, 2]]
@@ -58,34 +68,67 @@ _DATA: dict[str, dict[str, Any]] = {
     },
 }
 
-BUILTIN_NAMES = ", ".join([*_DATA, "line:N"])
+_COMMUTATOR = "(a b a^-1 b^-1)"
+
+_GROUPS: dict[str, dict[str, Any]] = {
+    "pentagrid": {
+        "generators": list("abcde"),
+        "relations": [f"{word}^2" for word in [*"abcde", "(ab)", "(bc)", "(cd)", "(de)", "(ea)"]],
+        "symmetries": _ring(5),
+    },
+    "heisenberg": {
+        "generators": ["a", "b"],
+        "relations": [f"[a, {_COMMUTATOR}]", f"[b, {_COMMUTATOR}]"],
+        "symmetries": _paired_ring(2),
+    },
+    "modular": {
+        "generators": ["a", "b"],
+        "relations": ["a^2", "b^3"],
+        "symmetries": {"dihedral": [[1, 3, 2]]},
+    },
+}
+
+BUILTIN_NAMES = ", ".join([*_DATA, "line:N", "tree:N", "free:N", *_GROUPS])
 
 
 def is_builtin_name(name: str) -> bool:
-    """Whether the name is reserved for a built-in lattice."""
-    return name in _DATA or name.startswith("line:")
+    """Whether the name is that of a built-in lattice."""
+    return name in _DATA or name.startswith("line:") or is_group_name(name)
+
+
+def is_group_name(name: str) -> bool:
+    """Whether the name is that of a built-in group."""
+    return name in _GROUPS or name.startswith(("tree:", "free:"))
 
 
 @cache
 def builtin_lattice(name: str) -> Lattice:
-    """`hex`, `tri`, `square`, `moore`, `cubic` or `line:N`."""
+    """One of `BUILTIN_NAMES`."""
     if not is_builtin_name(name):
         raise InputError(f"unknown lattice {quoted(name)}; the built-in ones are {BUILTIN_NAMES}")
-    return lattice_from_data({"name": name, **(_DATA.get(name) or _line(name))})
+    data = _DATA.get(name) or _GROUPS.get(name) or _SERIES[name[:4]](name)
+    return lattice_from_data({"name": name, **data})
 
 
 def lattice_reference(lattice: Lattice) -> str | dict[str, Any]:
     """What a saved file says to mean this lattice: its name if built in, else all its data."""
-    return lattice.name if is_builtin_name(lattice.name) else lattice_to_data(lattice)
+    # A periodic lattice may bear a group's name, as files did before there were groups.
+    is_named = is_builtin_name(lattice.name) and is_group_name(lattice.name) != lattice.is_periodic
+    return lattice.name if is_named else lattice_to_data(lattice)
+
+
+def _size(name: str, least: int, most: int, unit: str) -> int:
+    series, digits = name.split(":", 1)
+    if not re.fullmatch(r"[1-9][0-9]?", digits) or not least <= int(digits) <= most:
+        raise InputError(
+            f"{quoted(name)}: {series}:N takes from {least} {unit} to the limit of {most}, "
+            f"as in {series}:3"
+        )
+    return int(digits)
 
 
 def _line(name: str) -> dict[str, Any]:
-    digits = name.removeprefix("line:")
-    if not re.fullmatch(r"[1-9][0-9]?", digits) or not 2 <= int(digits) <= MAX_INPUTS:
-        raise InputError(
-            f"{quoted(name)}: line:N takes from 2 inputs to the limit of {MAX_INPUTS}, as in line:3"
-        )
-    size = int(digits)
+    size = _size(name, 2, MAX_INPUTS, "inputs")
     centre = (size - 1) // 2
     return {
         "dimension": 1,
@@ -94,3 +137,17 @@ def _line(name: str) -> dict[str, Any]:
         # A mirror fixes the cell only if it has as many neighbours on each side.
         "symmetries": {"dihedral": [list(range(size - 1, 0, -1))]} if size % 2 else {},
     }
+
+
+def _tree(name: str) -> dict[str, Any]:
+    letters = list(ascii_lowercase[: _size(name, 1, MAX_INPUTS - 1, "generator")])
+    relations = [f"{letter}^2" for letter in letters]
+    return {"generators": letters, "relations": relations, "symmetries": _ring(len(letters))}
+
+
+def _free(name: str) -> dict[str, Any]:
+    size = _size(name, 1, MAX_INPUTS // 2, "generator")
+    return {"generators": list(ascii_lowercase[:size]), "symmetries": _paired_ring(size)}
+
+
+_SERIES = {"line": _line, "tree": _tree, "free": _free}

@@ -66,6 +66,11 @@ class Lattice(ABC):
         """A cell as JSON gives it: coordinates, or a word."""
 
     @property
+    def graph(self) -> object:
+        """Plain data that is equal only for lattices whose cells have the same inputs."""
+        return self.neighbourhoods
+
+    @property
     def is_periodic(self) -> bool:
         """Whether cells have coordinates. Then translation keeps their order, too."""
         return isinstance(self, Periodic)

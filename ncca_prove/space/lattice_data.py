@@ -7,6 +7,21 @@ from typing import Any
 
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_DIMENSION, MAX_INPUTS, MAX_OFFSET, MAX_SITES
+from ncca_prove.space.data_checks import (
+    LatticeError,
+    Path,
+    check_keys,
+    checked_integer,
+    checked_list,
+    where,
+)
+from ncca_prove.space.groups.cayley import CayleyGraph, cell_of
+from ncca_prove.space.groups.group_data import (
+    GROUP_KEYS,
+    group_to_data,
+    read_neighbours,
+    read_presentation,
+)
 from ncca_prove.space.lattice import Cell, Lattice, Periodic, Point
 from ncca_prove.space.symmetry import Permutation, Symmetry
 
@@ -15,27 +30,31 @@ MAX_SYMMETRIES = 32
 """The most names in a file, and the most generators under each."""
 _KEYS = ("format", "name", "dimension", "centre", "cells", "symmetries", "basis")
 
-Path = tuple[str | int, ...]
-
-
-class LatticeError(InputError):
-    """An inconsistency, with the keys and indices that lead to it in the data."""
-
-    def __init__(self, cause: str, *path: str | int) -> None:
-        super().__init__(cause)
-        self.path = path
-
 
 def lattice_from_data(data: Mapping[str, Any]) -> Lattice:
     """Check the data and build its lattice."""
-    if _integer(data.get("format", 1), 1, None, ("format",)) != LATTICE_FORMAT:
+    if checked_integer(data.get("format", 1), 1, None, ("format",)) != LATTICE_FORMAT:
         raise LatticeError(f"lattice format {data['format']} is newer than this release", "format")
-    _check_keys(data, _KEYS, ())
+    is_group = "generators" in data or "relations" in data
+    check_keys(data, GROUP_KEYS if is_group else _KEYS, ())
     name = data.get("name")
     if not isinstance(name, str) or not name.isprintable() or not 0 < len(name) <= 100:
         raise LatticeError("name must be one line of 1 to 100 printable characters", "name")
-    dimension = _integer(data.get("dimension"), 1, MAX_DIMENSION, ("dimension",))
-    sites = _list(data.get("cells"), 1, MAX_SITES, ("cells",))
+    return _cayley_graph(name, data) if is_group else _periodic(name, data)
+
+
+def _cayley_graph(name: str, data: Mapping[str, Any]) -> CayleyGraph:
+    presentation = read_presentation(data)
+    neighbours = read_neighbours(data, presentation)
+    symmetries = _symmetries(data.get("symmetries", {}), len(neighbours), 0)
+    return CayleyGraph(
+        name, (tuple(map(cell_of, [b"", *neighbours])),), 0, symmetries, presentation
+    )
+
+
+def _periodic(name: str, data: Mapping[str, Any]) -> Periodic:
+    dimension = checked_integer(data.get("dimension"), 1, MAX_DIMENSION, ("dimension",))
+    sites = checked_list(data.get("cells"), 1, MAX_SITES, ("cells",))
     neighbours = [_neighbours(sites, site, dimension) for site in range(len(sites))]
     degree = len(neighbours[0])
     for site, cells in enumerate(neighbours):
@@ -45,9 +64,9 @@ def lattice_from_data(data: Mapping[str, Any]) -> Lattice:
                 "one rule serves every cell, so they need the same number",
                 *("cells", site, "neighbours"),
             )
-    centre = _integer(data.get("centre", 0), 0, degree, ("centre",))
+    centre = checked_integer(data.get("centre", 0), 0, degree, ("centre",))
     axes = [[float(i == j) for j in range(dimension)] for i in range(dimension)]
-    basis = _list(data.get("basis", axes), dimension, dimension, ("basis",))
+    basis = checked_list(data.get("basis", axes), dimension, dimension, ("basis",))
     return Periodic(
         name,
         tuple(
@@ -70,11 +89,21 @@ def lattice_from_data(data: Mapping[str, Any]) -> Lattice:
 
 def lattice_to_data(lattice: Lattice) -> dict[str, Any]:
     """The inverse of `lattice_from_data`."""
-    lattice = lattice.periodic("this")
     indices = lattice.neighbour_indices
     return {
         "format": LATTICE_FORMAT,
         "name": lattice.name,
+        **(group_to_data(lattice) if isinstance(lattice, CayleyGraph) else _periodic_data(lattice)),
+        "symmetries": {
+            symmetry.name: [[indices.index(p[i]) + 1 for i in indices] for p in symmetry.generators]
+            for symmetry in lattice.symmetries[1:-1]
+        },
+    }
+
+
+def _periodic_data(lattice: Lattice) -> dict[str, Any]:
+    lattice, indices = lattice.periodic("a list of offsets"), lattice.neighbour_indices
+    return {
         "dimension": lattice.dimension,
         "centre": lattice.centre,
         "basis": [list(vector) for vector in lattice.basis],
@@ -85,27 +114,23 @@ def lattice_to_data(lattice: Lattice) -> dict[str, Any]:
             }
             for cells, position in zip(lattice.neighbourhoods, lattice.positions, strict=True)
         ],
-        "symmetries": {
-            symmetry.name: [[indices.index(p[i]) + 1 for i in indices] for p in symmetry.generators]
-            for symmetry in lattice.symmetries[1:-1]
-        },
     }
 
 
 def _neighbours(sites: list[Any], site: int, dimension: int) -> list[Cell]:
-    _check_keys(sites[site], ("neighbours", "position"), ("cells", site))
+    check_keys(sites[site], ("neighbours", "position"), ("cells", site))
     path: Path = ("cells", site, "neighbours")
     cells: list[Cell] = []
     shortest = dimension + (len(sites) > 1)
-    for i, entry in enumerate(_list(sites[site].get("neighbours"), 1, MAX_INPUTS - 1, path)):
+    for i, entry in enumerate(checked_list(sites[site].get("neighbours"), 1, MAX_INPUTS - 1, path)):
         here = (*path, i)
         if isinstance(entry, list | tuple) and len(entry) not in (dimension + 1, shortest):
             wanted = f"{dimension} offset{'s' * (dimension > 1)}"
             wanted += ", then the number of a cell of the period" * (len(sites) > 1)
             raise LatticeError(f"neighbour {quoted(entry)} must have {wanted}", *here)
-        numbers = _list(entry, shortest, dimension + 1, here)
+        numbers = checked_list(entry, shortest, dimension + 1, here)
         cell = (
-            *(_integer(n, -MAX_OFFSET, MAX_OFFSET, here) for n in numbers[:dimension]),
+            *(checked_integer(n, -MAX_OFFSET, MAX_OFFSET, here) for n in numbers[:dimension]),
             numbers[dimension] if len(numbers) > dimension else 0,
         )
         if type(cell[-1]) is not int or not 0 <= cell[-1] < len(sites):
@@ -140,7 +165,7 @@ def _symmetries(given: object, degree: int, centre: int) -> tuple[Symmetry, ...]
             raise LatticeError(f"every lattice has the symmetry {name}; leave it out", *path)
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,39}", name):
             raise LatticeError(f"{quoted(name)} is not a name: use letters, digits, - and _", *path)
-        for i, images in enumerate(_list(generators, 1, MAX_SYMMETRIES, path)):
+        for i, images in enumerate(checked_list(generators, 1, MAX_SYMMETRIES, path)):
             integers = isinstance(images, list | tuple) and all(type(n) is int for n in images)
             if not integers or sorted(images) != numbers:
                 raise LatticeError(
@@ -163,40 +188,8 @@ def _symmetries(given: object, degree: int, centre: int) -> tuple[Symmetry, ...]
     )
 
 
-def _where(path: Path) -> str:
-    return "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in path).lstrip(".")
-
-
-def _check_keys(table: object, known: tuple[str, ...], path: Path) -> None:
-    if not isinstance(table, Mapping):
-        raise LatticeError(f"{_where(path) or 'a lattice'} must be a table of keys", *path)
-    for key in table:
-        if key not in known:
-            raise LatticeError(
-                f"unknown key {quoted(key)}; the keys are {', '.join(known)}", *path, key
-            )
-
-
-def _integer(value: object, low: int, high: int | None, path: Path) -> int:
-    if type(value) is not int or value < low or (high is not None and value > high):
-        span = f"from {low}" + ("" if high is None else f" to {high}")
-        found = "it is missing" if value is None else f"found {quoted(value)}"
-        raise LatticeError(f"{_where(path)} must be an integer {span}; {found}", *path)
-    return value
-
-
-def _list(value: object, low: int, high: int, path: Path) -> list[Any]:
-    if not isinstance(value, list | tuple):
-        found = "it is missing" if value is None else f"found {quoted(value)}"
-        raise LatticeError(f"{_where(path)} must be a list; {found}", *path)
-    if not low <= len(value) <= high:
-        wanted = f"it needs {low}" if low == high or len(value) < low else f"the limit is {high}"
-        raise LatticeError(f"{_where(path)} has {len(value)} entries; {wanted}", *path)
-    return list(value)
-
-
 def _point(value: object, dimension: int, path: Path) -> Point:
-    numbers = _list(value, dimension, dimension, path)
+    numbers = checked_list(value, dimension, dimension, path)
     if not all(type(n) in (int, float) and abs(n) <= 1e6 and math.isfinite(n) for n in numbers):
-        raise LatticeError(f"{_where(path)} must hold numbers up to a million", *path)
+        raise LatticeError(f"{where(path)} must hold numbers up to a million", *path)
     return tuple(map(float, numbers))

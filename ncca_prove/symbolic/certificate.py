@@ -10,8 +10,11 @@ from ncca_prove import kernel
 from ncca_prove.algebra.linear import collect
 from ncca_prove.runtime.background import within_time
 from ncca_prove.runtime.errors import InputError, InternalError
-from ncca_prove.space.builtin_lattices import builtin_lattice, is_builtin_name
-from ncca_prove.space.lattice import Lattice, Periodic
+from ncca_prove.space.builtin_lattices import builtin_lattice, lattice_reference
+from ncca_prove.space.groups.cayley import CayleyGraph
+from ncca_prove.space.groups.words import read_word
+from ncca_prove.space.lattice import Cell, Lattice, Periodic
+from ncca_prove.space.lattice_data import lattice_from_data
 from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.proof import (
     AssumptionUse,
@@ -43,7 +46,9 @@ class Certificate:
 def certify(proofs: Sequence[Proof]) -> Certificate:
     """Write the proofs as a certificate and have the kernel replay that very text."""
     parts = ",\n".join(map(_proof, proofs))
-    text = f'{{"format": {kernel.FORMAT}, "proofs": [\n{parts}\n]}}\n'
+    # The oldest format that will do, so that a kernel which was audited earlier still serves.
+    version = 1 if all(proof.lattice.is_periodic for proof in proofs) else 2
+    text = f'{{"format": {version}, "proofs": [\n{parts}\n]}}\n'
     try:
         statement = within_time(lambda: kernel.replay(kernel.parse(text)), GRACE_SECONDS)
     except kernel.TooLarge as error:
@@ -77,18 +82,20 @@ def _proof(proof: Proof) -> str:
 
     values = {key: json.dumps(v) for key, v in _setting(proof.lattice, proof.symmetry).items()}
     values["definitions"] = block(map(_definition, proof.definitions))
-    values["steps"] = block(map(_step, proof.steps))
+    values["steps"] = block(_step(proof.lattice, step) for step in proof.steps)
     values["claims"] = json.dumps(proof.claims)
     return " {" + ",\n  ".join(f'"{key}": {value}' for key, value in values.items()) + "}"
 
 
 def _setting(lattice: Lattice, symmetry: Symmetry) -> dict[str, Any]:
     """Names for what the kernel knows by itself; everything else in full."""
-    if is_builtin_name(lattice.name) and lattice == builtin_lattice(lattice.name):
+    is_named = lattice.is_periodic and lattice_reference(lattice) == lattice.name
+    if is_named and lattice == builtin_lattice(lattice.name):
         return {"lattice": lattice.name, "symmetry": symmetry.name}
     universal = symmetry.name in ("none", "permutation")
+    periodic = {"neighbourhoods": lattice.neighbourhoods, "centre": lattice.centre}
     return {
-        "lattice": {"neighbourhoods": lattice.neighbourhoods, "centre": lattice.centre},
+        "lattice": lattice.evidence if isinstance(lattice, CayleyGraph) else periodic,
         "symmetry": symmetry.name if universal else symmetry.generators,
     }
 
@@ -114,17 +121,30 @@ def _definition(definition: Definition) -> dict[str, Any]:
     return {"name": definition.name, "parameters": definition.parameters, "value": value}
 
 
-def _use(use: Use | AssumptionUse) -> dict[str, Any]:
+def _cells(lattice: Lattice, cells: Iterable[Cell]) -> dict[Cell, Sequence[int | str]]:
+    """On a group the kernel knows one neighbourhood, so the cells are moved into that."""
+    cells = list(cells)
+    if not isinstance(lattice, CayleyGraph) or not cells:
+        return {cell: cell for cell in cells}
+    words = [lattice.presentation.in_letters(word) for word in lattice.words]
+    seen = lattice.observers(cells)
+    indices = seen.get(lattice.origin()) or min(seen.values())
+    return {cell: [words[index]] for cell, index in zip(cells, indices, strict=True)}
+
+
+def _use(lattice: Lattice, use: Use | AssumptionUse) -> dict[str, Any]:
     record: dict[str, Any] = {"coefficient": str(use.coefficient)}
     if isinstance(use, BalanceUse):
-        return record | {"balance": [[*cell, name] for cell, name in use.cells.items()]}
+        written = _cells(lattice, use.cells)
+        return record | {"balance": [[*written[cell], name] for cell, name in use.cells.items()]}
     if isinstance(use, StepUse):
         return record | {"step": use.step, "substitution": dict(use.substitution)}
-    cells = {name: cell or Q for name, cell in use.substitution.items()}
+    written = _cells(lattice, filter(None, use.substitution.values()))
+    cells = {name: written[cell] if cell else Q for name, cell in use.substitution.items()}
     return record | {"assumption": use.assumption, "substitution": cells}
 
 
-def _step(step: Step) -> dict[str, Any]:
+def _step(lattice: Lattice, step: Step) -> dict[str, Any]:
     record: dict[str, Any] = {"kind": type(step).__name__.lower(), "name": step.name}
     if isinstance(step, Characterisation):
         return record | {"sufficiency": step.sufficiency, "necessity": step.necessity}
@@ -133,12 +153,15 @@ def _step(step: Step) -> dict[str, Any]:
     else:
         record |= {"inputs": step.form.inputs, "form": _sum(step.form.value)}
         record["assumptions"] = [_sides(equation) for equation in step.form.assumptions]
-    return record | {"uses": [_use(use) for use in step.uses]}
+    return record | {"uses": [_use(lattice, use) for use in step.uses]}
 
 
 def _read_proof(record: Mapping[str, Any]) -> Proof:
     if isinstance(given := record["lattice"], str):
         lattice = builtin_lattice(given)
+    elif "generators" in given:
+        data = {key: given[key] for key in ("generators", "relations", "neighbours")}
+        lattice = lattice_from_data({"name": "the certificate's own", **data})
     else:
         cells = tuple(tuple(map(tuple, site)) for site in given["neighbourhoods"])
         lattice = Periodic("the certificate's own", cells, given["centre"], (), (), ())
@@ -151,7 +174,7 @@ def _read_proof(record: Mapping[str, Any]) -> Proof:
         Definition(entry["name"], tuple(entry["parameters"]), _read_sum(entry["value"]))
         for entry in record["definitions"]
     )
-    steps = tuple(map(_read_step, record["steps"]))
+    steps = tuple(_read_step(lattice, step) for step in record["steps"])
     return Proof(lattice, symmetry, definitions, steps, tuple(record["claims"]))
 
 
@@ -163,25 +186,36 @@ def _read_sides(record: Mapping[str, Any]) -> Equation:
     return Equation(_read_sum(record["left"]), _read_sum(record["right"]))
 
 
-def _read_use(record: Mapping[str, Any]) -> Use:
+def _read_cell(lattice: Lattice, record: Sequence[Any]) -> Cell:
+    if isinstance(lattice, CayleyGraph):
+        return lattice.at(read_word(record[0], lattice.presentation.generators))
+    return tuple(record)
+
+
+def _read_use(lattice: Lattice, record: Mapping[str, Any]) -> Use:
     coefficient = Fraction(record["coefficient"])
     if "balance" in record:
-        return BalanceUse(coefficient, {tuple(cell): name for *cell, name in record["balance"]})
+        cells = {_read_cell(lattice, cell): name for *cell, name in record["balance"]}
+        return BalanceUse(coefficient, cells)
     return StepUse(coefficient, record["step"], record["substitution"])
 
 
-def _read_step(record: Mapping[str, Any]) -> Step:
+def _read_step(lattice: Lattice, record: Mapping[str, Any]) -> Step:
     name = record["name"]
     if record["kind"] == "characterisation":
         return Characterisation(name, record["sufficiency"], tuple(record["necessity"]))
     if record["kind"] == "identity":
-        return Identity(name, _read_sides(record), tuple(map(_read_use, record["uses"])))
+        premises = tuple(_read_use(lattice, use) for use in record["uses"])
+        return Identity(name, _read_sides(record), premises)
     assumptions = tuple(map(_read_sides, record["assumptions"]))
     uses = tuple(
         AssumptionUse(
             Fraction(use["coefficient"]),
             use["assumption"],
-            {x: None if cell == Q else tuple(cell) for x, cell in use["substitution"].items()},
+            {
+                x: None if at == Q else _read_cell(lattice, at)
+                for x, at in use["substitution"].items()
+            },
         )
         for use in record["uses"]
     )

@@ -45,7 +45,7 @@ def input_names(lattice: Lattice) -> tuple[str, ...]:
     """The paper's g, a, b, … where they suffice."""
     if lattice.centre or lattice.is_line:
         return tuple(f"x{i + 1}" for i in range(lattice.arity))
-    if lattice.degree <= 6:
+    if lattice.degree <= 6 and lattice.is_periodic:  # On a group, a and b are generators.
         return ("g", *"abcdef"[: lattice.degree])
     return ("g", *(f"x{i + 1}" for i in range(lattice.degree)))
 

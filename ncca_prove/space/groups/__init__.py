@@ -1,0 +1,1 @@
+"""Finitely presented groups, and their Cayley graphs as lattices."""
