@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ncca_prove.api.theorem import TheoremResult, theorem
     from ncca_prove.api.verify import VerifyResult, verify, verify_many
     from ncca_prove.formats.lattice_files import load_lattice
-    from ncca_prove.formats.rules.loading import load_rule
+    from ncca_prove.formats.reading.loading import load_rule
     from ncca_prove.rules.rule import Rule
     from ncca_prove.runtime.errors import InputError, InternalError, Undecided
     from ncca_prove.runtime.verdict import Verdict
@@ -76,7 +76,7 @@ _ELSEWHERE = {
     "invariants_many": "api.invariants",
     "kernel_source": "api.kernel",
     "load_lattice": "formats.lattice_files",
-    "load_rule": "formats.rules.loading",
+    "load_rule": "formats.reading.loading",
     "reversible_many": "api.reversible",
     "verify_many": "api.verify",
 }

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs
 from ncca_prove.formats.lattice_files import LatticeLike
-from ncca_prove.formats.rules.conversion import Conversion, write_converted
-from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
-from ncca_prove.formats.rules.writing import check_format, format_of
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.writing.conversion import Conversion, write_converted
+from ncca_prove.formats.writing.rule_files import check_format, format_of
 from ncca_prove.report.text.conversion import conversion_json, conversion_terminal
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit

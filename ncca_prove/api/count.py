@@ -9,8 +9,8 @@ from ncca_prove.counting.findings import Census
 from ncca_prove.formats.checkpoints import Checkpoint
 from ncca_prove.formats.files import PathLike, check_outputs
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
-from ncca_prove.formats.rules.options import OrderLike
-from ncca_prove.formats.rules.requirements import RequireLike, sources_of
+from ncca_prove.formats.reading.requirements import RequireLike, sources_of
+from ncca_prove.formats.tables.options import OrderLike
 from ncca_prove.laws.weights import WeightsLike
 from ncca_prove.report.latex.census import census_latex
 from ncca_prove.report.text.census import census_json, census_terminal

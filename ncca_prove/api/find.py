@@ -8,10 +8,10 @@ from ncca_prove.api.result import Result
 from ncca_prove.counting.findings import Listing
 from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
-from ncca_prove.formats.rules.options import OrderLike
-from ncca_prove.formats.rules.requirements import RequireLike, sources_of
-from ncca_prove.formats.rules.shelves import Shelf, found_name
-from ncca_prove.formats.rules.writing import check_format
+from ncca_prove.formats.reading.requirements import RequireLike, sources_of
+from ncca_prove.formats.tables.options import OrderLike
+from ncca_prove.formats.writing.rule_files import check_format
+from ncca_prove.formats.writing.shelves import Shelf, found_name
 from ncca_prove.laws.weights import WeightsLike
 from ncca_prove.report.text.census import listing_json, listing_terminal
 from ncca_prove.rules.orbit_rows import labelled

@@ -8,8 +8,8 @@ from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs, write_file
 from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.patterns.configurations import SizeLike, parse_size
-from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
-from ncca_prove.formats.rules.table_rows import whole_number
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.tables.rows import whole_number
 from ncca_prove.laws.decision import decide
 from ncca_prove.laws.flux import FundamentalDiagram, measure
 from ncca_prove.laws.weights import WeightsLike

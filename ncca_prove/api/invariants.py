@@ -8,9 +8,9 @@ from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs, write_file
 from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.patterns.configurations import SizeLike, parse_size
-from ncca_prove.formats.rules.lists import expand_rules
-from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
-from ncca_prove.formats.rules.sources import place_of
+from ncca_prove.formats.reading.lists import expand_rules
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.tables.sources import place_of
 from ncca_prove.laws.currents.two_cell import without_table
 from ncca_prove.laws.law import Size
 from ncca_prove.laws.search.invariants import Invariants, find_invariants

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 from ncca_prove.formats.files import PathLike, check_outputs, write_file
-from ncca_prove.formats.rules.sources import RuleLike, label_of
+from ncca_prove.formats.tables.sources import RuleLike, label_of
 from ncca_prove.runtime.errors import InputError, Undecided, Unwritten
 
 R = TypeVar("R")

@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
-from ncca_prove.formats.rules.lists import expand_rules
-from ncca_prove.formats.rules.sources import ListedRule, RuleLike, label_of
+from ncca_prove.formats.reading.lists import expand_rules
+from ncca_prove.formats.tables.sources import ListedRule, RuleLike, label_of
 from ncca_prove.runtime.errors import InputError, Undecided
 from ncca_prove.space.builtin_lattices import is_builtin_name
 

@@ -5,8 +5,8 @@ from typing import Any
 from ncca_prove.balances.rule_space import RuleSpace
 from ncca_prove.counting.question import Question
 from ncca_prove.counting.system import build_system
-from ncca_prove.formats.rules.options import OrderLike
-from ncca_prove.formats.rules.requirements import load_requirements
+from ncca_prove.formats.reading.requirements import load_requirements
+from ncca_prove.formats.tables.options import OrderLike
 from ncca_prove.laws.weights import WeightsLike, is_plain, parse_weights
 from ncca_prove.rules.states import StatesLike, parse_states
 from ncca_prove.runtime.errors import InputError

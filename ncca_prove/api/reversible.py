@@ -9,11 +9,11 @@ from ncca_prove.api.many import answer_each
 from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs
 from ncca_prove.formats.lattice_files import LatticeLike
-from ncca_prove.formats.rules.conversion import write_converted
-from ncca_prove.formats.rules.lists import expand_rules
-from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
-from ncca_prove.formats.rules.sources import place_of
-from ncca_prove.formats.rules.writing import format_of
+from ncca_prove.formats.reading.lists import expand_rules
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.tables.sources import place_of
+from ncca_prove.formats.writing.conversion import write_converted
+from ncca_prove.formats.writing.rule_files import format_of
 from ncca_prove.report.text.reversible import reversible_json, reversible_terminal
 from ncca_prove.reversibility.decision import Reversibility, decide_reversibility
 from ncca_prove.rules.states import StatesLike

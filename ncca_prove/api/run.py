@@ -19,8 +19,8 @@ from ncca_prove.formats.patterns.configurations import (
     parse_size,
     pattern_text,
 )
-from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
-from ncca_prove.formats.rules.table_rows import whole_number
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.tables.rows import whole_number
 from ncca_prove.laws.weights import WeightsLike, parse_weights
 from ncca_prove.report.pictures.run import (
     MAX_SVG_CELLS,

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs, write_file
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
-from ncca_prove.formats.rules.loading import OrderLike, RuleLike, SettingsLike, load_rule
-from ncca_prove.formats.rules.writing import format_of, write_rule
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.writing.rule_files import format_of, write_rule
 from ncca_prove.laws.currents.channels import Current
 from ncca_prove.laws.currents.currents import find_currents
 from ncca_prove.laws.currents.two_cell import FlowMismatch, two_cell_flow

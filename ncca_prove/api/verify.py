@@ -13,11 +13,11 @@ from ncca_prove.api.many import Progress, answer_each
 from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs, write_file
 from ncca_prove.formats.lattice_files import LatticeLike
-from ncca_prove.formats.rules.lists import expand_rules
-from ncca_prove.formats.rules.loading import read_rule
-from ncca_prove.formats.rules.options import Options, OrderLike, SettingsLike
-from ncca_prove.formats.rules.placement import other_readings
-from ncca_prove.formats.rules.sources import ListedRule, RuleLike, label_of, place_of
+from ncca_prove.formats.reading.lists import expand_rules
+from ncca_prove.formats.reading.loading import read_rule
+from ncca_prove.formats.tables.options import Options, OrderLike, SettingsLike
+from ncca_prove.formats.tables.placement import other_readings
+from ncca_prove.formats.tables.sources import ListedRule, RuleLike, label_of, place_of
 from ncca_prove.laws.decision import Verification, check_engine, conserves, decide
 from ncca_prove.laws.weights import WeightsLike, parse_modulus
 from ncca_prove.report.text.verify import verify_json, verify_terminal

@@ -10,7 +10,7 @@ from ncca_prove.cli.workers import jobs_option, scheduler_option
 from ncca_prove.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from ncca_prove.formats.rules.sources import RuleLike
+    from ncca_prove.formats.tables.sources import RuleLike
 
 
 def many_options(command: Callable[..., int]) -> Callable[..., int]:
@@ -39,7 +39,7 @@ def answer_rules(
     a `rule`. `many` replaces `answer_each` for a command that has more to do at the end.
     """
     from ncca_prove.api.many import answer_each
-    from ncca_prove.formats.rules.lists import expand_rules
+    from ncca_prove.formats.reading.lists import expand_rules
 
     rules = expand_rules(arguments)
     if len(rules) == 1 and jobs == 1 and scheduler is None:
@@ -69,7 +69,7 @@ def answer_rules(
 
 
 def _show(rule: "RuleLike", outcome: Any, details: bool, as_json: bool) -> int:
-    from ncca_prove.formats.rules.sources import ListedRule
+    from ncca_prove.formats.tables.sources import ListedRule
 
     if isinstance(outcome, Exception):
         return common.show_failure(outcome, as_json)

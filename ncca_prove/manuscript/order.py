@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
-from ncca_prove.formats.rules.input_order import (
+from ncca_prove.formats.tables.input_order import (
     Columns,
     check_names,
     input_names,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count, groupby, pairwise
 
 from ncca_prove.algebra.linear import add_to
-from ncca_prove.formats.rules.input_order import Columns
+from ncca_prove.formats.tables.input_order import Columns
 from ncca_prove.manuscript.clauses import is_tail
 from ncca_prove.manuscript.converse import sufficient_form
 from ncca_prove.manuscript.equations import Written, equations_in

@@ -15,8 +15,8 @@ import ncca_prove.api.find as api
 from ncca_prove import InputError, InternalError, Undecided, count, find, load_rule
 from ncca_prove.counting import found_rules as listing
 from ncca_prove.counting.problem import whole_problem
-from ncca_prove.formats.rules.requirements import load_requirements
-from ncca_prove.formats.rules.writing import FORMATS, LINE_FORMATS
+from ncca_prove.formats.reading.requirements import load_requirements
+from ncca_prove.formats.writing.rule_files import FORMATS, LINE_FORMATS
 from tests.helpers.support import cli
 from tests.judges.enumeration import system_of
 from tests.judges.oracle import conserves_on_samples

@@ -8,7 +8,7 @@ import pytest
 
 from ncca_prove import InputError, InternalError, count, load_lattice, load_rule, run
 from ncca_prove.formats.ledger import Ledger
-from ncca_prove.formats.rules.partial_tables import load_rows
+from ncca_prove.formats.reading.partial_tables import load_rows
 from tests.formats.sheets.test_rule_sheets import workbook
 from tests.helpers.reading import agrees, assert_refused, refusal, saved
 

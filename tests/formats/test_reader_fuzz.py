@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from ncca_prove import InputError, load_lattice, load_rule
 from ncca_prove.formats.documents import Document, load_toml
-from ncca_prove.formats.rules.partial_tables import load_rows
+from ncca_prove.formats.reading.partial_tables import load_rows
 from tests.helpers.reading import SAMPLES, saved
 from tests.helpers.support import PROOFS
 

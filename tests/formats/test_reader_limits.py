@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from ncca_prove import Undecided, convert
-from ncca_prove.formats.rules import table_rows as tables
 from ncca_prove.formats.sheets import cells as spreadsheets
+from ncca_prove.formats.tables import rows as tables
 from ncca_prove.rules import diagram_levels as levels
 from tests.helpers.reading import SAMPLES, refusal, saved
 from tests.helpers.support import capped

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from ncca_prove import check, load_lattice, simulate, verify
-from ncca_prove.formats.rules.loading import read_rule
-from ncca_prove.formats.rules.options import Options
+from ncca_prove.formats.reading.loading import read_rule
+from ncca_prove.formats.tables.options import Options
 from ncca_prove.lean.document import PROOFS_BEGIN, LeanFile
 from ncca_prove.lean.formulas import term
 from ncca_prove.lean.verify import verify_lean

@@ -73,7 +73,7 @@ def command(lattice: str, as_json: bool, **options: Any) -> int:
 
 def _print_rule(rule: "Rule", format: str, symmetry: str) -> None:
     """As one line where the format allows; else as its file, followed by a blank line."""
-    from ncca_prove.formats.rules.writing import LINE_FORMATS, rule_bytes, rule_object
+    from ncca_prove.formats.writing.rule_files import LINE_FORMATS, rule_bytes, rule_object
     from ncca_prove.laws.decision import as_flow
 
     if format == "json":

@@ -31,7 +31,7 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
                ncca-prove reversible HPP.rule --states 16 -o inverse.npy
     """
     from ncca_prove.api.reversible import answer_all, reversible
-    from ncca_prove.formats.rules.lists import expand_rules
+    from ncca_prove.formats.reading.lists import expand_rules
     from ncca_prove.report.text.reversible import gist
 
     if options["output"] is not None:

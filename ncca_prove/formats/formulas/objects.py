@@ -15,10 +15,10 @@ from ncca_prove.formats.formulas.language import (
 )
 from ncca_prove.formats.formulas.settings import check_settings, parse_settings
 from ncca_prove.formats.rules.objects import RuleObject
-from ncca_prove.formats.rules.options import Options
-from ncca_prove.formats.rules.placement import hold_to_order
 from ncca_prove.formats.rules.stated_symmetry import check_symmetry
-from ncca_prove.formats.rules.table_rows import whole_number
+from ncca_prove.formats.tables.options import Options
+from ncca_prove.formats.tables.placement import hold_to_order
+from ncca_prove.formats.tables.rows import whole_number
 from ncca_prove.laws.families.formula_check import check_closed, is_ever
 from ncca_prove.rules.expressions import (
     Expression,

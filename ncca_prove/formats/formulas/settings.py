@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from ncca_prove.formats.rules.options import SettingsLike
-from ncca_prove.formats.rules.table_rows import whole_number
+from ncca_prove.formats.tables.options import SettingsLike
+from ncca_prove.formats.tables.rows import whole_number
 from ncca_prove.rules.states import parse_integer
 from ncca_prove.runtime.errors import InputError, quoted
 

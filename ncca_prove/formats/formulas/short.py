@@ -7,8 +7,8 @@ from ncca_prove.formats.documents import Document
 from ncca_prove.formats.formulas.language import Locate
 from ncca_prove.formats.formulas.objects import FormulaObject
 from ncca_prove.formats.formulas.settings import parse_settings
-from ncca_prove.formats.rules.options import Options
-from ncca_prove.formats.rules.placement import named_lattice
+from ncca_prove.formats.tables.options import Options
+from ncca_prove.formats.tables.placement import named_lattice
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.space.builtin_lattices import builtin_lattice

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ncca_prove.formats.golly.table import Values
-from ncca_prove.formats.rules.rows_to_write import by_own_state, changes
-from ncca_prove.formats.rules.table_rows import MAX_ROWS
+from ncca_prove.formats.tables.rows import MAX_ROWS
+from ncca_prove.formats.tables.rows_to_write import by_own_state, changes
 from ncca_prove.rules.diagram_levels import Levels, distinct_rows
 from ncca_prove.rules.rule import DiagramRule
 from ncca_prove.space.symmetry import Symmetry

@@ -11,7 +11,7 @@ from ncca_prove.formats.golly.table import read_table
 from ncca_prove.formats.golly.tree import read_tree
 from ncca_prove.formats.golly.triangles import triangular_rule
 from ncca_prove.formats.lattice_files import lattice_in
-from ncca_prove.formats.rules.table_rows import whole_number
+from ncca_prove.formats.tables.rows import whole_number
 from ncca_prove.rules.block_rule import partition_named
 from ncca_prove.rules.diagrams import moved, renamed
 from ncca_prove.rules.orbit_rows import labelled

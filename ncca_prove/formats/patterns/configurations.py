@@ -21,8 +21,8 @@ from ncca_prove.formats.ledger import Ledger
 from ncca_prove.formats.patterns.grids import Grid, grid_records, grid_text, is_plaintext, read_grid
 from ncca_prove.formats.patterns.rle import Rle, looks_like_rle, read_rle, rle_text
 from ncca_prove.formats.rules.strings import MAX_GOLLY_STATES
-from ncca_prove.formats.rules.table_rows import integer_array, whole_number
 from ncca_prove.formats.sheets.cells import ZIP_MARK, workbook_records
+from ncca_prove.formats.tables.rows import integer_array, whole_number
 from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.configurations import Configuration, Partition
 from ncca_prove.rules.rule import Indices, Rule, index_type

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from ncca_prove.formats.ledger import Ledger
 from ncca_prove.formats.patterns.rle import check_area
-from ncca_prove.formats.rules.table_rows import integer_array
 from ncca_prove.formats.sheets.cells import Record, cell_integer, counts_up, is_comment, trimmed
+from ncca_prove.formats.tables.rows import integer_array
 from ncca_prove.rules.configurations import Configuration
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError

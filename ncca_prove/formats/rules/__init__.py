@@ -1,1 +1,1 @@
-"""Rules in every form that users have them, read and written."""
+"""Readers of rule objects, rule strings, arrays and functions."""

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ncca_prove.formats.files import PathLike, opened
-from ncca_prove.formats.rules.options import Options
-from ncca_prove.formats.rules.placement import settle_lattice, settle_order
+from ncca_prove.formats.tables.options import Options
+from ncca_prove.formats.tables.placement import settle_lattice, settle_order
 from ncca_prove.rules.rule import Rule, TableRule, index_type
 from ncca_prove.rules.states import States, brief_states, listed
 from ncca_prove.runtime.errors import InputError, quoted

@@ -1,4 +1,4 @@
-"""Block rules read from strings and rule objects, and the options that apply to any of them."""
+"""Block rules read from strings and rule objects."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -8,10 +8,9 @@ import numpy as np
 
 from ncca_prove.formats.documents import Document
 from ncca_prove.formats.rules.objects import RuleObject
-from ncca_prove.formats.rules.options import Options
-from ncca_prove.formats.rules.table_rows import Rows, state_indices, whole_number
+from ncca_prove.formats.tables.options import Options
+from ncca_prove.formats.tables.rows import Rows, state_indices, whole_number
 from ncca_prove.rules.block_rule import BlockRule, block_lattice, partition_named, unchanged_blocks
-from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Indices, Rule
 from ncca_prove.rules.states import States, listed, parse_states
 from ncca_prove.rules.witness import next_states
@@ -107,26 +106,3 @@ def _table(rows: Rows, states: States, symmetry: Symmetry, is_partial: bool) -> 
             'list them all, or add default = "unchanged"'
         )
     return table
-
-
-def as_asked(rule: Rule, options: Options, is_on_grid: bool) -> Rule:
-    """The block rule that `--lattice` asks for, if it does. An emulation gets a note if not."""
-    asked = options.partition
-    if isinstance(rule, BlockRule):
-        named = options.lattice.name if options.lattice else asked
-        is_same = options.lattice in (None, rule.lattice)
-        if not is_same or named not in (None, "margolus", rule.lattice.name):
-            raise InputError(
-                f"this is a block rule on {rule.lattice.name}, but --lattice says {named}"
-            )
-        if named not in (None, rule.lattice.name):
-            note = f"the rule keeps its own partition, {rule.lattice.name}"
-            return labelled(rule, notes=(*rule.notes, note))
-        return rule
-    if not asked and not (is_on_grid and rule.lattice.degree == 8):
-        return rule
-    from ncca_prove.formats.golly.emulation import emulated, emulation_hint
-
-    if asked:
-        return emulated(rule, asked)
-    return labelled(rule, notes=(*rule.notes, *emulation_hint(rule)))

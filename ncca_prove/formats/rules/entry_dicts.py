@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ncca_prove.formats.documents import Document
-from ncca_prove.formats.rules.options import Options
-from ncca_prove.formats.rules.placement import settle_lattice, settle_order
-from ncca_prove.formats.rules.table_rows import Rows, rows_from_lists, table_layout
+from ncca_prove.formats.tables.options import Options
+from ncca_prove.formats.tables.placement import settle_lattice, settle_order
+from ncca_prove.formats.tables.rows import Rows, rows_from_lists, table_layout
 from ncca_prove.rules.states import parse_integer
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.space.lattice import Lattice

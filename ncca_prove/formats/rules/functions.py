@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ncca_prove.formats.rules.arrays import outside
-from ncca_prove.formats.rules.input_order import named_columns
-from ncca_prove.formats.rules.options import Options
-from ncca_prove.formats.rules.placement import settle_lattice, settle_order, stated_lattice
-from ncca_prove.formats.rules.table_rows import whole_number
+from ncca_prove.formats.tables.input_order import named_columns
+from ncca_prove.formats.tables.options import Options
+from ncca_prove.formats.tables.placement import settle_lattice, settle_order, stated_lattice
+from ncca_prove.formats.tables.rows import whole_number
 from ncca_prove.rules.flow import Flow, FlowByRows
 from ncca_prove.rules.rule import Rule, TableRule, index_type
 from ncca_prove.rules.states import States, listed

@@ -14,11 +14,10 @@ from ncca_prove.formats.lattice_files import (
     lattice_in,
     load_lattice,
 )
-from ncca_prove.formats.rules.entry_dicts import entry_rows, is_entry_dict
 from ncca_prove.formats.rules.functions import flow_from_function
-from ncca_prove.formats.rules.options import Options
-from ncca_prove.formats.rules.placement import settle_lattice, settle_order, stated_lattice
-from ncca_prove.formats.rules.table_rows import (
+from ncca_prove.formats.tables.options import Options
+from ncca_prove.formats.tables.placement import settle_lattice, settle_order, stated_lattice
+from ncca_prove.formats.tables.rows import (
     Rows,
     rows_from_lists,
     rule_from_table,
@@ -35,29 +34,6 @@ from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
 
 RULE_FORMAT = 1
-
-
-def rule_from_document(
-    document: Document, options: Options, name: str = "rule", folder: PathLike = ""
-) -> Rule:
-    """The rule of a TOML or JSON file, or of a dict."""
-    if is_entry_dict(document.data):
-        rows, lattice = entry_rows(document, options)
-        group = lattice.symmetry(options.symmetry or "none")
-        return labelled(rule_from_table(rows, lattice, group), name=name)
-    if isinstance(document.data, Mapping) and _is_formula(document.data):
-        from ncca_prove.formats.formulas.objects import FormulaObject
-
-        return FormulaObject(document, folder).rule(name, options)
-    return RuleObject(document, folder).rule(name, options)
-
-
-def _is_formula(data: Mapping[str, Any]) -> bool:
-    """One whose `next` is missing or misspelt is still told about a formula's keys."""
-    if "next" in data or isinstance(data.get("flow"), str):
-        return True
-    is_listed = "flow" in data or "table" in data
-    return not is_listed and any(key in data for key in ("inputs", "parameters", "define"))
 
 
 class RuleObject:

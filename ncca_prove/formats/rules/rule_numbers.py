@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 
 from ncca_prove.formats.lattice_files import agreed_lattice
-from ncca_prove.formats.rules.options import Options
-from ncca_prove.formats.rules.placement import lattices_with, settle_order, stated_lattice
+from ncca_prove.formats.tables.options import Options
+from ncca_prove.formats.tables.placement import lattices_with, settle_order, stated_lattice
 from ncca_prove.rules.diagrams import compass_names, diagram_of
 from ncca_prove.rules.rule import Indices, Rule, TableRule, index_type
 from ncca_prove.rules.states import States, parse_states

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ncca_prove.formats.rules.options import Options
+from ncca_prove.formats.tables.options import Options
 from ncca_prove.rules.diagram_levels import table_levels
 from ncca_prove.rules.diagrams import compass_names
 from ncca_prove.rules.orbit_rows import centre_first

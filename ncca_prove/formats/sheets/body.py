@@ -13,8 +13,6 @@ from typing import TypeAlias
 import numpy as np
 
 from ncca_prove.formats.ledger import Ledger
-from ncca_prove.formats.rules.input_order import split_names
-from ncca_prove.formats.rules.table_rows import Rows, check_row_count, integer_array
 from ncca_prove.formats.sheets.cells import (
     Record,
     cell_integer,
@@ -25,6 +23,8 @@ from ncca_prove.formats.sheets.cells import (
     trimmed,
 )
 from ncca_prove.formats.sheets.headers import find_header, is_header, names_of, remark_columns
+from ncca_prove.formats.tables.input_order import split_names
+from ncca_prove.formats.tables.rows import Rows, check_row_count, integer_array
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_INPUTS
 

@@ -12,8 +12,8 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 from ncca_prove.formats.ledger import Ledger
-from ncca_prove.formats.rules.sources import RuleFile
-from ncca_prove.formats.rules.table_rows import check_row_count
+from ncca_prove.formats.tables.rows import check_row_count
+from ncca_prove.formats.tables.sources import RuleFile
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError, Undecided, quoted
 from ncca_prove.runtime.limits import MAX_DIGITS, MAX_FILE_BYTES

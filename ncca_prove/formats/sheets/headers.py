@@ -4,9 +4,6 @@ import re
 from collections.abc import Sequence
 
 from ncca_prove.formats.ledger import Ledger
-from ncca_prove.formats.rules.input_order import named_columns, split_names
-from ncca_prove.formats.rules.placement import lattices_with
-from ncca_prove.formats.rules.position_names import positions
 from ncca_prove.formats.sheets.cells import (
     Record,
     count_values,
@@ -15,6 +12,9 @@ from ncca_prove.formats.sheets.cells import (
     is_data,
     trimmed,
 )
+from ncca_prove.formats.tables.input_order import named_columns, split_names
+from ncca_prove.formats.tables.placement import lattices_with
+from ncca_prove.formats.tables.position_names import positions
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.space.lattice import Lattice
 

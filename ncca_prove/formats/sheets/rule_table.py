@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 
 from ncca_prove.formats.lattice_files import agreed_lattice, load_lattice
 from ncca_prove.formats.ledger import Ledger
-from ncca_prove.formats.rules.input_order import named_columns
-from ncca_prove.formats.rules.options import Options
-from ncca_prove.formats.rules.placement import settle_lattice, settle_order, stated_lattice
-from ncca_prove.formats.rules.position_names import positions
-from ncca_prove.formats.rules.sources import RuleFile
-from ncca_prove.formats.rules.table_rows import Rows, rule_from_table, table_layout
 from ncca_prove.formats.sheets.body import read_body
 from ncca_prove.formats.sheets.cells import counts_up, sheet_records
 from ncca_prove.formats.sheets.headers import output_column
+from ncca_prove.formats.tables.input_order import named_columns
+from ncca_prove.formats.tables.options import Options
+from ncca_prove.formats.tables.placement import settle_lattice, settle_order, stated_lattice
+from ncca_prove.formats.tables.position_names import positions
+from ncca_prove.formats.tables.rows import Rows, rule_from_table, table_layout
+from ncca_prove.formats.tables.sources import RuleFile
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError, located, quoted

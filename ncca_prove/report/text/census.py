@@ -8,7 +8,7 @@ from rich.console import Group, RenderableType
 
 from ncca_prove.counting.findings import Census, Listing
 from ncca_prove.counting.system import Requirement
-from ncca_prove.formats.rules.writing import LINE_FORMATS, rule_bytes, rule_object
+from ncca_prove.formats.writing.rule_files import LINE_FORMATS, rule_bytes, rule_object
 from ncca_prove.report.text.console import facts, headline, indented, text
 from ncca_prove.report.words.census import census_title
 from ncca_prove.rules.states import format_states

@@ -6,7 +6,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from ncca_prove.algebra.linear import Number
-from ncca_prove.formats.rules.input_order import input_names
+from ncca_prove.formats.tables.input_order import input_names
 from ncca_prove.report.text.console import facts, headline, indented, text, verdict_word
 from ncca_prove.report.words.check import (
     MAX_SHOWN_CHANGES,
@@ -186,7 +186,7 @@ def _claim_json(section: SectionFindings, finding: Finding) -> dict[str, Any]:
     if finding.route_leaves is not None:
         data |= {"wrong_route": True, "left_over": notation.plain(finding.route_leaves)}
     if found := finding.countermodel or finding.leak:
-        from ncca_prove.formats.rules.writing import rule_object
+        from ncca_prove.formats.writing.rule_files import rule_object
 
         data["countermodel"] = {"rule": rule_object(found.rule, section.symmetry.name)}
     if model := finding.countermodel:

@@ -5,7 +5,7 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from ncca_prove.formats.rules.conversion import Conversion
+from ncca_prove.formats.writing.conversion import Conversion
 from ncca_prove.report.text.console import facts, text
 from ncca_prove.rules.states import brief_states
 

@@ -6,8 +6,8 @@ from typing import Any
 from rich.columns import Columns
 from rich.console import Group, RenderableType
 
-from ncca_prove.formats.rules.rows_to_write import TooManyRows
-from ncca_prove.formats.rules.writing import rule_object
+from ncca_prove.formats.tables.rows_to_write import TooManyRows
+from ncca_prove.formats.writing.rule_files import rule_object
 from ncca_prove.report.text.cells import text_cells
 from ncca_prove.report.text.console import facts, headline, indented, text
 from ncca_prove.report.words.verify import counted

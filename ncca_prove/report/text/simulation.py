@@ -7,7 +7,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from ncca_prove.formats.rules.writing import rule_object
+from ncca_prove.formats.writing.rule_files import rule_object
 from ncca_prove.report.text.cells import text_cells
 from ncca_prove.report.text.console import facts, headline, indented, text, verdict_word
 from ncca_prove.report.text.witness import witness_json, witness_terminal

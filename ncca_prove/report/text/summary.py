@@ -10,7 +10,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from ncca_prove.formats.rules.sources import RuleLike, label_of
+from ncca_prove.formats.tables.sources import RuleLike, label_of
 from ncca_prove.report.text.console import facts, print_report, text, verdict_word
 from ncca_prove.report.words.verify import counted, states_of
 from ncca_prove.runtime.errors import InputError, Undecided

@@ -49,7 +49,7 @@ def theorem_json(theorem: Theorem) -> dict[str, Any]:
     if theorem.published:
         data["published"] = NOTATION.plain(theorem.published)
     if no_flow:
-        from ncca_prove.formats.rules.writing import rule_object
+        from ncca_prove.formats.writing.rule_files import rule_object
 
         data["counterexample"] = rule_object(no_flow.countermodel.rule, theorem.symmetry.name)
         data["counterexample_is_smallest"] = no_flow.is_smallest

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from ncca_prove.algebra.linear import Number
-from ncca_prove.formats.rules.input_order import input_names, reading_order
+from ncca_prove.formats.tables.input_order import input_names, reading_order
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.script.findings import Finding, SectionFindings
 from ncca_prove.script.statements import Claim, Skipped

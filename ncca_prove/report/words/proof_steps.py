@@ -77,7 +77,7 @@ def described(rule: Rule, symmetry: Symmetry) -> tuple[str, list[Row]]:
             if gain > 0
         ]
         return f"{on}, {' and '.join(moves) or 'every cell keeps its state'}", []
-    from ncca_prove.formats.rules.writing import rule_object
+    from ncca_prove.formats.writing.rule_files import rule_object
 
     table = rule_object(rule, symmetry.name)["table"]
     rows: list[Row] = [(row[:-1], row[-1]) for row in table if row[-1] != row[rule.lattice.centre]]

@@ -6,7 +6,7 @@ import pytest
 
 from ncca_prove import load_lattice, load_rule
 from ncca_prove.formats.documents import load_document
-from ncca_prove.formats.rules.partial_tables import load_rows
+from ncca_prove.formats.reading.partial_tables import load_rows
 from tests.helpers.reading import (
     SAMPLES,
     agrees,

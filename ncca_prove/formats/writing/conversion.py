@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ncca_prove.formats.files import PathLike
-from ncca_prove.formats.rules.rows_to_write import can_list
-from ncca_prove.formats.rules.writing import LINE_FORMATS, write_rule
+from ncca_prove.formats.tables.rows_to_write import can_list
+from ncca_prove.formats.writing.rule_files import LINE_FORMATS, write_rule
 from ncca_prove.laws.rule_symmetry import strongest_symmetry
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.verdict import Verdict

@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 from ncca_prove.balances.rule_space import RuleSpace
 from ncca_prove.counting.system import Requirement
 from ncca_prove.formats.files import PathLike
-from ncca_prove.formats.rules.options import Options, OrderLike
-from ncca_prove.formats.rules.partial_tables import Row, expanded_rows, load_rows
-from ncca_prove.formats.rules.placement import settle_order
+from ncca_prove.formats.reading.partial_tables import Row, expanded_rows, load_rows
+from ncca_prove.formats.tables.options import Options, OrderLike
+from ncca_prove.formats.tables.placement import settle_order
 from ncca_prove.rules.states import brief_states, parse_integer
 from ncca_prove.runtime.errors import InputError, located, quoted
 

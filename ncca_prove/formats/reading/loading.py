@@ -1,17 +1,17 @@
 """The one way in for a rule, whatever form the user has it in."""
 
 from ncca_prove.formats.lattice_files import LatticeLike
-from ncca_prove.formats.rules.block_tables import as_asked
-from ncca_prove.formats.rules.forms import form_of
-from ncca_prove.formats.rules.options import Options, OrderLike, SettingsLike
-from ncca_prove.formats.rules.sources import RuleLike, place_of
+from ncca_prove.formats.reading.forms import form_of
 from ncca_prove.formats.rules.stated_symmetry import check_symmetry
+from ncca_prove.formats.tables.options import Options, OrderLike, SettingsLike
+from ncca_prove.formats.tables.sources import RuleLike, place_of
+from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.diagrams import moved, restricted, simplest
 from ncca_prove.rules.formula import check_single
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import DiagramRule, Rule
 from ncca_prove.rules.states import StatesLike
-from ncca_prove.runtime.errors import located
+from ncca_prove.runtime.errors import InputError, located
 from ncca_prove.space.lattice import Lattice
 
 __all__ = ["OrderLike", "RuleLike", "SettingsLike", "load_rule", "read_rule"]
@@ -58,12 +58,35 @@ def read_rule(source: RuleLike, options: Options, *, family: bool = False) -> Ru
             rule = labelled(rule, notes=(*options.notes, *rule.notes))
         if form.is_on_grid and isinstance(rule, DiagramRule):
             rule = _off_the_grid(rule, options.lattice)
-        rule = as_asked(rule, options, form.is_on_grid)
+        rule = _as_asked(rule, options, form.is_on_grid)
         if options.states is not None:
             rule = restricted(rule, options.states)
         if options.symmetry is not None:
             check_symmetry(rule, options.symmetry)
         return rule
+
+
+def _as_asked(rule: Rule, options: Options, is_on_grid: bool) -> Rule:
+    """The block rule that `--lattice` asks for, if it does. An emulation gets a note if not."""
+    asked = options.partition
+    if isinstance(rule, BlockRule):
+        named = options.lattice.name if options.lattice else asked
+        is_same = options.lattice in (None, rule.lattice)
+        if not is_same or named not in (None, "margolus", rule.lattice.name):
+            raise InputError(
+                f"this is a block rule on {rule.lattice.name}, but --lattice says {named}"
+            )
+        if named not in (None, rule.lattice.name):
+            note = f"the rule keeps its own partition, {rule.lattice.name}"
+            return labelled(rule, notes=(*rule.notes, note))
+        return rule
+    if not asked and not (is_on_grid and rule.lattice.degree == 8):
+        return rule
+    from ncca_prove.formats.golly.emulation import emulated, emulation_hint
+
+    if asked:
+        return emulated(rule, asked)
+    return labelled(rule, notes=(*rule.notes, *emulation_hint(rule)))
 
 
 def _off_the_grid(diagram: DiagramRule, lattice: Lattice | None) -> Rule:

@@ -8,7 +8,7 @@ from ncca_prove.formats.golly.block_table import block_table_lines
 from ncca_prove.formats.golly.emulation import emulation_of
 from ncca_prove.formats.golly.reader import ORIGIN, ORIGIN_FORMAT
 from ncca_prove.formats.golly.tree import tree_lines
-from ncca_prove.formats.rules.table_rows import check_row_count, integer_array
+from ncca_prove.formats.tables.rows import check_row_count, integer_array
 from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.rule import Indices
 from ncca_prove.rules.states import brief_states

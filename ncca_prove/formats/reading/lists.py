@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from ncca_prove.formats.files import PathLike, opened
-from ncca_prove.formats.rules.sources import ListedRule, RuleFile, RuleLike
+from ncca_prove.formats.tables.sources import ListedRule, RuleFile, RuleLike
 from ncca_prove.runtime.errors import InputError
 
 MAX_LISTED_RULES = 1_000_000

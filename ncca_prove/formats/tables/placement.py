@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ncca_prove.formats.rules.input_order import (
+from ncca_prove.formats.tables.input_order import (
     Columns,
     check_names,
     input_names,
@@ -16,8 +16,8 @@ from ncca_prove.formats.rules.input_order import (
     reading_order,
     split_names,
 )
-from ncca_prove.formats.rules.options import Options, OrderLike
-from ncca_prove.formats.rules.position_names import CENTRE, positions
+from ncca_prove.formats.tables.options import Options, OrderLike
+from ncca_prove.formats.tables.position_names import CENTRE, positions
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Rule, TableRule
 from ncca_prove.runtime.errors import InputError, quoted

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ncca_prove.formats.rules.table_rows import MAX_ROWS
+from ncca_prove.formats.tables.rows import MAX_ROWS
 from ncca_prove.rules.diagram_levels import Levels, without_level
 from ncca_prove.rules.diagrams import diagram_of
 from ncca_prove.rules.orbit_rows import canonical_rows

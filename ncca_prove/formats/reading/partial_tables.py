@@ -7,14 +7,14 @@ from typing import Any, NamedTuple, TypeAlias, cast
 
 from ncca_prove.formats.documents import Document
 from ncca_prove.formats.files import PathLike
+from ncca_prove.formats.reading.forms import DOCUMENT, SHEET, file_form
 from ncca_prove.formats.rules.entry_dicts import entry_rows, is_entry_dict
-from ncca_prove.formats.rules.forms import DOCUMENT, SHEET, file_form
 from ncca_prove.formats.rules.objects import RuleObject
-from ncca_prove.formats.rules.options import Options, OrderLike
-from ncca_prove.formats.rules.placement import settle_order
-from ncca_prove.formats.rules.sources import RuleFile
-from ncca_prove.formats.rules.table_rows import Rows, check_row_count, table_layout
 from ncca_prove.formats.sheets.rule_table import read_sheet
+from ncca_prove.formats.tables.options import Options, OrderLike
+from ncca_prove.formats.tables.placement import settle_order
+from ncca_prove.formats.tables.rows import Rows, check_row_count, table_layout
+from ncca_prove.formats.tables.sources import RuleFile
 from ncca_prove.rules.states import States
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError, located

@@ -5,25 +5,28 @@ import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, NoReturn, TypeAlias
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 
 from ncca_prove.formats.documents import Document
 from ncca_prove.formats.files import PathLike
+from ncca_prove.formats.formulas.objects import FormulaObject
 from ncca_prove.formats.formulas.short import short_formula_reader
 from ncca_prove.formats.lattice_files import agreed_lattice
+from ncca_prove.formats.reading.lists import is_list, rules_in
 from ncca_prove.formats.rules.arrays import rule_from_array, rule_from_npy
 from ncca_prove.formats.rules.block_tables import BlockObject, margolus_reader, object_partition
+from ncca_prove.formats.rules.entry_dicts import entry_rows, is_entry_dict
 from ncca_prove.formats.rules.functions import rule_from_function
-from ncca_prove.formats.rules.lists import is_list, rules_in
-from ncca_prove.formats.rules.objects import rule_from_document
-from ncca_prove.formats.rules.options import Options
+from ncca_prove.formats.rules.objects import RuleObject
 from ncca_prove.formats.rules.rule_numbers import number_reader
-from ncca_prove.formats.rules.sources import ListedRule, RuleFile, RuleLike
 from ncca_prove.formats.rules.strings import life_like_reader
 from ncca_prove.formats.sheets.cells import ZIP_MARK
 from ncca_prove.formats.sheets.rule_table import rule_from_sheet
+from ncca_prove.formats.tables.options import Options
+from ncca_prove.formats.tables.rows import rule_from_table
+from ncca_prove.formats.tables.sources import ListedRule, RuleFile, RuleLike
 from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Rule
@@ -63,9 +66,24 @@ def _document(file: RuleFile, options: Options) -> Rule:
 def _object(
     document: Document, options: Options, name: str = "rule", folder: PathLike = ""
 ) -> Rule:
+    """The rule of a TOML or JSON file, or of a dict."""
     if partition := object_partition(document, options):
         return BlockObject(document, partition).rule(name, options)
-    return rule_from_document(document, options, name, folder)
+    if is_entry_dict(document.data):
+        rows, lattice = entry_rows(document, options)
+        group = lattice.symmetry(options.symmetry or "none")
+        return labelled(rule_from_table(rows, lattice, group), name=name)
+    if isinstance(document.data, Mapping) and _is_formula(document.data):
+        return FormulaObject(document, folder).rule(name, options)
+    return RuleObject(document, folder).rule(name, options)
+
+
+def _is_formula(data: Mapping[str, Any]) -> bool:
+    """One whose `next` is missing or misspelt is still told about a formula's keys."""
+    if "next" in data or isinstance(data.get("flow"), str):
+        return True
+    is_listed = "flow" in data or "table" in data
+    return not is_listed and any(key in data for key in ("inputs", "parameters", "define"))
 
 
 GOLLY = FileForm(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ncca_prove.formats.files import PathLike, check_outputs, make_folder, write_file
-from ncca_prove.formats.rules.writing import LINE_FORMATS, rule_file, write_rule
+from ncca_prove.formats.writing.rule_files import LINE_FORMATS, rule_file, write_rule
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import Undecided
 from ncca_prove.runtime.limits import MAX_FILE_BYTES

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ncca_prove import InputError, convert, load_lattice, load_rule
-from ncca_prove.formats.rules import rows_to_write as listing
-from ncca_prove.formats.rules.writing import FORMATS, LINE_FORMATS, rule_bytes
+from ncca_prove.formats.tables import rows_to_write as listing
+from ncca_prove.formats.writing.rule_files import FORMATS, LINE_FORMATS, rule_bytes
 from ncca_prove.rules import orbit_rows as rows
 from tests.helpers.reading import SAMPLES, agrees, lopsided, saved, spill, table_rows
 from tests.helpers.support import PROOFS, cli

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from ncca_prove.formats.rules.position_names import (
+from ncca_prove.formats.tables.position_names import (
     CENTRE,
     Offset,
     Position,

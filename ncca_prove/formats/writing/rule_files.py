@@ -12,14 +12,14 @@ import numpy as np
 from ncca_prove.formats.documents import toml_value
 from ncca_prove.formats.files import PathLike, write_file
 from ncca_prove.formats.rules.arrays import MAX_ARRAY_BYTES
-from ncca_prove.formats.rules.input_order import numbered_names
 from ncca_prove.formats.rules.objects import RULE_FORMAT
-from ncca_prove.formats.rules.placement import USUAL_LATTICES
-from ncca_prove.formats.rules.rows_to_write import all_rows, can_list, changing_rows
 from ncca_prove.formats.rules.rule_numbers import lookup_text, wolfram_text
 from ncca_prove.formats.rules.stated_symmetry import check_symmetry
-from ncca_prove.formats.rules.table_rows import integer_array
 from ncca_prove.formats.sheets.rule_table import declaration
+from ncca_prove.formats.tables.input_order import numbered_names
+from ncca_prove.formats.tables.placement import USUAL_LATTICES
+from ncca_prove.formats.tables.rows import integer_array
+from ncca_prove.formats.tables.rows_to_write import all_rows, can_list, changing_rows
 from ncca_prove.laws.decision import as_flow
 from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.flow import Flow, FlowRule
@@ -93,7 +93,7 @@ def rule_file(rule: Rule, format: str, symmetry: str = "none") -> Written:
 
 def _rule_object(rule: Rule, symmetry: Symmetry) -> dict[str, Any]:
     if isinstance(rule, BlockRule):
-        from ncca_prove.formats.rules.block_writing import block_object
+        from ncca_prove.formats.writing.blocks import block_object
 
         return block_object(rule, symmetry)
     data: dict[str, Any] = {
@@ -185,7 +185,7 @@ def _npy(rule: Rule, _: Symmetry) -> Written:
 
 def _golly(rule: Rule, symmetry: Symmetry, format: str) -> Written:
     from ncca_prove.formats.golly.writer import golly_text
-    from ncca_prove.formats.rules.block_writing import golly_block_text
+    from ncca_prove.formats.writing.blocks import golly_block_text
 
     if isinstance(rule, BlockRule):
         text, summary, notes = golly_block_text(rule, format, symmetry)
