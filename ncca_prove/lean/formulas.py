@@ -3,7 +3,7 @@
 Lean's own `grind` does the case analysis, which is complete for linear formulas.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ncca_prove.laws.currents.channels import shares
 from ncca_prove.laws.currents.formula_currents import (
@@ -14,21 +14,43 @@ from ncca_prove.laws.currents.formula_currents import (
 from ncca_prove.lean.conservation import CellTerm, by_currents, states_at
 from ncca_prove.lean.document import Scope, indented
 from ncca_prove.lean.flows import flow_conserves
-from ncca_prove.lean.source import applied, as_written, integer, linear
-from ncca_prove.rules.expressions import Expression, Input, Operation, is_linear, is_truth
+from ncca_prove.lean.source import applied, as_written, integer, linear, listed
+from ncca_prove.rules.expressions import (
+    MAX_SHIFT,
+    Expression,
+    Input,
+    Operation,
+    is_linear,
+    is_truth,
+    parts,
+)
 from ncca_prove.rules.formula import Formula
 from ncca_prove.runtime.errors import InputError, Undecided
 
 MAX_TERMS = 2_000
+NOT_LINEAR = "it is not linear, or has a bitwise operation or a list"
 
 _RELATIONS = {"<": "<", "<=": "≤", "==": "=", "!=": "≠", ">=": "≥", ">": ">"}
+_DEFINED = {"&": "bitAnd", "|": "bitOr", "^": "bitXor", "at": "lookUp"}
+"""Operations that Lean lacks. It can evaluate our definitions, but not reason about them."""
 _CASES = "grind (splits := 1000)"
 
 
 def is_provable(formula: Formula) -> bool:
     """Whether Lean can be expected to decide its closure."""
+    expressions = _expressions(formula)
+    return all(map(is_linear, expressions)) and not needs_operations(expressions)
+
+
+def needs_operations(expressions: Iterable[Expression]) -> bool:
+    """Whether they use the definitions in `templates/operations.lean`."""
+    used = (part for expression in expressions for part in parts(expression))
+    return any(isinstance(part, Operation) and part.name in _DEFINED for part in used)
+
+
+def _expressions(formula: Formula) -> list[Expression]:
     bounds = [end for end in formula.interval if end is not None]
-    return all(map(is_linear, [formula.expression, *formula.assumptions, *bounds]))
+    return [formula.expression, *formula.assumptions, *bounds]
 
 
 def shows_motion(formula: Formula) -> bool:
@@ -43,7 +65,7 @@ def provable_currents(formula: Formula) -> Sequence[FormulaCurrent] | None:
         return None
     if (written := written_currents(formula)) is not None:
         return written
-    obstacle = "it is not linear"
+    obstacle = NOT_LINEAR
     if is_provable(formula):
         try:
             return derived_currents(formula)
@@ -68,6 +90,8 @@ class StatedFormula:
 
     def __init__(self, scope: Scope, formula: Formula) -> None:
         self.scope, self.formula = scope, formula
+        if needs_operations(_expressions(formula)):
+            scope.file.define("operations")
         self.parameters = [as_written(name) for name in formula.parameters]
         self._binders = f" ({' '.join(self.parameters)} : Int)" * bool(self.parameters)
         names = [as_written(name) for name in formula.names]
@@ -217,6 +241,16 @@ def term(expression: Expression, inputs: Sequence[str]) -> str:
             for further in rest:
                 a = f"({expression.name} {a} {further})"
             return a[1:-1]
+        case "&" | "|" | "^", _:
+            return f"{_DEFINED[expression.name]} {a} {rest[0]}"
+        case "at", _:
+            return f"lookUp {listed(rest)} {a}"
+        case "~", _:
+            return f"-{a} - 1"
+        case "<<" | ">>", (_, amount):
+            power = 2**amount if isinstance(amount, int) and amount in range(MAX_SHIFT + 1) else 0
+            sign = "*" if expression.name == "<<" else "/"
+            return f"{a} {sign} {power or f'(2 : Int) ^ Int.toNat {rest[0]}'}"
         case "abs", _:
             return f"max {a} (-{a})"
         case "and", _:

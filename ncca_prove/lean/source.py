@@ -105,7 +105,8 @@ def function_type(arity: int) -> str:
 def wrapped(text: str) -> str:
     """Long lines broken, and indented further so that Lean reads on."""
     # A tactic that starts within a line must end there, or go on to the right of where it began.
-    text = re.sub(r"\(by [^()\n]*\)|\bby (omega|decide)", lambda m: m[0].replace(" ", _GLUE), text)
+    tactic = r"\(by [^()\n]*\)|\bby (omega|decide( \+kernel)?)"
+    text = re.sub(tactic, lambda found: found[0].replace(" ", _GLUE), text)
     lines = []
     for line in text.split("\n"):
         indent = " " * (len(line) - len(line.lstrip()))

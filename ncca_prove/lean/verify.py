@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from ncca_prove.laws.decision import Verification
 from ncca_prove.lean.document import LeanFile, Scope, export_each
 from ncca_prove.lean.formulas import (
+    NOT_LINEAR,
     StatedFormula,
     check_formula_size,
     is_provable,
@@ -72,7 +73,7 @@ def _write_formula(scope: Scope, formula: Formula, result: Verification) -> None
     if is_provable(formula):
         scope.conclude(scope.claim(*CLOSED, stated.statement("Closed")), stated.closed())
     else:
-        scope.file.omit(f"the closure of {name}: the formula is not linear")
+        scope.file.omit(f"the closure of {name}: {NOT_LINEAR}")
     if result.witness:
         rule = FormulaRule.of(formula.with_settings(result.parameters))
         tactics = stated.instance([result.parameters[each] for each in formula.parameters])

@@ -32,6 +32,11 @@ BOUNDS = [
     "-abs(M)",
     "M - N",
 ]
+BITWISE = [
+    *(f"({{}} {sign} {{}})" for sign in "&|^"),
+    *("(~{} & {})", "({} << 2 | {} >> 1)", "({} << {} % 3)", "({} >> {} % 4)"),
+    "[{0}, -2, {1}][{0} % 6 - 3]",
+]
 
 
 @dataclass
@@ -45,7 +50,7 @@ class Case:
 
 
 def random_case(rng):
-    """A formula that the reader accepts. About half of them conserve."""
+    """A formula that neither the reader nor the export refuses. About half of them conserve."""
     while True:
         with suppress(InputError, Undecided):
             return _drawn(rng)
@@ -59,6 +64,8 @@ def _drawn(rng):
 
     low, high = (f"({rng.choice(BOUNDS)})" for _ in range(2))
     free = random_formula(rng, ["A", "B", "M"], depth=rng.choice([1, 2]))
+    if rng.random() < 0.3:
+        free = rng.choice(BITWISE).format(free, rng.choice(["A", "B", "M", "5", "-6"]))
     later = free.replace("B", "C").replace("A", "B")
     flow = None
     match rng.randrange(6):
@@ -84,7 +91,9 @@ def _drawn(rng):
         "inputs": [names[x] for x in ("AB" if flow else "ABC")],
         "flow" if flow else "next": named(flow or body),
     }
-    return Case(verify(rule, timeout=10), body, low, high)
+    result = verify(rule, timeout=10)
+    result.to_lean()
+    return Case(result, body, low, high)
 
 
 def export(rng, count):

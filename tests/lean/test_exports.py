@@ -11,11 +11,12 @@ from ncca_prove.formats.reading.loading import read_rule
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.lean.document import PROOFS_BEGIN, LeanFile
 from ncca_prove.lean.formulas import term
+from ncca_prove.lean.source import listed, wrapped
 from ncca_prove.lean.verify import verify_lean
 from ncca_prove.rules.configurations import evolve, random_configuration
 from ncca_prove.rules.rule import TableRule
 from ncca_prove.space.torus import Torus
-from tests.helpers.lean_formulas import export
+from tests.helpers.lean_formulas import BITWISE, export
 from tests.helpers.random_formulas import as_written, in_python, random_formula
 from tests.helpers.support import PROOFS, cli
 from tests.judges.lean import altered, judge, step_guard
@@ -90,6 +91,7 @@ def test_expressions_have_pythons_values_in_lean(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::ncca_prove.lean.LeftOut")
 def test_any_bound_and_any_name_is_accepted(tmp_path):
     low = {"lattice": "line:3", "parameters": ["L"], "states": "trunc(L/2)..L", "next": "l"}
     psi = {"lattice": "square", "parameters": ["psi"], "states": "integers"}
@@ -97,6 +99,23 @@ def test_any_bound_and_any_name_is_accepted(tmp_path):
     for each in (text, export(random.Random(0), 8)):
         found = judge(each, tmp_path)
         assert found.is_clean, found.output
+
+
+@pytest.mark.slow
+def test_bitwise_operations_and_lists_have_pythons_values_in_lean(tmp_path):
+    file, pairs = LeanFile(""), [(a, b) for a in range(-9, 10) for b in range(-9, 10, 2)]
+    file.define("operations")
+    text = file.text()
+    for i, source in enumerate(each.format("l", "c") for each in BITWISE):
+        options = Options(lattice="line:3", states="-9..9")
+        rule = read_rule(f"next = min(9, max(-9, {source}))", options, family=True)
+        value = term(rule.formula.next.operands[1].operands[1], "lcr")
+        wanted = [(a, b, in_python(source, {"l": a, "c": b})) for a, b in pairs]
+        text += f"def cases{i} : List (Int × Int × Int) := {listed(wanted)}\n"
+        claim = f"cases{i}.all fun (l, c, v) => {value} == v"
+        text += f"theorem t{i} : {claim} := by decide +kernel\n#print axioms t{i}\n"
+    found = judge(wrapped(text), tmp_path)
+    assert found.is_clean, found.output
 
 
 SCRIPT = r"""

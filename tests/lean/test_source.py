@@ -113,5 +113,5 @@ def test_among_several_rules_what_cannot_be_exported_is_left_out(tmp_path):
 
 def test_a_family_that_is_not_linear_and_hides_its_currents_is_refused():
     result = verify("next = (l + 1) * c - c * r", states="integers")
-    with pytest.raises(InputError, match=r"cannot go to Lean \(it is not linear\)"):
+    with pytest.raises(InputError, match=r"cannot go to Lean \(it is not linear"):
         result.to_lean()
