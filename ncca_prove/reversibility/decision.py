@@ -14,17 +14,24 @@ from ncca_prove.reversibility.collisions import (
     sizes,
     solved_collision,
 )
-from ncca_prove.reversibility.inverse_rule import counterparts, inverse_rule
+from ncca_prove.reversibility.inverse_rule import counterparts, inverse_model, inverse_rule
 from ncca_prove.reversibility.inverses import recover, undoes, windows
-from ncca_prove.reversibility.local_map import LocalMap, TooLarge, essential, local_map
+from ncca_prove.reversibility.local_map import (
+    Site,
+    TooLarge,
+    as_cell,
+    as_cells,
+    essential,
+    local_map,
+)
 from ncca_prove.reversibility.pair_graph import PairGraph
 from ncca_prove.rules.block_rule import BlockRule, unchanged_blocks
 from ncca_prove.rules.configurations import evolve, random_configuration
 from ncca_prove.rules.rule import Indices, Rule
 from ncca_prove.runtime.deadline import seconds_left, time_limit
-from ncca_prove.runtime.errors import InternalError, Undecided
+from ncca_prove.runtime.errors import InputError, InternalError, Undecided
 from ncca_prove.runtime.verdict import Verdict
-from ncca_prove.space.lattice import Cell
+from ncca_prove.space.lattice import Cell, Shape
 from ncca_prove.space.torus import Torus
 
 PATIENCE_SECONDS = 30.0
@@ -68,12 +75,17 @@ def decide_reversibility(rule: Rule) -> Reversibility:
     """Always decided for a block rule, and on a line whose graph of pairs is within the limit."""
     if isinstance(rule, BlockRule):
         return _decide_blocks(rule)
+    if coins := rule.labels.coins:
+        raise InputError(
+            f"{rule.name} has the coin {next(iter(coins))}, so a configuration has no single "
+            "image; reversible takes models without coins"
+        )
     if len(rule.states) == 1:
         return Reversibility(rule, Verdict.PROVED, inverse=rule)
     search = _Search(rule)
     if refuted := search.listing(FEW_CONFIGURATIONS):
         return refuted
-    if rule.lattice.dimension == 1 and (verdict := search.on_line()):
+    if rule.lattice.is_line and (verdict := search.on_line()):
         return verdict
     reason = "both searches reached their limits on size"
     try:
@@ -89,13 +101,16 @@ class _Search:
     """Each method returns a verdict, or None once it has gone as far as it can."""
 
     def __init__(self, rule: Rule) -> None:
-        self._rule, self._lattice, self._map = rule, rule.lattice, local_map(rule)
-        self._origins = [rule.lattice.origin(site) for site in range(rule.lattice.sites)]
+        self._rule, self._step = rule, rule.dynamics.step(0)
+        self._map = local_map(self._step, rule.lattice)
+        self._lattice = lattice = self._map.lattice
+        self._origins = [lattice.origin(site) for site in range(lattice.sites)]
         self.reach = Reach()
 
     def on_line(self) -> Reversibility | None:
+        graph = PairGraph([site.cells for site in self._map.sites], self._map.states)
         try:
-            pair = PairGraph(self._map.cells, self._map.states).collision(self._map.apply)
+            pair = graph.collision(*(site.apply for site in self._map.sites))
         except TooLarge:
             return None
         if pair is not None:
@@ -131,7 +146,8 @@ class _Search:
         return None
 
     def _solving(self) -> Reversibility | None:
-        edges, dimension = sum(level.size for level in self._map.levels), self._lattice.dimension
+        edges = max(sum(level.size for level in site.levels) for site in self._map.sites)
+        dimension = self._lattice.dimension
         for side in count(1):
             if edges * (cells := side**dimension * self._lattice.sites) > MAX_SOLVED_EDGES:
                 break
@@ -144,12 +160,12 @@ class _Search:
 
     def _inverses(self) -> Iterator[Reversibility | None]:
         """What comes of each window in turn."""
-        found: dict[Cell, LocalMap] = {}
+        found: dict[Cell, Site] = {}
         try:
             for grown in zip(*(windows(self._map, cell) for cell in self._origins), strict=False):
                 for origin, window in zip(self._origins, grown, strict=True):
                     if origin not in found and (levels := recover(self._map, origin, window)):
-                        found[origin] = essential([window], levels)
+                        found[origin] = essential(window, levels)
                 if len(found) == len(self._origins):
                     yield self._proved(found)
                     return
@@ -158,15 +174,20 @@ class _Search:
         except TooLarge:
             return
 
-    def _proved(self, found: dict[Cell, LocalMap]) -> Reversibility:
+    def _proved(self, found: dict[Cell, Site]) -> Reversibility:
         for origin, part in found.items():
-            if not undoes(self._map, origin, part.cells[0], part.levels):
+            if not undoes(self._map, origin, part.cells, part.levels):
                 raise InternalError("a supposed inverse does not undo the rule")
         first = found[self._origins[0]]
-        cells = [first.cells[0]]
+        if self._step.only is not self._rule:
+            model = inverse_model(self._rule, [found[origin] for origin in self._origins])
+            return self._run_back(
+                model, tuple([as_cell(c, self._rule.period) for c in first.cells])
+            )
+        cells = [first.cells]
         for origin in self._origins[1:]:
             # One rule serves every site, so this site must read some cells with the same diagram.
-            for window in (counterparts(self._lattice, cells[0], origin[-1]), *found[origin].cells):
+            for window in (counterparts(self._lattice, cells[0], origin[-1]), found[origin].cells):
                 if len(window) == len(cells[0]) and undoes(self._map, origin, window, first.levels):
                     cells.append(window)
                     break
@@ -175,31 +196,31 @@ class _Search:
                     "each site of the period has an inverse, checked by composition, "
                     "but no one rule was found that serves them all"
                 )
-        inverse = inverse_rule(self._rule, LocalMap(tuple(cells), first.levels))
+        inverse = inverse_rule(self._rule, cells, first.levels)
         if inverse is None:
             return self._without_inverse(
                 f"the inverse was checked by composition, but its {len(cells[0])} inputs "
                 "pass the limits of a lattice"
             )
-        _run_back(self._rule, inverse)
-        return Reversibility(self._rule, Verdict.PROVED, inverse, cells[0])
+        return self._run_back(inverse, cells[0])
+
+    def _run_back(self, inverse: Rule, reads: Shape) -> Reversibility:
+        """Run both rules as they are reported, which the composition of their diagrams does not."""
+        rule, dimension = self._rule, self._lattice.dimension
+        size = rule.fitted((max(2, round(2 ** (10 / dimension))),) * dimension)
+        start = random_configuration(Torus(rule.lattice, size), rule.states, seed=0)
+        *_, image = evolve(rule, start, 1)
+        *_, back = evolve(inverse, replace(image, torus=Torus(inverse.lattice, size)), 1)
+        if not np.array_equal(back.indices, start.indices):
+            raise InternalError("a supposed inverse does not undo a step of the rule")
+        return Reversibility(rule, Verdict.PROVED, inverse, reads)
 
     def _without_inverse(self, reason: str) -> Reversibility:
         return Reversibility(self._rule, Verdict.PROVED, reason=reason)
 
     def _refuted(self, pair: Indices) -> Reversibility:
+        pair = pair if self._step.only else as_cells(pair, self._step.period)
         return Reversibility(self._rule, Verdict.REFUTED, collision=run_collision(self._rule, pair))
-
-
-def _run_back(rule: Rule, inverse: Rule) -> None:
-    """Run both rules as they are reported, which the composition of their diagrams does not."""
-    dimension = rule.lattice.dimension
-    size = (max(2, round(2 ** (10 / dimension))),) * dimension
-    start = random_configuration(Torus(rule.lattice, size), rule.states, seed=0)
-    *_, image = evolve(rule, start, 1)
-    *_, back = evolve(inverse, replace(image, torus=Torus(inverse.lattice, size)), 1)
-    if not np.array_equal(back.indices, start.indices):
-        raise InternalError("a supposed inverse does not undo a step of the rule")
 
 
 def _decide_blocks(rule: BlockRule) -> Reversibility:

@@ -1,18 +1,15 @@
 """A checked inverse as a rule that can be written and run."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
-from ncca_prove.reversibility.local_map import LocalMap
-from ncca_prove.rules.diagram_levels import with_idle_level
-from ncca_prove.rules.orbit_rows import labelled, rule_from_levels
-from ncca_prove.rules.rule import Rule
-from ncca_prove.runtime.errors import InputError
-from ncca_prove.runtime.limits import MAX_INPUTS
-from ncca_prove.space.builtin_lattices import builtin_lattice
-from ncca_prove.space.lattice import Cell, Lattice
-from ncca_prove.space.lattice_data import lattice_from_data, lattice_to_data
+from ncca_prove.reversibility.local_map import Site, as_cell
+from ncca_prove.rules.diagram_levels import Levels, with_idle_level
+from ncca_prove.rules.diagrams import on_lattice
+from ncca_prove.rules.dynamics import Stage, places, reading
+from ncca_prove.rules.orbit_rows import labelled
+from ncca_prove.rules.rule import DiagramRule, LocalRule, Rule, StagedRule
+from ncca_prove.space.lattice import Cell, Lattice, Shape
 
 
 def counterparts(lattice: Lattice, cells: Sequence[Cell], site: int) -> tuple[Cell, ...]:
@@ -33,33 +30,25 @@ def counterparts(lattice: Lattice, cells: Sequence[Cell], site: int) -> tuple[Ce
     return tuple(images.get(cell, cell) for cell in cells)
 
 
-def inverse_rule(rule: Rule, inverse: LocalMap) -> Rule | None:
-    """On the first lattice that has the inputs it needs. None if they pass a lattice's limits."""
-    for lattice in _lattices(rule.lattice, inverse):
-        places = list(zip(*lattice.neighbourhoods, strict=True))
-        wanted = list(zip(*inverse.cells, strict=True))
-        if len(set(wanted).intersection(places)) == len(wanted):
-            order, levels = [places.index(cells) for cells in wanted], inverse.levels
-            for unread in sorted(set(range(lattice.arity)) - set(order)):
-                order, levels = [*order, unread], with_idle_level(levels, len(levels))
-            made = rule_from_levels(lattice, rule.states, tuple(order), levels)
-            return labelled(made, name=f"inverse of {rule.name}")
-    return None
+def inverse_rule(rule: Rule, cells: Sequence[Shape], levels: Levels) -> LocalRule | None:
+    """One diagram, and what it reads from each site. None if those pass a lattice's limits."""
+    made = on_lattice(rule.lattice, rule.states, cells, levels, "inverse")
+    return made and labelled(made, name=f"inverse of {rule.name}")
 
 
-def _lattices(own: Lattice, inverse: LocalMap) -> Iterator[Lattice]:
-    yield own
-    if own.dimension == own.sites == 1:
-        # line:N reads from −⌊(N − 1)/2⌋ to ⌊N/2⌋. Each idle input multiplies the table.
-        size = max(2 * x if x > 0 else 1 - 2 * x for x, _ in inverse.cells[0])
-        if size <= MAX_INPUTS and inverse.states**size <= 2**12:
-            yield builtin_lattice(f"line:{max(size, 2)}")
-    data = lattice_to_data(replace(own, name="inverse"))
-    data |= {"centre": 0, "symmetries": {}}
-    for site, cells in enumerate(inverse.cells):
-        others = [list(own.coordinates(cell)) for cell in cells if cell != own.origin(site)]
-        data["cells"][site]["neighbours"] = others
-    try:
-        yield lattice_from_data(data)
-    except InputError:
-        return
+def inverse_model(rule: Rule, sites: Sequence[Site]) -> StagedRule:
+    """In the model's own fields and period, with a diagram for each place."""
+    lattice, period, functions = rule.lattice, rule.period, {}
+    for place, site in zip(places(period), sites, strict=True):
+        cells = [lattice.relative(as_cell(cell, period), place) for cell in site.cells]
+        levels = site.levels
+        if lattice.origin() not in cells:
+            cells, levels = [*cells, lattice.origin()], with_idle_level(levels, len(levels))
+        functions[place] = DiagramRule(
+            lattice=reading(lattice, cells),
+            states=rule.states,
+            order=tuple(range(len(cells))),
+            levels=tuple(levels),
+        )
+    name, step = f"inverse of {rule.name}", Stage(functions)
+    return StagedRule(lattice=lattice, states=rule.states, name=name, labels=rule.labels, step=step)

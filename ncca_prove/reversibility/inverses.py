@@ -16,7 +16,7 @@ from ncca_prove.reversibility.local_map import LocalMap, TooLarge
 from ncca_prove.rules.diagram_levels import Levels, distinct_rows
 from ncca_prove.rules.rule import Indices
 from ncca_prove.runtime.deadline import check_time
-from ncca_prove.space.lattice import Cell, relative, shifted
+from ncca_prove.space.lattice import Cell
 
 MAX_WINDOW_CELLS = 128
 MAX_SWEEP_CASES = 2**24
@@ -34,10 +34,10 @@ class _Step(NamedTuple):
 
 def windows(rule: LocalMap, target: Cell) -> Iterator[list[Cell]]:
     """The cells that read the target; then each time those that read, or are read by, these."""
-    window = set(_readers(rule, target))
+    window = set(rule.readers(target))
     while 0 < len(window) <= MAX_WINDOW_CELLS:
         yield sorted(window)
-        more = {other for cell in window for other in rule.inputs(cell) + _readers(rule, cell)}
+        more = {other for cell in window for other in rule.inputs(cell) + rule.readers(cell)}
         if more <= window:
             return
         window |= more
@@ -89,7 +89,7 @@ def _sweep(rule: LocalMap, target: Cell, window: Sequence[Cell]) -> Iterator[_St
     kinds: list[dict[Cell, Indices]] = [{target: every}]
     for reader in reversed(window):
         kinds.append(dict(kinds[-1]))
-        for cell, seen in zip(rule.inputs(reader), rule.kinds, strict=True):
+        for cell, seen in zip(rule.inputs(reader), rule.sites[reader[-1]].kinds, strict=True):
             later = kinds[-1].get(cell, seen)
             kinds[-1][cell] = distinct_rows(np.stack([later, seen], axis=1))[1]
     live = [target]
@@ -99,7 +99,8 @@ def _sweep(rule: LocalMap, target: Cell, window: Sequence[Cell]) -> Iterator[_St
         shape = [len(states) for states in samples]
         _check_size(math.prod(shape))
         axes = dict(zip(cells, np.ix_(*samples), strict=True))
-        outputs = np.broadcast_to(rule.apply([axes[cell] for cell in rule.inputs(reader)]), shape)
+        outputs = rule.sites[reader[-1]].apply([axes[cell] for cell in rule.inputs(reader)])
+        outputs = np.broadcast_to(outputs, shape)
         rows, live = math.prod(shape[: len(live)]), [cell for cell in cells if cell in after]
         pasts, count = np.zeros((), np.int64), 1
         for cell in live:
@@ -107,16 +108,6 @@ def _sweep(rule: LocalMap, target: Cell, window: Sequence[Cell]) -> Iterator[_St
             pasts, count = pasts * size + after[cell][axes[cell]], count * size
         pasts = np.broadcast_to(pasts, shape)
         yield _Step(outputs.reshape(rows, -1), pasts.reshape(rows, -1), count)
-
-
-def _readers(rule: LocalMap, cell: Cell) -> list[Cell]:
-    origin = (0,) * (len(cell) - 1)
-    return [
-        shifted(relative((*origin, site), other), cell)
-        for site, inputs in enumerate(rule.cells)
-        for other in inputs
-        if other[-1] == cell[-1]
-    ]
 
 
 def _distinct(numbers: Indices) -> Indices:

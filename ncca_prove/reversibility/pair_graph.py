@@ -6,14 +6,14 @@ is infinite both ways is two configurations with one image.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from itertools import product
+from collections.abc import Sequence
+from itertools import cycle, product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ncca_prove.reversibility.local_map import TooLarge
-from ncca_prove.rules.rule import Indices
+from ncca_prove.rules.rule import Apply, Indices
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.space.lattice import Cell
 
@@ -33,11 +33,14 @@ class PairGraph:
         self._letters: int = states**self._sites
         self._stems: int = self._letters ** (self._length - 1)
 
-    def collision(self, apply: Callable[[Sequence[Indices]], Indices]) -> Indices | None:
-        """Two configurations of a ring with one image, as [2, x, site]. None if reversible."""
+    def collision(self, *functions: Apply) -> Indices | None:
+        """Two configurations of a ring with one image, as [2, x, site]. None if reversible.
+
+        There is a function for each site, or one for all.
+        """
         if self._stems**2 * self._letters > MAX_PAIR_EDGES:  # The fewest that there can be.
             raise TooLarge
-        sources, targets = self._edges(self._outputs(apply))
+        sources, targets = self._edges(self._outputs(functions))
         while True:
             check_time()
             is_source, is_target = np.zeros((2, self._stems**2), bool)
@@ -53,12 +56,12 @@ class PairGraph:
         digits = np.unravel_index(letters, (self._states,) * self._sites)
         return np.stack(digits, axis=-1).repeat(self._stride, axis=1)
 
-    def _outputs(self, apply: Callable[[Sequence[Indices]], Indices]) -> Indices:
+    def _outputs(self, functions: Sequence[Apply]) -> Indices:
         """The letter that each word gives."""
         places = list(product(range(self._length), range(self._sites)))
         axes = dict(zip(places, np.ix_(*[np.arange(self._states)] * len(places)), strict=True))
         letters = np.zeros((self._states,) * len(places), np.int64)
-        for inputs in self._cells:
+        for inputs, apply in zip(self._cells, cycle(functions)):
             letters = letters * self._states + apply([axes[cell] for cell in inputs])
         return letters.ravel()
 

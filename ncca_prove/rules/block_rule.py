@@ -8,7 +8,6 @@ from typing import TypeAlias
 import numpy as np
 
 from ncca_prove.rules.dynamics import Dynamics, Stage, places, reading
-from ncca_prove.rules.labels import Labels
 from ncca_prove.rules.rule import Indices, Rule, TableRule
 from ncca_prove.rules.states import States, brief_states, listed
 from ncca_prove.runtime.errors import InputError
@@ -69,7 +68,6 @@ def unchanged_blocks(count: int) -> Indices:
 class BlockRule(Rule):
     """Its lattice is a `block_lattice`. Each partition is a step of period 2×2."""
 
-    kind = "a block rule, which updates 2x2 blocks of a moving partition"
     takers = "verify, invariants, reversible, run and convert take block rules"
 
     table: Indices
@@ -81,6 +79,10 @@ class BlockRule(Rule):
             raise InputError(f"a block table must be an array of unsigned integers, shape {shape}")
         if self.table.max() >= len(self.states):
             raise InputError("the table holds an output outside the state set")
+
+    @property
+    def kind(self) -> str:
+        return "a block rule, which updates 2x2 blocks of a moving partition"
 
     @cached_property
     def dynamics(self) -> Dynamics:
@@ -97,7 +99,7 @@ class BlockRule(Rule):
             Stage({(x, y): functions[(x - left) % 2, (y - top) % 2] for x, y in places((2, 2))})
             for left, top in self.corners
         ]
-        return Dynamics(self.lattice, Labels({"s": self.states}), tuple(steps))
+        return Dynamics(self.lattice, self.labels, tuple(steps))
 
     @property
     def corners(self) -> tuple[tuple[int, int], ...]:

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from operator import add, mod
+from operator import mod
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.rules.dynamics import Size, Stage
-from ncca_prove.rules.rule import Indices, LocalRule, Rule, TableRule, index_type
+from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.dynamics import Size, Stage, cells_of
+from ncca_prove.rules.field_arrays import Evaluation, Fields, check_ranges, packed, tossed, unpacked
+from ncca_prove.rules.model import Density, Model
+from ncca_prove.rules.rule import Apply, Indices, LocalRule, Rule, TableRule, index_type
 from ncca_prove.rules.states import States
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
@@ -21,7 +24,8 @@ _BLOCK = 2**16
 """Cells stepped at a time, so that the temporaries stay in the processor's cache."""
 _LARGEST_EXPANSION = 2**24
 
-_Apply: TypeAlias = Callable[[Sequence[Indices]], Indices]
+Watch: TypeAlias = Callable[[int, Indices], None]
+"""It is shown the label indices before each of a model's `parts`, or before any other step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +49,8 @@ class Configuration:
     indices: Indices
     """Positions in `states`, in the torus's shape."""
     partition: Partition = Partition()
+    fields: Fields | None = None
+    """The same states field by field, where a model's step has left them at hand."""
 
     def __getitem__(self, cell: Cell) -> int:
         return self.states[self.index_at(cell)]
@@ -59,6 +65,14 @@ class Configuration:
         small = max(-self.states[0], self.states[-1]) < 2**63
         values = np.array(self.states, np.int64 if small else object)[self.indices]
         return values if self.torus.lattice.sites > 1 else values[..., 0]
+
+    def total_of(self, density: Density) -> int:
+        """The sum of a density over all cells, exactly."""
+        fields = self.fields or unpacked(density.labels, self.indices)
+        values = Evaluation(self.torus, density.period, fields).values(density.formula)
+        if values.dtype == bool or (values.itemsize == 1 and values.view(np.uint8).max() < 2):
+            return int(np.count_nonzero(values))
+        return int(values.sum(dtype=np.int64 if values.itemsize <= 4 else object))
 
     def total(self, weights: Sequence[int] | None = None) -> int:
         """The sum of all states, or of their weights, exactly."""
@@ -92,32 +106,65 @@ def random_configuration(torus: Torus, states: States, seed: int) -> Configurati
     return Configuration(torus, states, indices.reshape(torus.shape))
 
 
-def evolve(rule: Rule, start: Configuration, steps: int) -> Iterator[Configuration]:
-    """The start, and the configuration after each step."""
-    dynamics, torus, phase = rule.dynamics, start.torus, start.partition
-    if any(map(mod, torus.shape[-2::-1], dynamics.period)):
-        if dynamics.step(0).blocks:
-            raise InputError(f"a block rule needs a torus of even sides, not {torus}")
-        period = "x".join(map(str, dynamics.period))
-        raise InputError(f"the rule has period {period}, which must divide the size {torus}")
-    quickest = cache(partial(_quickest, uses=torus.cell_count * steps))
+def evolve(
+    rule: Rule, start: Configuration, steps: int, seed: int = 0, watch: Watch | None = None
+) -> Iterator[Configuration]:
+    """The start, and the configuration after each step. The seed is for the coins.
+
+    The start's indices may have leading axes, for many runs at once.
+    """
+    torus, phase = start.torus, start.partition
+    _check_fit(rule, torus)
     yield (current := start)
+    quickest = cache(partial(_quickest, uses=start.indices.size * steps))
+    # The start may have been drawn from the same seed.
+    stream = np.random.PCG64([seed, 1]) if isinstance(rule, Model) else None
     for time in range(phase.time, phase.time + steps):
-        indices = _stepped(dynamics.step(time), current, quickest)
-        current = Configuration(
-            torus, rule.states, indices, Partition(time + 1, phase.shift, phase.outside)
-        )
-        yield current
+        if isinstance(rule, Model) and stream:
+            fields = _through_stages(rule, current, stream, watch)
+            indices = packed(rule.labels, fields)
+        else:
+            if watch:
+                watch(0, current.indices)
+            indices, fields = _stepped(rule.dynamics.step(time), current, quickest), None
+        following = Partition(time + 1, phase.shift, phase.outside)
+        yield (current := Configuration(torus, rule.states, indices, following, fields))
+
+
+def _check_fit(rule: Rule, torus: Torus) -> None:
+    period = "x".join(map(str, rule.period))
+    if isinstance(rule, Model) and rule.boundary and torus.size != rule.period:
+        raise InputError(f"with its boundary the rule has {period} cells, not {torus}")
+    if any(map(mod, torus.shape[-2::-1], rule.period)):
+        if isinstance(rule, BlockRule):
+            raise InputError(f"a block rule needs a torus of even sides, not {torus}")
+        raise InputError(f"the rule has period {period}, which must divide the size {torus}")
+
+
+def _through_stages(
+    model: Model, before: Configuration, stream: np.random.PCG64, watch: Watch | None
+) -> Fields:
+    labels, is_checked = model.labels, not model.is_closed
+    coins = {name: tossed(p, before.indices.shape, stream) for name, p in labels.coins.items()}
+    fields = {**(before.fields or unpacked(labels, before.indices)), **coins}
+    starts = [part.start for part in model.parts] if watch else []
+    for number, stage in enumerate(model.stages):
+        if watch and number in starts:
+            watch(starts.index(number), packed(labels, fields))
+        fields = Evaluation(before.torus, model.period, fields, is_checked).stage(stage)
+    if is_checked:
+        check_ranges(labels, fields, before.partition.time)
+    return {name: fields[name] for name in labels.fields}
 
 
 def _stepped(
-    stage: Stage, before: Configuration, quickest: Callable[[LocalRule], _Apply]
+    stage: Stage, before: Configuration, quickest: Callable[[LocalRule], Apply]
 ) -> Indices:
     torus, phase = before.torus, before.partition
     seen = {cell: torus.read(before.indices, cell) for cell in stage.offsets}
-    after = np.empty(torus.shape, index_type(len(before.states)))
+    after = np.empty(before.indices.shape, index_type(len(before.states)))
     for place, function in stage.functions.items():
-        part = () if stage.only else _cells_of(place, stage.period, phase.shift)
+        part = () if stage.only else cells_of(place, stage.period, phase.shift)
         for site, cells in enumerate(function.lattice.neighbourhoods):
             inputs, apply = [seen[cell][part].ravel() for cell in cells], quickest(function)
             outputs = np.empty(len(inputs[0]), after.dtype)
@@ -127,21 +174,13 @@ def _stepped(
                 outputs[block] = apply([column[block] for column in inputs])
             target = after[..., site][part]
             target[...] = outputs.reshape(target.shape)
-            for cell in () if phase.outside is None else cells:
-                is_frozen = torus.read(phase.outside, cell)[part]
+            if phase.outside is not None:
+                is_frozen = np.any([torus.read(phase.outside, cell)[part] for cell in cells], 0)
                 np.copyto(target, before.indices[..., site][part], where=is_frozen)
     return after
 
 
-def _cells_of(place: Size, period: Size, shift: Size) -> tuple[slice, ...]:
-    """Those of a torus that have this place in a period, as an index."""
-    starts = map(add, place, (*shift, *[0] * len(place)))
-    return tuple([slice(x % side, None, side) for x, side in zip(starts, period, strict=True)])[
-        ::-1
-    ]
-
-
-def _quickest(function: LocalRule, uses: int) -> _Apply:
+def _quickest(function: LocalRule, uses: int) -> Apply:
     """Its table, if that is at hand or so many uses repay making it."""
     is_at_hand = isinstance(function, TableRule) and function.table.flags.c_contiguous
     if is_at_hand or function.entry_count <= min(uses, _LARGEST_EXPANSION):

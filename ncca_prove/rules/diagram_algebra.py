@@ -54,7 +54,7 @@ def added(parts: Sequence[Diagram], modulus: int) -> Diagram:
     # Terms come in pairs that nearly cancel, so adding neighbours first keeps the sums small.
     while len(parts) > 1:
         pairs = [parts[i : i + 2] for i in range(0, len(parts), 2)]
-        parts = [applied(add, *pair) if len(pair) == 2 else pair[0] for pair in pairs]
+        parts = [applied(add, pair[0], pair[1]) if len(pair) == 2 else pair[0] for pair in pairs]
     return parts[0]
 
 
@@ -99,13 +99,22 @@ def _sorted(diagram: Diagram) -> Diagram:
     return Diagram(variables, tuple(levels), diagram.values)
 
 
-def applied(combine: Callable[[Array, Array], Array], left: Diagram, right: Diagram) -> Diagram:
-    """`combine` takes arrays of Python integers. Both diagrams must have ascending variables."""
+def applied(
+    combine: Callable[[Array, Array], Array],
+    left: Diagram,
+    right: Diagram,
+    spend: Callable[[int], object] = int,
+) -> Diagram:
+    """`combine` takes arrays of Python integers. Both diagrams must have ascending variables.
+
+    `spend` hears of the edges of each level before it is made.
+    """
     # Walk both at once. A node of the result is a pair of nodes.
     variables = sorted({*left.variables, *right.variables})
     a, b = np.array([left.root]), np.array([right.root])
     levels = []
     for variable in variables:
+        spend(len(a) * max(each.levels[0].shape[1] for each in (left, right) if each.levels))
         after_a, after_b = _children(left, variable, a), _children(right, variable, b)
         width = int(after_b.max()) + 1
         keys = after_a * width + after_b

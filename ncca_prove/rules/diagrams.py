@@ -1,6 +1,7 @@
 """Any rule as a decision diagram, and the same rule on other states or another lattice."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -17,10 +18,13 @@ from ncca_prove.rules.diagram_levels import (
 )
 from ncca_prove.rules.flow import FlowRule
 from ncca_prove.rules.orbit_rows import centre_first, labelled, rule_from_levels
-from ncca_prove.rules.rule import DiagramRule, Indices, Rule, TableRule, index_type
+from ncca_prove.rules.rule import DiagramRule, Indices, LocalRule, Rule, TableRule, index_type
 from ncca_prove.rules.states import States, brief_states, listed
 from ncca_prove.runtime.errors import InputError
-from ncca_prove.space.lattice import Lattice
+from ncca_prove.runtime.limits import MAX_INPUTS
+from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.lattice import Cell, Lattice
+from ncca_prove.space.lattice_data import lattice_from_data, lattice_to_data
 
 COMPASS = {
     "C": (0, 0),
@@ -122,6 +126,42 @@ def moved(rule: DiagramRule, lattice: Lattice) -> DiagramRule:
         levels = with_idle_level(levels, len(levels))
         names.append(name)
     return replace(rule, lattice=lattice, order=tuple(map(new.index, names)), levels=tuple(levels))
+
+
+def on_lattice(
+    own: Lattice, states: States, cells: Sequence[Sequence[Cell]], levels: Levels, name: str
+) -> LocalRule | None:
+    """A diagram that reads these cells from each site, on the first lattice that has them.
+
+    That is its own, a line, or a new one with this name. None if they pass a lattice's limits.
+    """
+    wanted = list(zip(*cells, strict=True))
+    for lattice in _lattices(own, len(states), cells, name):
+        places = list(zip(*lattice.neighbourhoods, strict=True))
+        if len(set(wanted).intersection(places)) == len(wanted):
+            order = [places.index(each) for each in wanted]
+            for unread in sorted(set(range(lattice.arity)) - set(order)):
+                order, levels = [*order, unread], with_idle_level(levels, len(levels))
+            return rule_from_levels(lattice, states, tuple(order), levels)
+    return None
+
+
+def _lattices(
+    own: Lattice, states: int, cells: Sequence[Sequence[Cell]], name: str
+) -> Iterator[Lattice]:
+    yield own
+    if own.dimension == own.sites == 1:
+        # line:N reads from −⌊(N − 1)/2⌋ to ⌊N/2⌋. Each idle input multiplies the table.
+        size = max(2 * x if x > 0 else 1 - 2 * x for x, _ in cells[0])
+        if size <= MAX_INPUTS and states**size <= 2**12:
+            yield builtin_lattice(f"line:{max(size, 2)}")
+    data = lattice_to_data(replace(own, name=name))
+    data |= {"centre": 0, "symmetries": {}}
+    for site, inputs in enumerate(cells):
+        others = [list(own.coordinates(cell)) for cell in inputs if cell != own.origin(site)]
+        data["cells"][site]["neighbours"] = others
+    with suppress(InputError):
+        yield lattice_from_data(data)
 
 
 def _numbering(rule: Rule, kept: Sequence[int]) -> Indices:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING, TypeAlias
+from operator import add
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ncca_prove.rules.labels import Labels
 from ncca_prove.space.lattice import Cell, Lattice, shifted
@@ -128,6 +129,13 @@ class Dynamics:
 def places(period: Size) -> list[Size]:
     """The keys of a stage's functions, in reading order: x varies fastest."""
     return [place[::-1] for place in product(*map(range, period[::-1]))]
+
+
+def cells_of(place: Size, period: Size, shift: Size = ()) -> tuple[Any, ...]:
+    """The index of a place's cells in an array [..., y, x], if the period starts at `shift`."""
+    starts = map(add, place, (*shift, *[0] * len(place)))
+    steps = [slice(x % side, None, side) for x, side in zip(starts, period, strict=True)]
+    return (..., *reversed(steps))
 
 
 def reading(lattice: Lattice, cells: Sequence[Cell]) -> Lattice:

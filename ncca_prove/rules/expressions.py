@@ -117,6 +117,8 @@ OPERATIONS: dict[str, Callable[..., Array]] = {
 
 The operands of `at` are an index and then the entries of a list.
 """
+OFFSET = "offset"
+"""In a model: its first operand at the cell that the others point to. Placing removes it."""
 COMPARISONS = ("<", "<=", "==", "!=", ">=", ">")
 DIVISIONS = ("//", "%", "trunc")
 BITWISE = ("&", "|", "^")
@@ -133,6 +135,8 @@ def operation(name: str, *operands: Expression) -> Expression:
     if name == "+":
         operands = tuple(term for operand in operands for term in summands(operand)) or (0,)
     if name in ("+", "min", "max") and len(operands) == 1:
+        return operands[0]
+    if name == OFFSET and isinstance(operands[0], int):
         return operands[0]
     if all(isinstance(each, int) for each in operands) and _own_fault(name, operands) == 0:
         constants = [np.array([each], object) for each in operands]
@@ -176,10 +180,15 @@ def substituted(expression: Expression, values: Mapping[Leaf, Expression]) -> Ex
     return fold(expression, lambda leaf: values.get(leaf, leaf), operation)
 
 
+def exact_type(expression: Expression, sizes: Sequence[int]) -> np.dtype[Any]:
+    """The narrowest that holds every intermediate value, if no input is further from 0."""
+    return np.min_scalar_type(-max([_largest(expression, sizes), *sizes]) - 1)
+
+
 def evaluate(expression: Expression, inputs: Sequence[Array]) -> Array:
     """On arrays that broadcast, in the narrowest type that holds every intermediate value."""
     sizes = [max(-int(values.min(initial=0)), int(values.max(initial=0))) for values in inputs]
-    exact = np.min_scalar_type(-max([_largest(expression, sizes), *sizes]) - 1)
+    exact = exact_type(expression, sizes)
     arrays = [np.atleast_1d(values).astype(exact) for values in inputs]
 
     def leaf(leaf: Leaf) -> Array:

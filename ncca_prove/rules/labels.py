@@ -63,6 +63,23 @@ class Labels:
             found[name] = values[digit]
         return found
 
+    def spelled(self, label: int, *, with_coins: bool = True) -> str:
+        """`car = 1, v = 2, slow = 0`."""
+        values = self.values(label)
+        return ", ".join(
+            f"{name} = {values[name]}" for name in (values if with_coins else self.fields)
+        )
+
+    @property
+    def packing(self) -> str:
+        """A state's number, where there are several fields: `car + 2·v`."""
+        terms, unit = [], 1
+        for name, values in self.fields.items():
+            digit = name if values == tuple(range(len(values))) else f"(the rank of {name})"
+            terms.append(f"{unit}·{digit}" if unit > 1 else digit)
+            unit *= len(values)
+        return " + ".join(terms)
+
     def label(self, values: Mapping[str, int]) -> int:
         """The inverse of `values`. A coin that is left out is 0."""
         index = 0

@@ -1,13 +1,12 @@
 """Rules from listed rows, each of which stands for its orbit under a symmetry."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ncca_prove.rules.diagram_levels import Levels, check_level, distinct_rows, expanded, reduced
-from ncca_prove.rules.rule import DiagramRule, Indices, Rule, TableRule, index_type
+from ncca_prove.rules.rule import DiagramRule, Indices, LocalRule, Rule, TableRule, index_type
 from ncca_prove.rules.states import States
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.space.lattice import Lattice
@@ -25,7 +24,7 @@ def rule_from_rows(
     rows: Mapping[tuple[int, ...], int],
     symmetry: Symmetry,
     name: str = "rule",
-) -> Rule:
+) -> LocalRule:
     """The rule with these outputs on the rows' orbits. Elsewhere a cell keeps its state."""
     index = {state: i for i, state in enumerate(states)}
     try:
@@ -42,10 +41,15 @@ def rule_from_rows(
 
 
 def rule_from_levels(
-    lattice: Lattice, states: States, order: tuple[int, ...], levels: Levels, name: str = "rule"
-) -> Rule:
+    lattice: Lattice,
+    states: States,
+    order: tuple[int, ...],
+    levels: Levels,
+    name: str = "rule",
+    small: int = SMALL_TABLE,
+) -> LocalRule:
     """A diagram's function: as a table if that is small, else as a reduced diagram."""
-    if len(states) ** lattice.arity > SMALL_TABLE:
+    if len(states) ** lattice.arity > small:
         smallest = tuple(reduced(levels))
         return DiagramRule(lattice=lattice, states=states, order=order, levels=smallest, name=name)
     outputs = levels[-1].astype(index_type(len(states)))
@@ -54,9 +58,11 @@ def rule_from_levels(
 
 
 def labelled(rule: AnyRule, **labels: Any) -> AnyRule:
-    """The rule with another name, notes or quiescent state. Its function is not checked again."""
+    """The rule with another name, notes or quiescent state. Nothing is checked or built again."""
     copy = object.__new__(type(rule))
-    vars(copy).update({field.name: getattr(rule, field.name) for field in fields(rule)}, **labels)
+    vars(copy).update(vars(rule), **labels)
+    for name in ("dynamics", "period") if isinstance(rule, LocalRule) else ():
+        vars(copy).pop(name, None)  # Its one function is the rule itself.
     return copy
 
 

@@ -1,7 +1,7 @@
 """Rules: what they have in common, and the two kinds that are tables."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.rules.dynamics import Dynamics, Stage
+from ncca_prove.rules.dynamics import Dynamics, Size, Stage
 from ncca_prove.rules.labels import Labels
 from ncca_prove.rules.states import States, brief_states
 from ncca_prove.runtime.errors import InputError, quoted
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 Indices: TypeAlias = NDArray[np.integer[Any]]
 """States by their position in `Rule.states`, so that arrays never hold a large number."""
+Apply: TypeAlias = Callable[[Sequence[Indices]], Indices]
+"""A local function on arrays, one for each input."""
 
 
 def index_type(count: int) -> np.dtype[Any]:
@@ -32,10 +34,8 @@ def index_type(count: int) -> np.dtype[Any]:
 class Rule(ABC):
     """What a user gives: an ordinary rule, a block rule, a model or a family."""
 
-    kind: ClassVar[str] = ""
-    """What it is, for a refusal, if not an ordinary rule."""
-    takers: ClassVar[str] = ""
-    """Which commands take that kind."""
+    takers: ClassVar[str] = "verify, invariants, run and convert take any model"
+    """Which commands take its kind, for a refusal."""
 
     lattice: Lattice
     states: States
@@ -65,6 +65,25 @@ class Rule(ABC):
     @abstractmethod
     def dynamics(self) -> Dynamics:
         """What it does."""
+
+    @cached_property
+    def labels(self) -> Labels:
+        """Those of its dynamics, which need not be built for this."""
+        return Labels({"s": self.states})
+
+    @cached_property
+    def period(self) -> Size:
+        """Likewise."""
+        return self.dynamics.period
+
+    def fitted(self, size: Size) -> Size:
+        """The torus that it can run on in place of this one, which is no smaller if it can be."""
+        return tuple([side + -side % step for side, step in zip(size, self.period, strict=True)])
+
+    @property
+    def kind(self) -> str:
+        """What it is, for a refusal."""
+        return "an ordinary rule"
 
     def local(self, needer: str = "this") -> "LocalRule":
         """The function that updates every cell at every step, or a refusal that says why not."""
@@ -118,7 +137,7 @@ class LocalRule(Rule):
 
     @cached_property
     def dynamics(self) -> Dynamics:
-        return Dynamics(self.lattice, Labels({"s": self.states}), (Stage.uniform(self),))
+        return Dynamics(self.lattice, self.labels, (Stage.uniform(self),))
 
     @property
     def is_tabulated(self) -> bool:
@@ -150,6 +169,22 @@ class LocalRule(Rule):
         for prefix in np.ndindex(table.shape[:outer]):
             table[prefix] = self.apply([*map(np.asarray, prefix), *inner])
         return table
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StagedRule(Rule):
+    """One step of local functions that was computed and not written, such as a model's inverse."""
+
+    labels: Labels
+    step: Stage
+
+    @cached_property
+    def dynamics(self) -> Dynamics:
+        return Dynamics(self.lattice, self.labels, (self.step,))
+
+    @property
+    def kind(self) -> str:
+        return "a model"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
