@@ -1,10 +1,11 @@
 """Labelled cells as a TikZ picture."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from ncca_prove.report.latex.document import Latex
-from ncca_prove.report.pictures.tiling import bounds, layout, tiling
+from ncca_prove.report.pictures.layout import bounds
+from ncca_prove.report.pictures.tiling import layout
 from ncca_prove.space.lattice import Cell, Lattice
 
 _CELL_CM = 0.8
@@ -20,19 +21,30 @@ def tikz_cells(
     arrows: Collection[tuple[Cell, Cell]] = (),
 ) -> Latex:
     """One tikzpicture of exactly these cells. Labels are set in text mode, and shrink to fit."""
-    placed, outlines = layout(lattice, labels), tiling(lattice).outlines
+    placed = layout(lattice, labels)
     low, high = bounds(placed.centres.values())
     unit = min(_CELL_CM * scale, _LARGEST_CM / (abs(high - low) + 1))
     lines = [
         f"\\begin{{tikzpicture}}[x={unit:.4f}cm, y=-{unit:.4f}cm, line join=round,"
         " baseline=(current bounding box.center), every node/.style={inner sep=0pt}]"
     ]
+    if placed.rim:
+        lines.append(f"\\draw[black!40] {_point(-low)} circle ({abs(placed.rim[0]):.3f});")
+    lines += [f"\\draw[black!40] {_path(ends, -low)};" for ends in placed.edges]
+    lines += [
+        f"\\draw[black!25, fill=white] {_path(p, -low)} -- cycle;" for p in placed.surroundings
+    ]
+    for place, word in placed.names:
+        raised = re.sub(r"\^(-?\d+)", r"^{\1}", word.replace("_", "\\_"))
+        lines.append(f"\\node[black!60] at {_point(place - low)} {{\\tiny ${raised}$}};")
     for cell, centre in placed.centres.items():
-        corners = " -- ".join(_point(centre - low + corner) for corner in outlines[cell[-1]])
-        fill = ", fill=black!15" if cell in shaded else ""
+        corners = _path(placed.outlines[cell], centre - low)
+        fill = ", fill=black!15" if cell in shaded else ", fill=white" * bool(placed.edges)
         lines.append(f"\\draw[black!60{fill}] {corners} -- cycle;")
         if label := labels[cell]:
-            lines.append(f"\\node at {_point(centre - low)} {{{_fitted(label, unit)}}};")
+            lines.append(
+                f"\\node at {_point(centre - low)} {{{_fitted(label, unit * placed.room(cell))}}};"
+            )
     for source, target in arrows:
         start, end = (placed.centres[cell] - low for cell in (source, target))
         # A long arrow bends round the labels on its way.
@@ -54,6 +66,10 @@ def _fitted(label: str, unit: float) -> str:
         return label
     width = f"{unit * 0.9:.3f}cm"
     return f"\\resizebox{{\\ifdim\\width>{width} {width}\\else\\width\\fi}}{{!}}{{{label}}}"
+
+
+def _path(corners: Iterable[complex], origin: complex) -> str:
+    return " -- ".join(_point(origin + corner) for corner in corners)
 
 
 def _point(z: complex) -> str:

@@ -21,7 +21,7 @@ from ncca_prove.report.pictures.scene import (
     short_number,
     text_width,
 )
-from ncca_prove.report.pictures.tiling import CAPTION_HEIGHT, bounds, layout, tiling
+from ncca_prove.report.pictures.tiling import CAPTION_HEIGHT, layout
 from ncca_prove.runtime.errors import InputError
 
 PICTURE_SUFFIXES = (".svg", ".png")
@@ -107,8 +107,8 @@ def _draw(
     for i, line in enumerate(_title(panel)):
         scene.write(Label(corner + (i + 0.35) * LINE_HEIGHT * 1j, line, left=True))
     unit *= panel.zoom
-    placed, outlines = layout(panel.lattice, panel.cells), tiling(panel.lattice).outlines
-    low, high = bounds(z + c for cell, z in placed.centres.items() for c in outlines[cell[-1]])
+    placed = layout(panel.lattice, panel.cells)
+    low, high = placed.bounds
     origin = corner + title_lines * LINE_HEIGHT * 1j - low * unit
     caption_size = min(12, CAPTION_HEIGHT * unit)
     # A caption may be wider than its slice.
@@ -118,18 +118,20 @@ def _draw(
     origin += corner.real - min([corner.real, *starts])
     fills = {cell: PALE if cell in panel.shaded else WHITE for cell in panel.cells}
     fills |= {cell: colours[state] for cell, state in panel.states.items()}
-    for site, outline in enumerate(outlines):
-        if cells := [cell for cell in panel.cells if cell[-1] == site]:
-            centres = origin + unit * np.array([placed.centres[cell] for cell in cells], complex)
-            mesh = Mesh(tuple(unit * z for z in outline), centres)
-            scene.fill(mesh, np.array([fills[cell] for cell in cells], np.uint8))
+    scene.add_graph(placed, origin, unit)
+    for outline in dict.fromkeys(placed.outlines.values()):
+        cells = [cell for cell in panel.cells if placed.outlines[cell] == outline]
+        centres = origin + unit * np.array([placed.centres[cell] for cell in cells], complex)
+        mesh = Mesh(tuple(unit * z for z in outline), centres)
+        scene.fill(mesh, np.array([fills[cell] for cell in cells], np.uint8))
     for first, second in panel.arrows:
         start, end = (origin + unit * placed.centres[cell] for cell in (first, second))
         for mesh in arrow(start, end, unit, (second, first) in panel.arrows):
             scene.fill(mesh, np.array([ARROW_COLOUR], np.uint8))
     for cell, content in panel.cells.items():
         if words := _words(content):
-            size = min(_LABEL_SIZE, 0.95 * unit / text_width(words, 1))
+            room = unit * placed.room(cell)
+            size = min(_LABEL_SIZE, 0.8 * room, 0.95 * room / text_width(words, 1))
             place = origin + unit * placed.centres[cell]
             scene.write(Label(place, words, size, ink_on(fills[cell])))
     for place, caption in placed.captions:

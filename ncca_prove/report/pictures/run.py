@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ncca_prove.report.pictures.layout import bounds
 from ncca_prove.report.pictures.palette import colour_of, ink_on, palette
 from ncca_prove.report.pictures.scene import (
     LINE_HEIGHT,
@@ -18,7 +19,7 @@ from ncca_prove.report.pictures.scene import (
     short_number,
     text_width,
 )
-from ncca_prove.report.pictures.tiling import bounds, row_starts, slice_caption, tiling
+from ncca_prove.report.pictures.tiling import row_starts, slice_caption, tiling
 from ncca_prove.rules.rule import Indices
 from ncca_prove.rules.runs import Run
 from ncca_prove.rules.states import States

@@ -7,9 +7,11 @@ from html import escape
 import numpy as np
 from numpy.typing import NDArray
 
+from ncca_prove.report.pictures.layout import Layout
 from ncca_prove.report.pictures.palette import (
     GREY,
     INK,
+    WHITE,
     Colour,
     Colours,
     colour_of,
@@ -27,6 +29,7 @@ SMALLEST_OUTLINED = 7
 
 _LEGEND_ENTRIES = 36
 _SWATCH = 20
+_NAME_COLOUR = (110, 110, 110)
 _LONGEST_NUMBER = 15
 
 
@@ -72,6 +75,20 @@ class Scene:
         self.labels.append(label)
         width = text_width(label.text, label.size) / (1 if label.left else 2)
         self._reach(label.place.real + width, label.place.imag + label.size / 2)
+
+    def add_graph(self, layout: Layout, origin: complex, unit: float) -> None:
+        """What lies behind the cells of a Cayley graph."""
+        polygons = [(layout.rim, WHITE)] if layout.rim else []
+        for a, b in layout.edges:
+            side = 0.6j * (b - a) / (abs(b - a) or 1) / unit
+            polygons.append(((a - side, b - side, b + side, a + side), GREY))
+        polygons += [(polygon, WHITE) for polygon in layout.surroundings]
+        for polygon, colour in polygons:
+            outline = tuple([unit * (z - polygon[0]) for z in polygon])
+            mesh = Mesh(outline, np.array([origin + unit * polygon[0]]), colour == WHITE)
+            self.fill(mesh, np.array([colour], np.uint8))
+        for place, word in layout.names:
+            self.write(Label(origin + unit * place, word, 11, _NAME_COLOUR))
 
     def add_legend(self, states: Sequence[int]) -> None:
         """Below all the rest, the colour of each ascending state, or of a spread of them."""

@@ -13,6 +13,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from ncca_prove.report.pictures.graphs import graph_layout
+from ncca_prove.report.pictures.layout import Layout
+from ncca_prove.space.groups.cayley import CayleyGraph
 from ncca_prove.space.lattice import Cell, Lattice, Point
 
 _TINY = 1e-6
@@ -37,15 +40,6 @@ class Tiling:
         """The centre of a cell within its slice."""
         x, y, *_ = (*cell[:-1], 0)
         return x * self.across + y * self.down + self.offsets[cell[-1]]
-
-
-@dataclass(frozen=True)
-class Layout:
-    """Some cells on the page, with their slices side by side."""
-
-    centres: dict[Cell, complex]
-    captions: list[tuple[complex, str]]
-    """The name of each slice and where to centre it. Empty in one and two dimensions."""
 
 
 def tiling(lattice: Lattice) -> Tiling:
@@ -79,12 +73,15 @@ def slice_caption(rest: tuple[int, ...]) -> str:
 
 
 def layout(lattice: Lattice, cells: Iterable[Cell]) -> Layout:
-    """Place the cells."""
+    """Place the cells of any lattice."""
+    if isinstance(lattice, CayleyGraph):
+        return graph_layout(lattice, tuple(sorted(cells)))
     tiles = tiling(lattice)
     centres = {cell: tiles.centre(cell) for cell in cells}
+    outlines = {cell: tiles.outlines[cell[-1]] for cell in centres}
     if lattice.dimension <= 2 or not centres:
-        return Layout(centres, [])
-    low, high = bounds(z + c for cell, z in centres.items() for c in tiles.outlines[cell[-1]])
+        return Layout(centres, outlines)
+    low, high = Layout(centres, outlines).bounds
     pitch = high - low + complex(_SLICE_GAP, _SLICE_GAP + CAPTION_HEIGHT)
     below = complex((low + high).real / 2, high.imag + CAPTION_HEIGHT / 2)
     captions = []
@@ -94,13 +91,7 @@ def layout(lattice: Lattice, cells: Iterable[Cell]) -> Layout:
         captions.append((below + shift, caption))
         for cell in members:
             centres[cell] += shift
-    return Layout(centres, captions)
-
-
-def bounds(points: Iterable[complex]) -> tuple[complex, complex]:
-    """The top left and bottom right corners of the box around the points."""
-    xs, ys = zip(*[(z.real, z.imag) for z in points] or [(0, 0)], strict=True)
-    return complex(min(xs), min(ys)), complex(max(xs), max(ys))
+    return Layout(centres, outlines, captions)
 
 
 @cache

@@ -16,6 +16,8 @@ def arrow_lines(
 ) -> list[str]:
     """The cells in place, with a row and a gap between them for the arrows; or else as a list.
     Each label gets at least this `width`."""
+    if not lattice.is_periodic:
+        return _listed(lattice, labels, arrows)
     centres = {cell: tiling(lattice).centre(cell) for cell in labels}
     width = max(width, *map(len, labels.values()))
     pitch, left = (width + 4) // 2 * 2, min(z.real for z in centres.values())

@@ -53,13 +53,14 @@ class _Cells:
             yield from self.lines
         else:
             for cell, label in sorted(self.labels.items()):
-                place = ",".join(map(str, self.lattice.coordinates(cell)))
-                yield Text.assemble(f"({place}): ", label, overflow="fold")
+                yield Text.assemble(f"{self.lattice.spelled(cell)}: ", label, overflow="fold")
 
 
 def _lines(lattice: Lattice, labels: Mapping[Cell, Text]) -> list[Text]:
     if not labels:
         return []
+    if not lattice.is_periodic:
+        return _by_words(lattice, labels)
     tiles = tiling(lattice)
     centres = {cell: tiles.centre(cell) for cell in labels}
     width = max(1, *(label.cell_len for label in labels.values()))
@@ -92,6 +93,13 @@ def _lines(lattice: Lattice, labels: Mapping[Cell, Text]) -> list[Text]:
                 used += blanks + labels[cell].cell_len
             lines.append(line)
     return lines
+
+
+def _by_words(lattice: Lattice, labels: Mapping[Cell, Text]) -> list[Text]:
+    """A Cayley graph has no rows, so each cell gets a line, the nearest to the identity first."""
+    words = {cell: f"cell {lattice.spelled(cell)}: " for cell in sorted(labels)}
+    width = max(map(len, words.values()))
+    return [Text.assemble((w.ljust(width), "dim"), labels[cell]) for cell, w in words.items()]
 
 
 def _is_upright_triangle(outline: tuple[complex, ...]) -> bool:
