@@ -218,7 +218,7 @@ def test_the_inverse_of_a_block_rule_is_written(tmp_path):
     ("name", "fault", "rule", "cause"),
     [
         ("recover", lambda rule, target, window: [np.array([[0, 1]])], "W15", "undo the rule"),
-        ("inverse_rule", lambda rule, inverse: rule, "W15", "undo a step"),
+        ("inverse_rule", lambda rule, *_: rule, "W15", "undo a step"),
         ("listed_collision", lambda *_: np.array([[[0]], [[1]]]), "W15", "collision .* is none"),
         ("listed_collision", lambda *_: np.array([[[0]], [[0]]]), "W0", "collision .* is none"),
     ],
