@@ -14,6 +14,7 @@ from ncca_prove.balances.rule_space import Inputs, RuleSpace
 from ncca_prove.counting.system import (
     MAX_COUNT_DIMENSION,
     ONE,
+    Form,
     Linear,
     System,
     as_form,
@@ -94,7 +95,7 @@ class _Line:
             gain = number[self._entry(place, inputs)], self._weight[inputs[self._centre]]
             edges[place, *inputs[:-1]][following] = gain
         sign = -1 if never == "gains" else 1
-        bounds = {}
+        bounds: dict[Form, None] = {}
         for cycle in list(_simple_cycles(edges)):  # Refuse before any work on them.
             steps = [edges[a][b] for a, b in zip(cycle, [*cycle[1:], cycle[0]], strict=True)]
             terms = [term for v, own in steps for term in ((v, sign), (ONE, -sign * own))]

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tomllib
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -268,3 +269,22 @@ def test_required_entries_in_another_order(tmp_path):
         assert [row[:2] for row in found] == [((1, 0, 0), 1), ((1, 1, 0), 0)]
     with pytest.raises(InputError, match="there are none"):
         find("line:3", 2, order="rows")
+
+
+@pytest.mark.parametrize(
+    ("lattice", "states", "symmetry", "function"),
+    [("square", 5, "rotation", "h(x1, x2)"), ("hex", 3, "rotation", "Phi(g, x1, x6, x2)")],
+)
+def test_a_long_table_is_printed_by_its_flows(lattice, states, symmetry, function):
+    arguments = "--states", states, "--symmetry", symmetry, "--nontrivial", "--limit", 1
+    printed = cli("find", lattice, *arguments).out
+    (rule,) = find(lattice, states, symmetry=symmetry, nontrivial=True, limit=1).rules
+    assert function in printed and printed.count("\n") < 50
+    assert np.array_equal(load_rule(tomllib.loads(printed)), rule)
+
+
+def test_flows_that_give_another_rule_are_not_printed(monkeypatch):
+    other = 'lattice = "square"\nstates = 5\nnext = "g"'
+    monkeypatch.setattr("ncca_prove.report.printed_rules._by_flows", lambda *_: other)
+    outcome = cli("find", "square", "--states", 5, "--symmetry", "rotation", "--nontrivial")
+    assert outcome.code == 4 and "do not give the rule back" in outcome.err

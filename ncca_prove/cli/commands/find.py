@@ -75,11 +75,13 @@ def _print_rule(rule: "Rule", format: str, symmetry: str) -> None:
     """As one line where the format allows; else as its file, followed by a blank line."""
     from ncca_prove.formats.writing.rule_files import LINE_FORMATS, rule_bytes, rule_object
     from ncca_prove.laws.decision import as_flow
+    from ncca_prove.report.printed_rules import briefest_toml
 
     if format == "json":
         print(json.dumps(rule_object(as_flow(rule), symmetry)), flush=True)
     elif format in LINE_FORMATS:
         print(rule_bytes(rule, format).decode(), end="", flush=True)
+    elif format == "toml":
+        print(f"# {rule.name}\n{briefest_toml(rule, symmetry)}", flush=True)
     else:
-        title = f"# {rule.name}\n" if format == "toml" else ""
-        print(title + rule_bytes(rule, format, symmetry).decode(), flush=True)
+        print(rule_bytes(rule, format, symmetry).decode(), flush=True)

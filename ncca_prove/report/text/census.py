@@ -9,6 +9,7 @@ from rich.console import Group, RenderableType
 from ncca_prove.counting.findings import Census, Listing
 from ncca_prove.counting.system import Requirement
 from ncca_prove.formats.writing.rule_files import LINE_FORMATS, rule_bytes, rule_object
+from ncca_prove.report.printed_rules import briefest_toml
 from ncca_prove.report.text.console import facts, headline, indented, text
 from ncca_prove.report.words.census import census_title
 from ncca_prove.rules.states import format_states
@@ -80,7 +81,7 @@ def _kept_rules(listing: Listing) -> Iterator[RenderableType]:
     """The first of those in memory, as the command line would have streamed them."""
     rules = listing.rules or ()
     for rule in rules[:SHOWN_RULES]:
-        lines = rule_bytes(rule, "toml", listing.symmetry).decode().splitlines()
+        lines = briefest_toml(rule, listing.symmetry).splitlines()
         more = [f"  # and {len(lines) - SHOWN_LINES:,} more lines"] * (len(lines) > SHOWN_LINES)
         yield text("\n".join(["", f"# {rule.name}", *lines[:SHOWN_LINES], *more]))
     if len(rules) > SHOWN_RULES:
