@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from operator import add, sub
+from operator import add, mul, sub
 from typing import TypeAlias, TypeVar
 
 from ncca_prove.runtime.errors import InputError, quoted
@@ -35,6 +35,11 @@ def relative(cell: Cell, to: Cell) -> Cell:
     return (*map(sub, cell[:-1], to), cell[-1])
 
 
+def ascending(edge: tuple[Cell, Cell]) -> tuple[bool, tuple[Cell, Cell]]:
+    """A key that chooses between the two directions of an edge."""
+    return edge[0] > edge[1], edge
+
+
 @dataclass(frozen=True)
 class Lattice(ABC):
     """Cells on which a group of translations acts freely, with one orbit for each site."""
@@ -59,7 +64,7 @@ class Lattice(ABC):
 
     @abstractmethod
     def distance(self, cell: Cell, other: Cell) -> int:
-        """Roughly how many steps apart they are, for preferring near cells. It decides nothing."""
+        """It grows as they lie further apart, for preferring near cells. It decides nothing."""
 
     @abstractmethod
     def written(self, cell: Cell) -> list[int] | str:
@@ -122,6 +127,18 @@ class Lattice(ABC):
             for cells in self.neighbourhoods
             for cell in cells
         )
+
+    @cached_property
+    def edges(self) -> list[tuple[Cell, Cell]]:
+        """One translate of each pair of a cell and a neighbour, with the first at the origin."""
+        ends = [(c[self.centre], c[i]) for c in self.neighbourhoods for i in self.neighbour_indices]
+        move = self.relative
+        ways = [[(move(a, a), move(b, a)) for a, b in (pair, pair[::-1])] for pair in ends]
+        return sorted({min(both, key=ascending) for both in ways})
+
+    def corner(self, cell: Cell, period: Sequence[int]) -> Cell:
+        """The first cell of its site in the copy of a larger period where this one lies."""
+        return cell
 
     def origin(self, site: int = 0) -> Cell:
         """A cell of the period at the origin."""
@@ -229,7 +246,15 @@ class Periodic(Lattice):
     relative = staticmethod(relative)
 
     def distance(self, cell: Cell, other: Cell) -> int:
-        return sum(map(abs, relative(cell, other)[:-1]))
+        here, there = self.positions[cell[-1]], self.positions[other[-1]]
+        steps = [x + a - b for x, a, b in zip(relative(cell, other), here, there, strict=False)]
+        axes = zip(*self.basis, strict=True)
+        return round(16 * sum(sum(map(mul, steps, axis)) ** 2 for axis in axes))
+
+    def corner(self, cell: Cell, period: Sequence[int]) -> Cell:
+        if not period:
+            return cell
+        return (*[x - x % side for x, side in zip(cell, period, strict=False)], cell[-1])
 
     def written(self, cell: Cell) -> list[int]:
         return list(self.coordinates(cell))
