@@ -1,8 +1,10 @@
 """Lattices by name, from a file, or from the shape of a table."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -23,6 +25,7 @@ from ncca_prove.space.lattice_data import lattice_from_data
 LatticeLike: TypeAlias = Lattice | PathLike | Mapping[str, Any]
 
 MAX_LATTICE_BYTES = 2**20
+HALF_RADIUS = re.compile(r"radius:([0-9]{1,2})\.5")
 
 
 def load_lattice(source: LatticeLike, folder: PathLike = "") -> Lattice:
@@ -39,6 +42,8 @@ def load_lattice(source: LatticeLike, folder: PathLike = "") -> Lattice:
     if not os.path.exists(path) or os.path.isdir(path):
         if is_builtin_name(plain := str(source).strip().lower()):
             return builtin_lattice(plain)
+        if half := HALF_RADIUS.fullmatch(plain):
+            return wolfram_line(2 * int(half[1]) + 2)
         if is_presentation(plain):
             return lattice_in(Document(presentation_data(str(source))))
         if plain == "margolus" or plain.startswith("square4_"):
@@ -58,6 +63,17 @@ def load_lattice(source: LatticeLike, folder: PathLike = "") -> Lattice:
         name = f"custom-{path.stem}" if _is_reserved(path.stem, document.data) else path.stem
         printable = "".join(c if c.isprintable() else "?" for c in name[:100])
         return replace(lattice_in(document, name=printable), file=os.path.abspath(path))
+
+
+@cache
+def wolfram_line(inputs: int) -> Lattice:
+    """Of an even number of inputs, Wolfram has one more on the left, and `line:N` on the right."""
+    line, centre = builtin_lattice(f"line:{inputs}"), inputs // 2
+    if inputs % 2:
+        return line
+    cells = [{"neighbours": [[i - centre] for i in range(inputs) if i != centre]}]
+    name = f"radius:{centre - 1}.5"
+    return lattice_from_data({"name": name, "dimension": 1, "centre": centre, "cells": cells})
 
 
 def lattice_in(document: Document, *keys: str, name: str = "custom") -> Lattice:

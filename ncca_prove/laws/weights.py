@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.states import States, format_states, parse_integer
+from ncca_prove.rules.states import States, format_states, parse_integer, split_numbers
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_DIGITS
 
@@ -21,7 +21,7 @@ def parse_weights(given: WeightsLike, states: States) -> dict[int, int]:
         given = [given[state] for state in states]
     if not isinstance(given, Iterable):
         raise InputError(f"weights: expected a list of integers, found {quoted(given)}")
-    items = given.strip().removesuffix(",").split(",") if isinstance(given, str) else list(given)
+    items = split_numbers(given) if isinstance(given, str) else list(given)
     if len(items) != len(states):
         raise InputError(
             f"weights: found {len(items)}, but the rule has {len(states)} states "

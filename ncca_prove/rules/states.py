@@ -20,10 +20,20 @@ def grouped_digits(text: str, *, in_list: bool = False) -> str | None:
     """
     group = r"0[0-9]{2}" if in_list else r"[0-9]{3}"
     found = re.search(rf"(?<![\w])[1-9][0-9]{{0,2}}(,{group})+(?![0-9])", text)
-    return found and (
+    if not found:
+        return None
+    return (
         f"{found[0]} could be one number or several; "
         f"write {found[0].replace(',', '')}, or put a blank after the comma"
     )
+
+
+def split_numbers(text: str) -> list[str]:
+    """The items between commas, unless a comma may be a thousands separator."""
+    is_list = re.fullmatch(r"[^,]*(,[^,\s][^,]*)*,?", text.strip()) is not None
+    if cause := grouped_digits(text, in_list=is_list):
+        raise InputError(cause)
+    return text.strip().removesuffix(",").split(",")
 
 
 def parse_integer(text: str) -> int:
@@ -42,7 +52,9 @@ def parse_states(given: StatesLike) -> States:
         given = parse_integer(given)
     states: list[int] = []
     if isinstance(given, str):
-        for part in given.strip().removesuffix(",").split(","):
+        if cause := _doubt_in_states(given):
+            raise InputError(cause)
+        for part in split_numbers(given):
             low, dots, high = part.partition("..")
             first = parse_integer(low)
             last = parse_integer(high) if dots else first
@@ -74,10 +86,17 @@ def format_states(states: States) -> str:
             runs[-1].append(state)
         else:
             runs.append([state])
-    return ",".join(
+    text = ",".join(
         f"{run[0]}..{run[-1]}" if len(run) > 2 or len(states) == 1 else ",".join(map(str, run))
         for run in runs
     )
+    return text.replace(",", ", ") if _doubt_in_states(text) else text
+
+
+def _doubt_in_states(text: str) -> str | None:
+    """`1,500` may count the states, and `0..1,500` may end at 1500."""
+    pieces = re.findall(r"^[^,]*,[^,]*$|\.\.[^,]*,[0-9]+", text)
+    return next(filter(None, map(grouped_digits, pieces)), None)
 
 
 def _integer(value: object) -> int:

@@ -14,6 +14,7 @@ from ncca_prove.formats.formulas.language import (
     read_expression,
 )
 from ncca_prove.formats.formulas.settings import check_settings, parse_settings
+from ncca_prove.formats.formulas.state_ranges import of_parameters, read_interval
 from ncca_prove.formats.rules.objects import RuleObject
 from ncca_prove.formats.rules.stated_symmetry import check_symmetry
 from ncca_prove.formats.tables.options import Options
@@ -24,7 +25,6 @@ from ncca_prove.rules.expressions import (
     Expression,
     Input,
     Parameter,
-    fault,
     operation,
     substituted,
 )
@@ -46,6 +46,7 @@ MAX_NAMES = 100
 """Of parameters, of assumptions and of definitions."""
 MAX_LISTED_STATES = 1_000
 """Where they are not consecutive."""
+_LIKE_A_POWER = re.compile(r"\^\s*[23]\b|\b(2|10)\s*\^")
 
 
 class FormulaObject(RuleObject):
@@ -64,6 +65,9 @@ class FormulaObject(RuleObject):
             raise InputError('the lattice is missing: add a key such as lattice = "hex"')
         formula = self._with_settings(self._formula(lattice), self.settings(options))
         formula = self._with_states(formula, options)
+        texts = (text for key in ("assume", "define", *self.BODIES) for text, _ in self._texts(key))
+        if any(map(_LIKE_A_POWER.search, texts)):
+            options.notes.append("^ was read as exclusive or, as in Python; a square is x * x")
         with self.at("inputs") as given:
             if given is not None and not formula.is_flow:
                 hold_to_order(formula.names, lattice, options)
@@ -93,7 +97,7 @@ class FormulaObject(RuleObject):
                 names[name] = Parameter(name)
         parameters, outer = tuple(names), Scope(dict(names))
         assumptions = tuple(
-            _of_parameters(text, outer, place) for text, place in self._texts("assume")
+            of_parameters(text, outer, place) for text, place in self._texts("assume")
         )
         is_flow = "flow" in self.data
         inputs, scope = self._scope(lattice, names, is_flow)
@@ -113,7 +117,7 @@ class FormulaObject(RuleObject):
                 r"[-−+\d\s,.]*\d\s*,[-−+\d\s,.]*", states
             ):
                 return replace(
-                    formula, interval=_interval(states, outer, self.place(states, "states"))
+                    formula, interval=read_interval(states, outer, self.place(states, "states"))
                 )
             return _on_states(formula, self._states() or ())
 
@@ -194,34 +198,6 @@ def _usual_names(lattice: Lattice) -> list[str]:
     if (lattice.dimension, lattice.arity, lattice.centre) == (1, 3, 1):
         return ["l", "c", "r"]
     return list(numbered_inputs(lattice))
-
-
-def _interval(text: str, scope: Scope, place: Locate) -> Interval:
-    """`0..L`, `0..`, `..0`, `integers`, or the number of states."""
-    if text.strip().lower() == "integers":
-        return Interval(None, None)
-    if "," in text and "(" not in text:
-        raise InputError(f"the states are a list of integers, or one range; found {quoted(text)}")
-    low, dots, high = text.partition("..")
-    if not dots:
-        return Interval(0, operation("+", _of_parameters(text, scope, place), -1))
-
-    def end(written: str, start: int) -> Expression | None:
-        return (
-            _of_parameters(written, scope, lambda at: place(start + at))
-            if written.strip()
-            else None
-        )
-
-    return Interval(end(low, 0), end(high, len(low) + 2))
-
-
-def _of_parameters(text: str, scope: Scope, place: Locate) -> Expression:
-    expression = read_expression(text, scope, place)
-    if fault(expression) != 0:
-        cause = "here a divisor must be a number other than 0, and a shift or index one in range"
-        raise InputError(cause, None, *place(0))
-    return expression
 
 
 def _on_states(formula: Formula, states: States) -> Formula:

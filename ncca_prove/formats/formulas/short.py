@@ -7,14 +7,14 @@ from ncca_prove.formats.documents import Document
 from ncca_prove.formats.formulas.language import Locate
 from ncca_prove.formats.formulas.objects import FormulaObject
 from ncca_prove.formats.formulas.settings import parse_settings
+from ncca_prove.formats.formulas.state_ranges import NAME, check_words, is_integers
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.placement import named_lattice
 from ncca_prove.rules.rule import Rule
-from ncca_prove.runtime.errors import InputError
+from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.space.builtin_lattices import builtin_lattice
 
 _HEAD = re.compile(r"\s*(next|flow)\s*(?:\(([^()]*)\))?\s*=(?!=)")
-_NAME = re.compile(r"\b[^\W\d]\w*\b(?!\s*\()")
 
 
 def short_formula_reader(text: str) -> Callable[[Options], Rule] | None:
@@ -39,8 +39,9 @@ class _ShortFormula(FormulaObject):
         states = options.take_state_range() or options.states
         if states is None:
             raise InputError("a formula needs its states, as in --states 0..3, 0..L or integers")
-        names = _NAME.findall(states) if isinstance(states, str) and states != "integers" else []
-        names += [name for name in _NAME.findall(body) if name in self._settings]
+        mentioned = NAME.findall(body)
+        names = _parameters(states, {*mentioned, *self._settings})
+        names += [name for name in mentioned if name in self._settings]
         data = {"lattice": lattice, "parameters": [*dict.fromkeys(names)], "states": states}
         super().__init__(Document(data | {"inputs": inputs, key: body}))
 
@@ -49,3 +50,15 @@ class _ShortFormula(FormulaObject):
 
     def place(self, text: str, *path: str | int) -> Locate:
         return lambda at: (1, self._start + at + 1) if path[0] in self.BODIES else (None, None)
+
+
+def _parameters(states: object, used: set[str]) -> list[str]:
+    """The names in --states. Nobody declared them, so a word alone must be used elsewhere too."""
+    if not isinstance(states, str) or is_integers(states, used):
+        return []
+    check_words(states, used)
+    if re.fullmatch(r"[^\W\d]\w+", word := states.strip()) and word not in used:
+        raise InputError(
+            f"the states {quoted(word)} are unknown; write 0..9, 0..L, 0.. or integers"
+        )
+    return NAME.findall(states)

@@ -120,14 +120,14 @@ class _BlockReader(TableReader):
 
 
 def _columns(statement: str) -> list[str]:
-    sides = [re.findall(r"[^,\s]+", side) for side in statement.split(":")]
+    sides = [re.findall(r"[^,\s]+", side) for side in re.split(r":|-+>|=>|→|↦", statement)]
     if "," not in statement and all(len(side) == 1 for side in sides):
         sides = [list(side[0]) for side in sides]
     words = [word for side in sides for word in side]
     if len(words) != 8:
         raise InputError(f"found {len(words)} columns, but a block and its image have 8")
     if len(sides[0]) not in (4, 8):
-        raise InputError("the colon must stand between the block and its image, after 4 columns")
+        raise InputError("the colon or arrow must stand after the 4 columns of the block")
     return words
 
 

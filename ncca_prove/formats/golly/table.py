@@ -209,6 +209,8 @@ class TableReader:
 
     def _read_transition(self, statement: str, symmetry: Symmetry) -> None:
         width = symmetry.arity + 1
+        if arrow := re.search(r"-+>|=>|→|↦", statement):
+            raise InputError(f"Golly's tables have no {arrow[0]}; put a comma before the output")
         words = [word for word in re.split(r"[,\s]", statement) if word]
         is_compact = self.count <= 10 or self.neighbourhood.lattice_name == "tri"
         if is_compact and words == [statement]:

@@ -26,7 +26,7 @@ from ncca_prove.formats.tables.rows import integer_array, whole_number
 from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.configurations import Configuration, Partition
 from ncca_prove.rules.rule import Indices, Rule, index_type
-from ncca_prove.rules.states import brief_states, parse_integer
+from ncca_prove.rules.states import brief_states, grouped_digits, parse_integer
 from ncca_prove.runtime.errors import InputError, located, quoted
 from ncca_prove.space.builtin_lattices import builtin_lattice
 from ncca_prove.space.lattice import Lattice
@@ -63,6 +63,11 @@ class _Patch:
 def parse_size(given: SizeLike, lattice: Lattice) -> tuple[int, ...]:
     """`"32x24"`, `(32, 24)`, or one number for every side."""
     example = "x".join(["16"] * lattice.dimension)
+    if isinstance(given, str):
+        # 100,100 is a square, but nobody means a strip by 1,500.
+        is_pair = lattice.dimension > 1 and not given.startswith("1,")
+        if cause := grouped_digits(given.replace("x", " "), in_list=is_pair):
+            raise InputError(f"in the size {quoted(given)}, {cause}")
     try:
         if isinstance(given, str):
             sides = [parse_integer(part) for part in re.split("[xX×,]", given)]

@@ -15,6 +15,7 @@ from ncca_prove.formats.patterns.rle import check_area
 from ncca_prove.formats.sheets.cells import Record, cell_integer, counts_up, is_comment, trimmed
 from ncca_prove.formats.tables.rows import integer_array
 from ncca_prove.rules.configurations import Configuration
+from ncca_prove.rules.states import grouped_digits
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 
@@ -65,6 +66,8 @@ def grid_records(text: str, ledger: Ledger, *, has_slices: bool) -> Iterator[Rec
     def cells(row: str, line: int | None = None) -> list[str]:
         if not delimiter:
             return list(row.strip()) if is_packed else row.split()
+        if delimiter == "," and '"' not in row and (cause := grouped_digits(row, in_list=True)):
+            raise InputError(cause, line=line or rows[-1][0])
         try:
             return next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:

@@ -113,7 +113,8 @@ def form_of(source: RuleLike) -> Form:
     if isinstance(source, Rule):
         return Form(partial(_as_it_is, source))
     if isinstance(source, ListedRule):
-        return _string_form(source.text) or _refuse("this line is not a rule string")
+        listed = _string_form(source.text) or _refuse("this line is not a rule string")
+        return listed._replace(read=partial(_with_notes, source.notes, listed.read))
     if isinstance(source, str) and not os.path.exists(source):
         if form := _string_form(source):
             return form
@@ -175,6 +176,11 @@ def _string_form(text: str) -> Form | None:
 
 def _named(name: str, read: Reader, options: Options) -> Rule:
     return labelled(read(options), name=name if len(name) <= 100 else f"{name[:37]}...")
+
+
+def _with_notes(notes: tuple[str, ...], read: Reader, options: Options) -> Rule:
+    options.notes += notes
+    return read(options)
 
 
 def _as_it_is(rule: Rule, options: Options) -> Rule:

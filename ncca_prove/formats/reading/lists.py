@@ -1,26 +1,45 @@
-"""Text files with one rule string to a line, as censuses are published."""
+"""Text files that list rule strings, as censuses are published and as people type them."""
 
 import os
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from ncca_prove.formats.files import PathLike, opened
+from ncca_prove.formats.rules.strings import is_rule_name
 from ncca_prove.formats.tables.sources import ListedRule, RuleFile, RuleLike
-from ncca_prove.runtime.errors import InputError
+from ncca_prove.runtime.errors import InputError, quoted
 
 MAX_LISTED_RULES = 1_000_000
 LIST_SUFFIXES = (".wolfram", ".lut")
 
 _NEVER_LISTS = (".toml", ".json", ".rule", ".table", ".tree", ".xlsx", ".npy")
 _LINE = re.compile(r"[^\n]*\n?")
-_BARE_DIGITS = re.compile(r"[0-9][0-9a-z]*", re.IGNORECASE)
+_BARE = re.compile(r"(?i)[0-9]+|[0-9][0-9a-z]{3,}")
 _RULE = re.compile(
-    r"lut *:.*|w *[0-9]+|\{ *[0-9].*\}|[0-9][0-9a-z]{2,}|map\S+|m[0-9s][0-9,;d]+"
-    r"|[bs][0-9/][^\s,;]*|[0-9]*/[0-9]*(/[0-9]+)?",
-    re.IGNORECASE,
+    r"(?i)lut *:[^,;|\t]*|(?:w|rule|eca) *[0-9]\w*|\{ *[0-9][^{}]*\}|map[\w+/=]{6,}"
+    r"|m[0-9s][0-9,;d]*[0-9](?::\S+)?|r[0-9]+,c[0-9]\S*"
+    r"|(?:[bs][0-9/][^\s,;:|]*|[0-9]*/[0-9]*(?:/[0-9]+)?)(?::[tpkcs][0-9*+,-]*[0-9*])?"
 )
+_ITEM = re.compile(
+    rf"""[\s,;:|"']*+(?:(?i:and) )?(?:((?i:{_RULE.pattern[4:]}|{_BARE.pattern[4:]}))"""
+    r"""(?![^\s,;:|"'])|([^,;:|\t"]+))"""
+)
+"""The next rule on a line, or else the text up to the next separator."""
+_NUMBERING = re.compile(r"(?:\(?[0-9]+[.)]|[-*•])\s+")
+_LABEL = re.compile(r"(?i)(?!(true|false|ht|l[eviobr])$)(?:[-–—] |[(\[])?[^\W\d]{2}.*")
+"""Not a table's output, nor the ending of a rule string that a blank has parted from it."""
+_TITLE = re.compile(r"(?i)(?!(next|flow)\b)(.*[^\W\d]{2}[ ,;\t]+\S.*|.*:|rules?|[-=_| :]+)")
 _HEAD_BYTES = 2**16
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+    rules: list[str]
+    """Empty unless the whole line is understood."""
+    labels: list[str]
 
 
 def expand_rules(rules: Iterable[RuleLike]) -> list[RuleLike]:
@@ -36,18 +55,53 @@ def is_list(file: RuleFile) -> bool:
     suffix = file.path.suffix.lower()
     if suffix in _NEVER_LISTS:
         return False
-    looks = [bool(_RULE.fullmatch(text)) for _, text in islice(_lines(file), 50)]
+    title, lines = _below_title(list(islice(_lines(file), 50)))
+    if any(re.match("@|n_states|num_states", line.text) for line in title):
+        return False
+
+    def is_row(rules: list[str]) -> bool:
+        """Several plain numbers are a table's row, unless they differ and stand alone."""
+        is_alone = not title and len(lines) == 1 and len(set(rules)) == len(rules)
+        return len(rules) > 1 and _BARE.fullmatch(rules[0]) is not None and not is_alone
+
+    looks = [bool(line.rules) and not is_row(line.rules) for line in lines]
     return bool(looks) and (suffix in LIST_SUFFIXES or 2 * sum(looks) >= len(looks))
 
 
 def rules_in(file: RuleFile) -> list[ListedRule]:
-    """Every line that is not blank or a comment."""
+    """Each rule, with notes on the title and labels. A line that is not understood stays whole."""
     if file.text.count("\n") > MAX_LISTED_RULES:
         raise InputError(f"the list has more lines than the limit of {MAX_LISTED_RULES:,}")
-    return [
-        ListedRule(f"LUT:{text}" if _BARE_DIGITS.fullmatch(text) else text, file.name, line)
-        for line, text in _lines(file)
-    ]
+    title, lines = _below_title(list(_lines(file)))
+    notes = [f"line {line.number}, {quoted(line.text)}, was skipped as a title" for line in title]
+    bare = [text for line in lines for text in line.rules if _BARE.fullmatch(text)]
+    prefix = "LUT:"
+    if file.path.suffix.lower() != ".lut" and 2 * sum(map(_is_no_table, bare)) > len(bare):
+        prefix = "W"
+        notes.append("the list's plain numbers were read as Wolfram numbers")
+    listed = []
+    for line in lines:
+        notes += [f"{quoted(label)} was taken for a label, and not read" for label in line.labels]
+        for text in line.rules or [line.text]:
+            whole = prefix + text if _BARE.fullmatch(text) else text
+            listed.append(ListedRule(whole, file.name, line.number, tuple(notes)))
+            notes.clear()
+    if len(listed) > MAX_LISTED_RULES:
+        raise InputError(f"the list has more rules than the limit of {MAX_LISTED_RULES:,}")
+    return listed
+
+
+def _is_no_table(digits: str) -> bool:
+    """A look-up string on k states has k² digits at least."""
+    return digits.isdigit() and len(digits) < max(int(max(digits)) + 1, 2) ** 2
+
+
+def _below_title(lines: list[_Line]) -> tuple[list[_Line], list[_Line]]:
+    """The lines of words above the first rule, and the others."""
+    for i, line in enumerate(lines):
+        if line.rules or _RULE.match(line.text) or not _TITLE.fullmatch(line.text):
+            return lines[:i], lines[i:]
+    return [], lines
 
 
 def _listed(path: PathLike) -> list[RuleLike]:
@@ -67,8 +121,30 @@ def _listed(path: PathLike) -> list[RuleLike]:
         return [source]
 
 
-def _lines(file: RuleFile) -> Iterator[tuple[int, str]]:
+def _lines(file: RuleFile) -> Iterator[_Line]:
     for number, line in enumerate(_LINE.finditer(file.text), 1):
         # A spreadsheet may add quotes and empty cells.
-        if text := line[0].partition("#")[0].strip().rstrip(",;").strip("\"'"):
-            yield number, text
+        if text := line[0].partition("#")[0].strip().strip(",;").strip("\"'"):
+            yield _Line(number, text, *_rules_and_labels(text))
+
+
+def _rules_and_labels(text: str) -> tuple[list[str], list[str]]:
+    if numbering := _NUMBERING.match(text):
+        text = text[numbering.end() :]
+        if re.fullmatch(r"[0-9]( [0-9]){3,}", text):
+            text = text.replace(" ", "")
+    if _RULE.fullmatch(text) or _BARE.fullmatch(text) or is_rule_name(text):
+        return [text], []
+    if "=" in text.rstrip("="):
+        return [], []
+    items = _ITEM.findall(text)
+    if items[1:] and items[0][0].isdigit() and _RULE.fullmatch(items[1][0]):
+        del items[0]  # A row's number.
+    rules = [rule for rule, _ in items if rule]
+    labels = [label for _, other in items if (label := other.strip(" '"))]
+    # A plain number beside a rule or after a word could be anything.
+    bare = sum(bool(_BARE.fullmatch(rule)) for rule in rules)
+    is_clear = not bare or (bare == len(rules) and items[0][0] and (bare == 1 or not labels))
+    if rules and is_clear and all(map(_LABEL.fullmatch, labels)):
+        return rules, labels
+    return [], []

@@ -10,7 +10,7 @@ from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.reading.partial_tables import Row, expanded_rows, load_rows
 from ncca_prove.formats.tables.options import Options, OrderLike
 from ncca_prove.formats.tables.placement import settle_order
-from ncca_prove.rules.states import brief_states, parse_integer
+from ncca_prove.rules.states import brief_states, parse_integer, split_numbers
 from ncca_prove.runtime.errors import InputError, located, quoted
 
 RequireLike: TypeAlias = PathLike | Mapping[Any, Any] | Iterable[PathLike] | Iterable[Sequence[int]]
@@ -71,7 +71,7 @@ def _rows(source: Any, space: RuleSpace, order: OrderLike | None) -> tuple[list[
                 f"an entry on {lattice.name} has {lattice.arity} inputs and the next state, "
                 f"as in {example}=0"
             )
-        parts = left.split(",")
+        parts = split_numbers(left + ",")
         columns = settle_order(Options(order=order), lattice)
         row = [
             None if part.strip() == "*" else parse_integer(part)

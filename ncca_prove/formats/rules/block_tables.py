@@ -8,6 +8,7 @@ import numpy as np
 
 from ncca_prove.formats.documents import Document
 from ncca_prove.formats.rules.objects import RuleObject
+from ncca_prove.formats.rules.strings import BLOCK_NAMES
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.rows import Rows, state_indices, whole_number
 from ncca_prove.rules.block_rule import BlockRule, block_lattice, partition_named, unchanged_blocks
@@ -22,8 +23,9 @@ _STRING = re.compile(r"(?i)M(?:S,D)?([0-9]+(?:[,;][0-9]*)+)(:.*)?")
 
 
 def margolus_reader(text: str) -> Callable[[Options], Rule] | None:
-    """For `M0,8,4,…` or `MS,D0;8;4;…`, the images of the 16 binary blocks."""
-    found = _STRING.fullmatch("".join(text.split()))
+    """For `M0,8,4,…` or `MS,D0;8;4;…`, the images of the 16 binary blocks, or a name."""
+    name, colon, grid = "".join(text.split()).partition(":")
+    found = _STRING.fullmatch(BLOCK_NAMES.get(name.lower(), name) + colon + grid)
     return partial(_from_string, found[1], found[2]) if found else None
 
 
@@ -66,7 +68,7 @@ class BlockObject(RuleObject):
         rows = self.rows("table", 8, "the 4 cells of a block, then those of its image")
         states = self._states() or parse_states(np.unique(rows.values).tolist())
         with self.at("table"):
-            table = _table(rows, states, symmetry, "default" in self.data)
+            table = block_table(rows, states, symmetry, "default" in self.data)
         return BlockRule(lattice=lattice, states=states, table=table)
 
     def _flow_rule(self, lattice: Lattice) -> Rule:
@@ -82,7 +84,8 @@ class BlockObject(RuleObject):
             return state
 
 
-def _table(rows: Rows, states: States, symmetry: Symmetry, is_partial: bool) -> Indices:
+def block_table(rows: Rows, states: States, symmetry: Symmetry, is_partial: bool) -> Indices:
+    """From rows of a block and its image, each of which stands for its orbit."""
     table = unchanged_blocks(len(states))
     indices = state_indices(rows, states, 8)
     sources = np.full(table.shape[:4], -1, np.int32)
@@ -103,6 +106,6 @@ def _table(rows: Rows, states: States, symmetry: Symmetry, is_partial: bool) -> 
         missing = [states[i] for i in np.unravel_index(sources.argmin(), sources.shape)]
         raise InputError(
             f"missing row: none has the block {listed(missing)}; "
-            'list them all, or add default = "unchanged"'
+            'list them all, or in TOML add default = "unchanged"'
         )
     return table

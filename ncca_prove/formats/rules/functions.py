@@ -1,15 +1,16 @@
 """Rules from Python functions, which are tabulated."""
 
 import inspect
+import operator
 from collections.abc import Callable, Iterable
 from itertools import islice, product
-from typing import Any
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ncca_prove.formats.rules.arrays import outside
-from ncca_prove.formats.tables.input_order import named_columns
+from ncca_prove.formats.tables.input_order import Columns, named_columns, reading_order
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.placement import settle_lattice, settle_order, stated_lattice
 from ncca_prove.formats.tables.rows import whole_number
@@ -18,6 +19,7 @@ from ncca_prove.rules.rule import Rule, TableRule, index_type
 from ncca_prove.rules.states import States, listed
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.space.lattice import Lattice
 
 MAX_CALLS = 10**8
 MAX_FLOW_STATES = 2_048
@@ -27,10 +29,14 @@ QUIET_CALLS = 500_000
 _MOST_PASSES = 64
 _ENOUGH_CALLS = 2**12
 _BATCH = 2**10
+_MISFITS = (TypeError, IndexError, AttributeError, ValueError)
+"""What a function raises when its argument has another shape than it expects."""
+
+OnTuple: TypeAlias = Callable[[tuple[int, ...]], Any]
 
 
 def rule_from_function(function: Callable[..., Any], options: Options) -> Rule:
-    """The table of a function that takes the inputs one by one, or together as a tuple."""
+    """The table of a function that takes the inputs one by one, as a tuple, or as an array."""
     if (states := options.states) is None:
         raise InputError("a function needs its states, as in states=2")
     signature = _signature(function)
@@ -38,35 +44,114 @@ def rule_from_function(function: Callable[..., Any], options: Options) -> Rule:
     if len(names) < 2 and not stated_lattice(options):
         raise InputError('this function needs its lattice, as in lattice="hex"')
     lattice = settle_lattice(options, len(names), f"{len(names)} parameters")
-    takes_tuple = not _accepts(signature, lattice.arity)
-    if takes_tuple and not _accepts(signature, 1):
-        raise InputError(
-            f"the function must take the {lattice.arity} inputs of {lattice.name}, or one tuple"
-        )
+    takes_each = _accepts(signature, lattice.arity)
+    on_array = _on_array(function, signature, lattice)
+    if not (takes_each or _accepts(signature, 1)):
+        if on_array is None:
+            raise InputError(
+                f"the function must take the {lattice.arity} inputs of {lattice.name}, or one tuple"
+            )
+        table = _array_table(on_array, states, lattice, options)
+    else:
+        on_tuple = (lambda inputs: function(*inputs)) if takes_each else function
+        try:
+            table = _table(on_tuple, states, lattice.arity)
+        except _MISFITS as misfit:
+            if on_array is None or isinstance(misfit, InputError):
+                raise
+            try:
+                table = _array_table(on_array, states, lattice, options)
+            except _MISFITS as error:
+                raise (error if isinstance(error, InputError) else misfit) from None
+        else:
+            if on_array and not takes_each and _differs(on_array, table, states, lattice):
+                options.notes.append(
+                    "the function was given a flat tuple, and gives other outputs on an array; "
+                    "to be given an array, it must take (block, cell, time)"
+                )
+            table = table.transpose(_columns(names, lattice, options))
+    return TableRule(
+        lattice=lattice,
+        states=states,
+        table=np.ascontiguousarray(table),
+        name=getattr(function, "__name__", "function"),
+    )
+
+
+def _columns(names: list[str], lattice: Lattice, options: Options) -> Columns:
     named = named_columns(names, lattice)
     columns = settle_order(options, lattice, is_defined=named == tuple(range(lattice.arity)))
     if named not in (None, columns):
         options.notes.append(
             f"the parameters' names suggest another order; for it, give order={','.join(names)!r}"
         )
+    return columns
+
+
+def _table(function: OnTuple, states: States, arity: int) -> NDArray[Any]:
     index = {state: i for i, state in enumerate(states)}
 
     def output_index(inputs: tuple[int, ...]) -> int:
-        output = function(inputs) if takes_tuple else function(*inputs)
+        output = function(inputs)
         try:
             return index[output]
         except (KeyError, TypeError):
             raise outside(inputs, output, states) from None
 
-    table = _tabulated(
-        output_index, states, lattice.arity, index_type(len(states)), states.__getitem__
-    )
-    return TableRule(
-        lattice=lattice,
-        states=states,
-        table=np.ascontiguousarray(table.transpose(columns)),
-        name=getattr(function, "__name__", "function"),
-    )
+    return _tabulated(output_index, states, arity, index_type(len(states)), states.__getitem__)
+
+
+class _CellOrTime:
+    """Stands for the arguments that CellPyLib passes, and that a rule must not depend on."""
+
+    def _refuse(self, *others: object) -> NoReturn:
+        raise InputError("the function uses its cell or the time, so it is not one rule for all")
+
+    __eq__ = __lt__ = __le__ = __gt__ = __ge__ = __bool__ = __hash__ = __index__ = _refuse
+    __getitem__ = __add__ = __radd__ = __sub__ = __mul__ = __mod__ = __and__ = _refuse
+
+
+def _on_array(
+    function: Callable[..., Any], signature: inspect.Signature, lattice: Lattice
+) -> OnTuple | None:
+    """The function on inputs in reading order. As in CellPyLib, other cells are masked."""
+    order = reading_order(lattice)
+    if not order or not (_accepts(signature, 1) or _accepts(signature, 3)):
+        return None
+    offsets = np.array([cell[-2::-1] for cell in lattice.neighbourhoods[0]])[np.argsort(order)]
+    places = tuple((offsets - offsets.min(axis=0)).T)
+    mask = np.ones(np.ptp(offsets, axis=0) + 1, bool)
+    mask[places] = False
+    others = () if _accepts(signature, 1) else (_CellOrTime(), _CellOrTime())
+
+    def on_array(inputs: tuple[int, ...]) -> Any:
+        block = np.zeros(mask.shape, np.int64 if max(map(abs, inputs)) < 2**15 else object)
+        block[places] = inputs
+        return function(np.ma.masked_array(block, mask) if mask.any() else block, *others)
+
+    return on_array
+
+
+def _array_table(
+    on_array: OnTuple, states: States, lattice: Lattice, options: Options
+) -> NDArray[Any]:
+    table, rows = _table(on_array, states, lattice.arity), reading_order(lattice)
+    if options.order is not None and settle_order(options, lattice) != rows:
+        raise InputError("a function on an array gets its inputs row by row; give no other order")
+    return table.transpose(rows)
+
+
+def _differs(on_array: OnTuple, table: NDArray[Any], states: States, lattice: Lattice) -> bool:
+    """Whether a function that took a flat tuple also takes an array, with other results."""
+    entries = np.random.default_rng(0).integers(len(states), size=(32, lattice.arity))
+    try:
+        return lattice.dimension > 1 and any(
+            states.index(operator.index(on_array(tuple(states[i] for i in entry))))
+            != table[tuple(entry)]
+            for entry in entries
+        )
+    except Exception:  # The function is the user's, and may never have been meant for an array.
+        return False
 
 
 def flow_from_function(function: Callable[..., Any], states: States) -> Flow:

@@ -1,5 +1,6 @@
 """Rule objects: the keys of a TOML or JSON rule file, or the same in a dict."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -28,7 +29,7 @@ from ncca_prove.formats.tables.rows import (
 from ncca_prove.rules.flow import FlowRule, NotClosed, listed_flow
 from ncca_prove.rules.orbit_rows import first_clash, labelled
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.states import States, brief_states, listed, parse_states
+from ncca_prove.rules.states import States, brief_states, listed, parse_states, split_numbers
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
@@ -140,6 +141,9 @@ class RuleObject:
         with self.at("states") as value:
             if isinstance(value, list | tuple):
                 value = [whole_number(state) for state in value]
+                # To TOML and JSON, [0, 1,500] is three numbers.
+                for written in re.findall(r"states\W+?\[([^][#]*)]", self.document.text)[:1]:
+                    split_numbers(re.sub(r"\s*\n\s*", "", written))
             elif isinstance(value, Mapping):
                 raise InputError("states must be a list of integers")
             return None if value is None else parse_states(value)

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ncca_prove.formats.lattice_files import agreed_lattice
+from ncca_prove.formats.lattice_files import agreed_lattice, wolfram_line
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.placement import lattices_with, settle_order, stated_lattice
 from ncca_prove.rules.diagrams import compass_names, diagram_of
@@ -28,8 +28,8 @@ _BRACES = re.compile(r"\{([0-9]+),([0-9]{1,6})(?:,([0-9]{1,3}(?:/[12]|\.[05])?))
 
 
 def number_reader(text: str) -> Callable[[Options], Rule] | None:
-    """The reader of `W184`, `{184,2,1}` or `LUT:00011101`."""
-    word = "".join(text.split()).lower()
+    """The reader of `W184`, `Rule 184`, `{184,2,1}` or `LUT:00011101`."""
+    word = re.sub(r"^(rule|eca)(?=[0-9]+$)", "w", "".join(text.split()).lower())
     if re.fullmatch(r"w[0-9]+|\{[0-9,./]+\}", word) and re.search(r"[0-9]\s+[0-9]", text):
         raise InputError("a blank splits the Wolfram number; join its digits, or give one number")
     if re.fullmatch(r"w[0-9]+", word):
@@ -46,13 +46,17 @@ def number_reader(text: str) -> Callable[[Options], Rule] | None:
 
 
 def wolfram_text(rule: Rule) -> str:
-    """`W184`. Its digits are the positions of the states."""
+    """`W184`, or `{12,2,1/2}` at a half-integer radius. Its digits are the states' positions."""
     _check_entries(rule.entry_count, MAX_NUMBER_ENTRIES, "Wolfram number")
     number = 0
     for digit in rule.dense().ravel()[::-1].tolist():
         number = number * len(rule.states) + digit
     # Python's own conversion stops at 4,300 digits. Up to three would mean an elementary rule.
-    return "W" + f"{Decimal(number):f}".zfill(4 if rule.lattice.dimension > 1 else 1)
+    digits, gaps = f"{Decimal(number):f}", rule.lattice.arity - 1
+    is_numbered = len(rule.states) > 1 and rule.states == tuple(range(len(rule.states)))
+    if gaps % 2 and is_numbered and rule.lattice.graph == wolfram_line(gaps + 1).graph:
+        return f"{{{digits},{len(rule.states)},{gaps}/2}}"
+    return "W" + digits.zfill(4 if rule.lattice.dimension > 1 else 1)
 
 
 def lookup_text(rule: Rule) -> str:
@@ -79,7 +83,12 @@ def _from_w(digits: str, options: Options) -> Rule:
 def _from_braces(digits: str, count: int, radius: Fraction, options: Options) -> Rule:
     if count < 2 or not radius:
         raise InputError("{number, states, radius} needs 2 states or more, and a radius above 0")
-    lattice = builtin_lattice(f"line:{2 * radius + 1}")
+    lattice = wolfram_line(int(2 * radius + 1))
+    if radius % 1 and options.lattice and options.lattice.name == f"line:{lattice.arity}":
+        raise InputError(
+            f"Wolfram's radius {radius} reads one more cell on the left than on the right, "
+            f"unlike {options.lattice.name}; leave out --lattice, or write W and the number"
+        )
     agreed_lattice(lattice, options.lattice)
     return _from_number(digits, lattice, parse_states(count), options)
 

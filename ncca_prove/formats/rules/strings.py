@@ -45,6 +45,13 @@ _NAMES = {
     "caterpillars": "124567/378/4",
 }
 
+BLOCK_NAMES = {
+    "bbm": "M0,8,4,3,2,5,9,7,1,6,10,11,12,13,14,15",
+    "critters": "M15,14,13,3,11,5,6,1,7,9,10,2,12,4,8,0",
+    "tron": "M15,1,2,3,4,5,6,7,8,9,10,11,12,13,14,0",
+}
+"""Those that Golly's script for Margolus rules knows."""
+
 _LIFE_LIKE = r"(?:life|[bs][0-9/][^|.]*|[0-9]*/[0-9][^|.]*)"
 _FAMILIES = {
     r"r[0-9]+,c[0-9].*|[0-9]+(,[0-9]+){4}": (
@@ -86,6 +93,15 @@ def life_like_reader(text: str) -> Callable[[Options], DiagramRule] | None:
     return (lambda options: rule) if rule else None
 
 
+def is_rule_name(text: str) -> bool:
+    """Whether it is one such as `Life`, `Day & Night` or `Critters`."""
+    return _plain_name(text) in (*_NAMES, *BLOCK_NAMES, "wireworld")
+
+
+def _plain_name(text: str) -> str:
+    return re.sub(r"[-_'’&\s]|and", "", text.lower())
+
+
 def _parsed(text: str) -> DiagramRule | None:
     """The rule, or None if the text does not have the look of a rule string."""
     # Golly appends the size of a bounded grid, which is no part of the rule.
@@ -93,7 +109,7 @@ def _parsed(text: str) -> DiagramRule | None:
     if found := re.fullmatch(r"MAP([A-Za-z0-9+/]+)(?:==)?(?:/([0-9]{1,9}))?", word):
         return _map_rule(word, found[1], found[2])
     word = word.lower()
-    if (name := re.sub(r"[-_'’&]|and", "", word)) == "wireworld":
+    if (name := _plain_name(word)) == "wireworld":
         return _wireworld()
     word = _NAMES.get(name, word)
     if found := _RANGE_ONE.fullmatch(word):

@@ -41,6 +41,11 @@ def is_header(cells: Sequence[str]) -> bool:
     return is_offsets or any(map(_OUTPUT.fullmatch, words))
 
 
+def names_output(name: str) -> bool:
+    """Whether a column's name is one such as `next` or `c'`."""
+    return _OUTPUT.fullmatch(name) is not None
+
+
 def remark_columns(above: Sequence[Record]) -> set[int]:
     """Those headed `note` or the like, on the last line that has several cells."""
     wide = [cells for _, cells in above if len(filled_columns(cells)) > 1 and not _is_rule(cells)]

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.formats.lattice_files import agreed_lattice, load_lattice
+from ncca_prove.formats.lattice_files import HALF_RADIUS, agreed_lattice, load_lattice
 from ncca_prove.formats.ledger import Ledger
-from ncca_prove.formats.sheets.body import read_body
+from ncca_prove.formats.sheets.blocks import block_rule_of
+from ncca_prove.formats.sheets.body import Body, read_body
 from ncca_prove.formats.sheets.cells import counts_up, sheet_records
 from ncca_prove.formats.sheets.headers import output_column
 from ncca_prove.formats.tables.input_order import named_columns
@@ -27,6 +28,7 @@ from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
 
 _DECLARATION = re.compile(r"(?i)next *[(（]lattice (.+) with symmetry ([\w-]+)[)）]")
+_EMULATION_COLUMNS = 10
 _INDEX = re.compile(r"(?i)|id|idx|index|row|no\.?|unnamed: \d+|level_0")
 
 
@@ -42,7 +44,12 @@ class Sheet:
 
 def rule_from_sheet(file: RuleFile, options: Options) -> Rule:
     """The rule of a CSV, TSV or xlsx file, for which every row must be there."""
-    sheet = read_sheet(file, options)
+    body = _read_body(file, options, is_whole=True)
+    if options.partition and body.rows.values.shape[1] != _EMULATION_COLUMNS:
+        while body.rows.values.shape[1] > 8 and _has_index(body.rows, body.header, None):
+            body = _without_index(body, options)
+        return labelled(block_rule_of(body, options, options.partition), name=file.path.stem)
+    sheet = _placed(file, body, options)
     group = sheet.lattice.symmetry(sheet.symmetry or options.symmetry or "none")
     advice = "" if group.generators else "; if each row stands for its orbit, give --symmetry"
     advice += '; to list only the changes, use TOML with default = "unchanged"'
@@ -64,6 +71,10 @@ def declaration(lattice: Lattice, symmetry: Symmetry) -> str:
 
 def read_sheet(file: RuleFile, options: Options, *, is_whole: bool = True) -> Sheet:
     """The table in a file. What is skipped or assumed joins the notes of the options."""
+    return _placed(file, _read_body(file, options, is_whole), options)
+
+
+def _read_body(file: RuleFile, options: Options, is_whole: bool) -> Body:
     ledger = Ledger()
     body = read_body(sheet_records(file, ledger), ledger, is_whole=is_whole)
     rows, header = body.rows, body.header
@@ -72,13 +83,25 @@ def read_sheet(file: RuleFile, options: Options, *, is_whole: bool = True) -> Sh
         ledger.explain(line(0) or 0, "taken for column numbers")
         rows = Rows(rows.values[1:], lambda row: line(row + 1))
     options.notes += ledger.closed(len(rows.values))
+    return replace(body, rows=rows)
+
+
+def _without_index(body: Body, options: Options) -> Body:
+    options.notes.append("the first column was taken for row numbers")
+    rows = replace(body.rows, values=body.rows.values[:, 1:])
+    return replace(body, rows=rows, header=body.header[1:])
+
+
+def _placed(file: RuleFile, body: Body, options: Options) -> Sheet:
     with located(file.name, body.header_line):
-        lattice, symmetry = _declared(header, options)
+        lattice, symmetry = _declared(body.header, options)
         lattice = lattice or stated_lattice(options)
-    while not body.is_packed and _has_index(rows, header, lattice):
-        rows, header = replace(rows, values=rows.values[:, 1:]), header[1:]
-        options.notes.append("the first column was taken for row numbers")
+    while not body.is_packed and _has_index(body.rows, body.header, lattice):
+        body = _without_index(body, options)
+    rows, header = body.rows, body.header
     width = rows.values.shape[1]
+    if not lattice and width == 8 and len(rows.values) == len(np.unique(rows.values)) ** 4:
+        raise InputError("this looks like a table of blocks; if it is, give --lattice margolus")
     if lattice and width != lattice.arity + 1:
         raise InputError(
             f"the row has {width} columns, but expected {lattice.arity + 1} "
@@ -116,7 +139,7 @@ def _declared(header: Iterable[str], options: Options) -> tuple[Lattice | None, 
     if not declared:
         return None, None
     name, lattice = declared[1], options.lattice
-    if is_builtin_name(name.lower()):
+    if is_builtin_name(name.lower()) or HALF_RADIUS.fullmatch(name.lower()):
         lattice = agreed_lattice(load_lattice(name.lower()), lattice)
     elif lattice is None:
         raise InputError(f"the table is for lattice {quoted(name)}; give its file as --lattice")

@@ -32,7 +32,7 @@ class Options:
         """That of a block rule, if the user names one in place of a lattice."""
         self.lattice = None if lattice is None or self.partition else load_lattice(lattice)
         self.symmetry = symmetry
-        is_open = isinstance(states, str) and re.search(r"[A-Za-z]|\.\.\s*$", states)
+        is_open = isinstance(states, str) and re.search(r"[^\W\d]|^\s*\.\.|\.\.\s*$", states)
         self._state_range = str(states) if is_open else None
         self.states = None if states is None or is_open else parse_states(states)
         self.order = order

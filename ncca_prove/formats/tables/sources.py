@@ -43,11 +43,13 @@ class RuleFile:
 
 @dataclass(frozen=True)
 class ListedRule:
-    """One line of a list of rules."""
+    """One rule of a list."""
 
     text: str
     file: str
     line: int
+    notes: tuple[str, ...] = ()
+    """On what was skipped or assumed since the rule before it."""
 
 
 RuleLike: TypeAlias = (

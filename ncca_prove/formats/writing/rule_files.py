@@ -11,6 +11,7 @@ import numpy as np
 
 from ncca_prove.formats.documents import toml_value
 from ncca_prove.formats.files import PathLike, write_file
+from ncca_prove.formats.lattice_files import HALF_RADIUS
 from ncca_prove.formats.rules.arrays import MAX_ARRAY_BYTES
 from ncca_prove.formats.rules.objects import RULE_FORMAT
 from ncca_prove.formats.rules.rule_numbers import lookup_text, wolfram_text
@@ -29,6 +30,7 @@ from ncca_prove.rules.states import brief_states
 from ncca_prove.runtime.errors import InputError, located, quoted
 from ncca_prove.runtime.limits import MAX_FILE_BYTES
 from ncca_prove.space.builtin_lattices import lattice_reference
+from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
 
 
@@ -158,7 +160,7 @@ def _csv(rule: Rule, symmetry: Symmetry) -> Written:
     writer.writerow([*numbered_names(lattice), output])
     for start in range(0, len(rows), 2**16):
         writer.writerows(_as_states(rule, rows[start : start + 2**16]))
-    is_builtin = isinstance(lattice_reference(lattice), str)
+    is_builtin = _has_a_name(lattice)
     notes = () if is_builtin else ("to read it back, give the lattice file as --lattice",)
     summary = f"a table of {_row_summary(len(rows), symmetry)}"
     return Written(text.getvalue().encode(), summary, notes)
@@ -198,11 +200,15 @@ def _golly(rule: Rule, symmetry: Symmetry, format: str) -> Written:
 
 def _word(word: str, what: str, rule: Rule) -> Written:
     lattice, states = rule.lattice, brief_states(rule.states)
-    is_builtin = isinstance(lattice_reference(lattice), str)
+    is_builtin = _has_a_name(lattice)
     flags = f"--lattice {lattice.name if is_builtin else 'FILE'} --states={states}"
     is_elementary = lattice.name == "line:3" and rule.states == (0, 1)
-    notes = () if is_elementary else (f"to read {what} back, give {flags}",)
+    notes = () if is_elementary or word.startswith("{") else (f"to read {what} back, give {flags}",)
     return Written(f"{word}\n".encode(), what, notes)
+
+
+def _has_a_name(lattice: Lattice) -> bool:
+    return isinstance(lattice_reference(lattice), str) or bool(HALF_RADIUS.fullmatch(lattice.name))
 
 
 def _row_summary(count: int, symmetry: Symmetry) -> str:
