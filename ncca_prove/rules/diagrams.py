@@ -42,7 +42,7 @@ COMPASS = {
 def compass_names(lattice: Lattice) -> list[str] | None:
     """The direction of each input, if the lattice fits in a block of 3 by 3 squares."""
     names = {offset: name for name, offset in COMPASS.items()}
-    if lattice.sites > 1 or lattice.dimension > 2:
+    if not lattice.is_periodic or lattice.sites > 1 or lattice.dimension > 2:
         return None
     # The site, always 0 here, serves as the y of a line.
     found = [names.get((cell[0], cell[1]), "") for cell in lattice.neighbourhoods[0]]

@@ -30,6 +30,11 @@ def numbered_names(lattice: Lattice) -> list[str]:
 
 def input_names(lattice: Lattice) -> list[str]:
     """The most telling names of the inputs, in the lattice's order."""
+    if not lattice.is_periodic:
+        return [
+            "centre",
+            *(lattice.spelled(c).replace(" ", "*") for c in lattice.neighbourhoods[0][1:]),
+        ]
     if lattice.dimension == 2 and (compass := compass_names(lattice)):
         return compass
     offsets = [offset for offset in _offsets(lattice) if offset]
@@ -51,7 +56,7 @@ def split_names(text: str) -> list[str]:
 
 def reading_order(lattice: Lattice) -> Columns | None:
     """Left to right, then downwards. None where the cells do not all have one shape."""
-    if lattice.sites > 1:
+    if lattice.sites > 1 or not lattice.is_periodic:
         return None
     cells = lattice.neighbourhoods[0]
     return tuple(map(sorted(cells, key=lambda cell: cell[::-1]).index, cells))
@@ -59,6 +64,8 @@ def reading_order(lattice: Lattice) -> Columns | None:
 
 def named_columns(names: Sequence[str], lattice: Lattice, *, spare: int = 0) -> Columns | None:
     """The columns, if the names are those of the lattice's inputs. `spare` may be others."""
+    if by_words := _by_words(names, lattice):
+        return by_words
     found = positions(names)
     inputs = _inputs(found, lattice)
     strays = [position for position, i in zip(found, inputs, strict=True) if i is None]
@@ -88,6 +95,16 @@ def check_names(names: Sequence[str], lattice: Lattice, columns: Columns) -> Non
         )
 
 
+def _by_words(names: Sequence[str], lattice: Lattice) -> Columns | None:
+    """On a group, the columns if all but one bear the words of the neighbours."""
+    if lattice.is_periodic or len(names) != lattice.arity:
+        return None
+    given, words = ([re.sub(r"[\s*]", "", x) for x in xs] for xs in (names, input_names(lattice)))
+    others = [column for column, name in enumerate(given) if name not in words[1:]]
+    is_whole = len(others) == 1 and len(set(given)) == len(given)
+    return (others[0], *map(given.index, words[1:])) if is_whole else None
+
+
 def _inputs(found: Sequence[Position | None], lattice: Lattice) -> list[int | None]:
     """The input of the lattice at each position, if it has one."""
     known: dict[Offset | int | None, int] = {
@@ -104,6 +121,8 @@ def _inputs(found: Sequence[Position | None], lattice: Lattice) -> list[int | No
 
 def _offsets(lattice: Lattice) -> list[Offset | None]:
     """Each input's offset, where that is the same for every cell."""
+    if not lattice.is_periodic:
+        return [CENTRE, *[None] * lattice.degree]
     found: list[Offset | None] = []
     for cells in zip(*lattice.neighbourhoods, strict=True):
         step = [*cells[0][:-1], 0, 0]

@@ -154,9 +154,10 @@ def _ordered(names: tuple[str, ...], lattice: Lattice) -> Columns:
     is_rows = [name.lower() for name in names] == ["rows"]
     if columns := reading_order(lattice) if is_rows else named_columns(names, lattice):
         return columns
+    rows = ", or say rows" if reading_order(lattice) else ""
     raise InputError(
         f"--order {quoted(','.join(names))} does not fit {lattice.name}; name each of its inputs "
-        f"once, from {','.join(input_names(lattice))}{', or say rows' * (lattice.sites == 1)}"
+        f"once, from {','.join(input_names(lattice))}{rows}"
     )
 
 
@@ -178,7 +179,7 @@ def _around_the_centre(header: Sequence[str], lattice: Lattice, is_assumed: bool
 
 
 def _in_order(lattice: Lattice, columns: Columns) -> str:
-    if lattice.dimension == 1 and columns == reading_order(lattice):
+    if lattice.is_line and columns == reading_order(lattice):
         return "listed from left to right"
     names = sorted(zip(columns, input_names(lattice), strict=True))
     return f"in the order {', '.join(name for _, name in names)}"
