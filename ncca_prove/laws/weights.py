@@ -73,4 +73,6 @@ def _weight(item: object) -> int:
             raise InputError(f"weights: {error.cause}") from None
     if not hasattr(item, "__index__"):
         raise InputError(f"weights: expected an integer, found {quoted(item)}")
-    return operator.index(item)
+    if abs(weight := operator.index(item)) >= 10**MAX_DIGITS:
+        raise InputError(f"weights: a number is longer than the limit of {MAX_DIGITS:,} digits")
+    return weight
