@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Protocol, TypeAlias, TypeVar
 
 from ncca_prove.lean import LeftOut
-from ncca_prove.lean.geometry import Geometry
+from ncca_prove.lean.geometry import Geometry, geometry_of
 from ncca_prove.lean.source import comment, render, wrapped
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError, Undecided
@@ -49,9 +49,9 @@ class LeanFile:
         if (key := (lattice, with_rules)) not in self._lattices:
             is_builtin = is_builtin_name(lattice.name) and lattice == builtin_lattice(lattice.name)
             name = lattice.name.replace(":", "").capitalize() if is_builtin else "Lattice"
-            scope = self._lattices[key] = Scope(self, Geometry(lattice), self.fresh(name))
+            scope = self._lattices[key] = Scope(self, g := geometry_of(lattice), self.fresh(name))
             scope.state(f"/-! # The lattice {comment(lattice.name)} -/")
-            scope.state(render("lattice", g=scope.geometry, with_rules=with_rules))
+            scope.state(render(f"{g.templates}lattice", g=g, with_rules=with_rules))
         return self._lattices[key]
 
     @contextmanager
@@ -142,14 +142,21 @@ class Scope:
         """Add machinery."""
         self.file._proofs.append((self.namespace, text))
 
+    def prove_once(self, text: str) -> None:
+        """Add machinery, unless just this is there already."""
+        if (self.namespace, text) not in self.file._included:
+            self.file._included.add((self.namespace, text))
+            self.prove(text)
+
     def lemma(self, name: str, statement: str, tactics: list[str]) -> None:
         """Add a theorem to the machinery."""
         self.prove(f"theorem {name} : {statement} := by\n{indented(tactics)}")
 
     def include(self, template: str) -> None:
         """Add general lemmas about the lattice."""
-        self.file.include("sums")
-        self.file.include(template, self)
+        folder = self.geometry.templates
+        self.file.include(f"{folder}sums", self if folder else None)
+        self.file.include(folder + template, self)
 
     def claim(self, name: str, about: str, statement: str) -> str:
         """State a proposition, and return the name that it got."""

@@ -13,7 +13,8 @@ from typing import NamedTuple, TypeAlias
 
 from ncca_prove.algebra.linear import Number, add_to, collect
 from ncca_prove.lean.document import Scope
-from ncca_prove.lean.geometry import place
+from ncca_prove.lean.geometry import GroupGeometry, place
+from ncca_prove.lean.groups import Evidence
 from ncca_prove.lean.source import applied, listed
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError, InternalError
@@ -79,6 +80,8 @@ class Facts:
     def family(self) -> str:
         """Lean's name for the rules that the facts are about."""
         self._scope.file.include("linear")
+        if not self._scope.lattice.is_periodic:
+            self._scope.include("spaces")
         self._scope.include("balances")
         condition = "Symmetric" if self._generators else "fun _ _ => True"
         self._scope.prove(f"abbrev family := conserving {condition}")
@@ -121,10 +124,14 @@ class Facts:
 
     def _in_shape(self, pattern: Mapping[Cell, int]) -> Use:
         """A balance from the torus is slow to check, and most patterns fit one neighbourhood."""
-        first = min(pattern, default=self._scope.lattice.origin())
-        for shape in (*self._scope.lattice.neighbourhoods, *self._shapes):
+        lattice = self._scope.lattice
+        first = min(pattern, default=lattice.origin())
+        for shape in (*lattice.neighbourhoods, *self._shapes):
             for anchor in shape:
-                moved = {shifted(relative(c, first), anchor): x for c, x in pattern.items()}
+                moved = {
+                    lattice.shifted(lattice.relative(cell, first), anchor): x
+                    for cell, x in pattern.items()
+                }
                 if moved.keys() <= set(shape):
                     return Use(1, self._shape(shape), [*(moved.get(c, 0) for c in shape), 0])
         return Use(1, self._shape(tuple(pattern)), [*pattern.values(), 0])
@@ -133,20 +140,27 @@ class Facts:
         """The balance with variable i in cell i, on a background of one more variable."""
         if shape not in self._shapes:
             lattice = self._scope.lattice
-            offsets = {cell for cells in lattice.neighbourhoods for cell in cells}
-            readers = sorted({(*relative(c, offset)[:-1], 0) for c in shape for offset in offsets})
-            # On a torus that holds all that the readers read, nothing wraps round.
-            read = [shifted(offset, reader) for reader in readers for offset in offsets]
-            corner = tuple(map(min, zip(*read, strict=True)))
-            side = 1 + max(x for cell in read for x in relative(cell, corner)[:-1])
-            cells = listed((place(relative(cell, corner)[:-1]), cell[-1]) for cell in shape)
-            places = listed(place(relative(reader, corner)[:-1]) for reader in readers)
             seen = views(lattice, {cell: i for i, cell in enumerate(shape)}, len(shape)).values()
             terms = collect((inputs, 1) for inputs in seen)
             add_to(terms, (((inputs[lattice.centre],) * lattice.arity, -1) for inputs in seen))
-            raw = self._define("torus", terms, f"onTorus {side} {cells}\n  {places}")
+            raw = self._define("torus", terms, self._on_quotient(shape))
             self._shapes[shape] = self.derived(terms, [Use(1, raw, range(len(shape) + 1))], "shape")
         return self._shapes[shape]
+
+    def _on_quotient(self, shape: tuple[Cell, ...]) -> str:
+        """That balance, from a finite quotient that is large enough."""
+        lattice, geometry = self._scope.lattice, self._scope.geometry
+        if isinstance(geometry, GroupGeometry):
+            return f"onSpace {Evidence(self._scope, geometry).placed(shape)}"
+        offsets = {cell for cells in lattice.neighbourhoods for cell in cells}
+        readers = sorted({(*relative(c, offset)[:-1], 0) for c in shape for offset in offsets})
+        # On a torus that holds all that the readers read, nothing wraps round.
+        read = [shifted(offset, reader) for reader in readers for offset in offsets]
+        corner = tuple(map(min, zip(*read, strict=True)))
+        side = 1 + max(x for cell in read for x in relative(cell, corner)[:-1])
+        cells = listed((place(relative(cell, corner)[:-1]), cell[-1]) for cell in shape)
+        places = listed(place(relative(reader, corner)[:-1]) for reader in readers)
+        return f"onTorus {side} {cells}\n  {places}"
 
     def _route(self, inputs: Inputs) -> list[Permutation]:
         """Permutations that, one after another, make the inputs canonical."""

@@ -6,7 +6,6 @@ from ncca_prove.lean.conservation import CellTerm, by_currents, states_at
 from ncca_prove.lean.document import Scope
 from ncca_prove.lean.source import applied, linear, listed
 from ncca_prove.rules.flow import FlowRule
-from ncca_prove.space.lattice import relative
 from ncca_prove.space.symmetry import Permutation
 
 _MANY_VALUES = 2_000
@@ -65,10 +64,7 @@ def flow_conserves(scope: Scope, flow: str = "ψ") -> list[str]:
     for cells in scope.lattice.neighbourhoods:
         own = cells[scope.lattice.centre]
         for other in (cells[i] for i in scope.lattice.neighbour_indices):
-            # Of the two directions of an edge, one is rewritten as the other.
-            if (own, other) < (relative(other, other), relative(own, other)):
-                change.append(CellTerm(-1, flow, (other, own)))
-                facts.append(applied("antisymmetric", states_at(scope, (own, other))))
-            else:
-                change.append(CellTerm(1, flow, (own, other)))
-    return by_currents(scope, 1, change, facts, unfold=["δ"])
+            # Twice the flow along an edge is that flow less the flow back.
+            change += [CellTerm(1, flow, (own, other)), CellTerm(-1, flow, (other, own))]
+            facts.append(applied("antisymmetric", states_at(scope, (own, other))))
+    return by_currents(scope, 2, change, facts, unfold=["δ"])

@@ -1,11 +1,12 @@
 """A lattice in Lean's words, for templates that serve every dimension and number of sites."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from ncca_prove.lean.source import function_type, integer, listed
+from ncca_prove.lean.source import as_written, function_type, integer, listed
 from ncca_prove.rules.dynamics import Size
+from ncca_prove.space.groups.cayley import CayleyGraph, word_of
 from ncca_prove.space.lattice import Cell, Lattice
 
 
@@ -19,6 +20,10 @@ class Geometry:
     """A configuration `c` takes the coordinates, then the site `i` if a period has several."""
 
     lattice: Lattice
+
+    templates = ""
+    """The folder of its templates."""
+    spaces = "torus"
 
     def each(self, pattern: str, separator: str = " ") -> str:
         """The pattern once for each axis.
@@ -62,7 +67,7 @@ class Geometry:
     def inputs(self) -> str:
         """Names for a rule's inputs."""
         lattice = self.lattice
-        if lattice.centre == 0 and lattice.degree <= 6 and lattice.dimension > 1:
+        if lattice.centre == 0 and lattice.degree <= 6 and not lattice.is_line:
             return " ".join("gabcdef"[: lattice.arity])
         return " ".join(f"x{i + 1}" for i in range(lattice.arity))
 
@@ -87,10 +92,27 @@ class Geometry:
         return self.each("sum {w} fun {x} =>")
 
     @property
+    def total(self) -> str:
+        """The function that sums a configuration."""
+        return f"total {self.w}"
+
+    def for_all(self, period: Size = ()) -> str:
+        """Opens a statement about each c over Q, on a torus that holds whole periods."""
+        whole = (f"{n} ∣ {w} → " for n, w in zip(period, self.w.split(), strict=False) if n > 1)
+        return (
+            f"∀ ({self.w} : Nat) c, {''.join(whole)}Periodic {self.w} c → "
+            f"(∀ {self.cell}, Q (c {self.cell})) →"
+        )
+
+    @property
     def offsets(self) -> str:
         """The periods in which the period at the origin has inputs."""
         cells = (cell for inputs in self.lattice.neighbourhoods for cell in inputs)
         return listed(dict.fromkeys(place(cell[:-1]) for cell in cells))
+
+    def translation(self, cell: Cell) -> str:
+        """The one that takes the period at the origin to this cell's."""
+        return str(place(cell[:-1]))
 
     def at(self, config: str, cell: Cell) -> str:
         """The state of a cell with given coordinates."""
@@ -149,3 +171,53 @@ class Geometry:
                 names = {letter: f"{letter}{i + 1}" for letter in "xwu"}
             axes.append(names | {"p": "p" + ".2" * i + ".1" * (i < count - 1)})
         return axes
+
+
+@dataclass(frozen=True)
+class GroupGeometry(Geometry):
+    """A configuration `c` takes a cell g of a finite space X, on which the group acts."""
+
+    lattice: CayleyGraph
+
+    templates = "groups/"
+    spaces = "finite space"
+    cell = "g"
+    total = "total"
+
+    @property
+    def letters(self) -> list[str]:
+        """Each generator, then its inverse."""
+        names = map(as_written, self.lattice.presentation.generators)
+        return [letter for name in names for letter in (name, f"{name}'")]
+
+    def word(self, letters: Iterable[int]) -> str:
+        """As a list of letters."""
+        return listed(f".{self.letters[letter]}" for letter in letters)
+
+    @property
+    def relations(self) -> str:
+        """The words that are 1."""
+        return listed(map(self.word, self.lattice.presentation.relators))
+
+    @property
+    def offsets(self) -> str:
+        return listed(map(self.word, self.lattice.words))
+
+    def for_all(self, period: Size = ()) -> str:
+        return "∀ X (c : Config X), (∀ g, Q (c g)) →"
+
+    def translation(self, cell: Cell) -> str:
+        return self.word(word_of(cell))
+
+    def at(self, config: str, cell: Cell) -> str:
+        """Within a proof by currents, a configuration takes a word."""
+        return f"{config} {self.translation(cell)}"
+
+    def near(self, config: str, offset: Cell, *, is_expanded: bool = False) -> str:
+        word = word_of(offset)
+        return f"{config} (X.walk g {self.word(word)})" if word else f"{config} g"
+
+
+def geometry_of(lattice: Lattice) -> Geometry:
+    """The words for this kind of lattice."""
+    return GroupGeometry(lattice) if isinstance(lattice, CayleyGraph) else Geometry(lattice)

@@ -92,8 +92,7 @@ def _claim_conserving(scope: Scope, weights: Mapping[int, int] | None) -> str:
     scope.state("def weight (s : Int) : Int :=\n  (weights.lookup s).getD 0")
     return scope.claim(
         "IsConserving",
-        "On every torus, a step keeps the total weight.",
-        f"∀ {g.w} c, Periodic {g.w} c → (∀ {g.cell}, Q (c {g.cell})) →\n"
-        f"  total {g.w} (fun {g.cell} => weight (step δ c {g.cell})) = "
-        f"total {g.w} fun {g.cell} => weight (c {g.cell})",
+        f"On every {g.spaces}, a step keeps the total weight.",
+        f"{g.for_all()}\n  {g.total} (fun {g.cell} => weight (step δ c {g.cell})) = "
+        f"{g.total} fun {g.cell} => weight (c {g.cell})",
     )

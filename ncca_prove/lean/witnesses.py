@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 
 from ncca_prove.lean.document import Scope
+from ncca_prove.lean.geometry import GroupGeometry
+from ncca_prove.lean.groups import Evidence
+from ncca_prove.lean.source import listed
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.errors import InputError
@@ -40,7 +43,16 @@ def within_states(scope: Scope) -> list[str]:
 def refutation(
     scope: Scope, rule: Rule, witness: Witness, weights: Mapping[int, int] | None = None
 ) -> list[str]:
-    """Tactics for `False` from `conserves`, by the witness on a small torus."""
+    """Tactics for `False` from `conserves`, by the witness on a finite quotient."""
+    if isinstance(scope.geometry, GroupGeometry):
+        pattern = witness.before or {rule.lattice.origin(): witness.background}
+        *states, usual = (f"⟨{s}, by decide⟩" for s in (*pattern.values(), witness.background))
+        balance = (
+            f"Keeps.balance (weight := {'weight' if weights else 'fun s => s'}) conserves\n"
+            f"  {Evidence(scope, scope.geometry).placed(list(pattern))} (by decide +kernel)\n"
+            f"  (List.getD {listed(states)} · {usual})"
+        )
+        return [f"have balance := {balance}", "exact absurd balance (by decide +kernel)"]
     size, pattern = _leaking_torus(rule, witness, weights)
     configuration = pattern_term(scope, witness.background, pattern, size)
     sides = " ".join(map(str, size))

@@ -42,23 +42,11 @@ def numbered (n : Nat) (cells : List (Place × Nat)) : Config Nat :=
 def inputsAt (c : Config Nat) : Place → List (List Nat) := fun << g.tuple("{x}") >> =>
   [<% for inputs in g.neighbourhoods("c") %>[<< inputs | join(", ") >>]<< ", " if not loop.last >><% endfor %>]
 
-def call (δ : Rule) : List Int → Int
-  | [<< g.inputs.split() | join(", ") >>] => δ << g.inputs >>
-  | _ => 0
+<% include "call.lean" %>
 
-/-- The conserving rules with some symmetry. -/
-abbrev conserving (Symmetric : States → Rule → Prop) : Family where
-  Rule := Rule
-  arity := << g.lattice.arity >>
-  call := call
-  Has Q δ := Symmetric Q δ ∧ Conserves Q δ
-  uniform has := has.2.uniform
 
-/-- δ at each list of inputs, less the cell's own state. -/
-def gains : List (List Nat) → Terms
-  | [] => []
-  | inputs :: rest =>
-    (pack inputs, 1) :: (pack (List.replicate << g.lattice.arity >> (inputs.getD << g.lattice.centre >> 0)), -1) :: gains rest
+<% include "family.lean" %>
+
 
 abbrev Reads (n : Nat) (cells : List (Place × Nat)) (readers : List Place) : Prop :=
   readers.Nodup ∧ (∀ p ∈ readers, Inside n p) ∧
