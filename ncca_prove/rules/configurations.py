@@ -11,7 +11,15 @@ from numpy.typing import NDArray
 
 from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.dynamics import Size, Stage, cells_of
-from ncca_prove.rules.field_arrays import Evaluation, Fields, check_ranges, packed, tossed, unpacked
+from ncca_prove.rules.field_arrays import (
+    Evaluation,
+    Fields,
+    check_ranges,
+    packed,
+    settled,
+    tossed,
+    unpacked,
+)
 from ncca_prove.rules.model import Density, Model
 from ncca_prove.rules.rule import Apply, Indices, LocalRule, Rule, TableRule, index_type
 from ncca_prove.rules.states import States
@@ -70,7 +78,7 @@ class Configuration:
         """The sum of a density over all cells, exactly."""
         fields = self.fields or unpacked(density.labels, self.indices)
         values = Evaluation(self.torus, density.period, fields).values(density.formula)
-        if values.dtype == bool or (values.itemsize == 1 and values.view(np.uint8).max() < 2):
+        if values.dtype == bool:
             return int(np.count_nonzero(values))
         return int(values.sum(dtype=np.int64 if values.itemsize <= 4 else object))
 
@@ -154,7 +162,7 @@ def _through_stages(
         fields = Evaluation(before.torus, model.period, fields, is_checked).stage(stage)
     if is_checked:
         check_ranges(labels, fields, before.partition.time)
-    return {name: fields[name] for name in labels.fields}
+    return settled(labels, fields)
 
 
 def _stepped(

@@ -51,7 +51,7 @@ def compass_names(lattice: Lattice) -> list[str] | None:
 
 def diagram_of(rule: Rule) -> DiagramRule:
     """The rule as a reduced diagram."""
-    if isinstance(rule, DiagramRule):
+    if isinstance(rule := rule.local(), DiagramRule):
         return replace(rule, levels=tuple(reduced(rule.levels)))
     order = centre_first(rule.lattice)
     if isinstance(rule, FlowRule):
@@ -77,6 +77,8 @@ def restricted(rule: Rule, states: States) -> Rule:
             )
     if isinstance(rule, BlockRule):
         return rule.restricted(states)
+    if not isinstance(rule, LocalRule):
+        raise InputError("a model's fields fix its states; change its constants with --set")
     kept = [rule.index[state] for state in states]
     result: Rule
     if isinstance(rule, FlowRule):

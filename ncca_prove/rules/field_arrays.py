@@ -5,7 +5,7 @@ many times faster than `np.where`.
 """
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache, partial, reduce
 from typing import Any, TypeAlias
@@ -38,7 +38,10 @@ Fields: TypeAlias = Mapping[str, Array]
 """Values, in the shape of a configuration."""
 
 _BLOCK = 2**17
-_COMPARISONS = {
+_Program: TypeAlias = Callable[[list[Array]], Array]
+
+_DIRECT: dict[str, Callable[..., Array]] = {
+    "+": operator.add,
     "<": operator.lt,
     "<=": operator.le,
     "==": operator.eq,
@@ -69,6 +72,14 @@ def packed(labels: Labels, fields: Fields) -> Indices:
             indices = indices + digits.astype(kind) * kind.type(unit)
         unit *= len(values)
     return indices
+
+
+def settled(labels: Labels, fields: Fields) -> dict[str, Array]:
+    """Those of a finished step, without the coins. A field of 0 and 1 is a truth value again."""
+    return {
+        name: fields[name].astype(bool, copy=False) if values == (0, 1) else fields[name]
+        for name, values in labels.fields.items()
+    }
 
 
 def check_ranges(labels: Labels, fields: Fields, time: int) -> None:
@@ -129,15 +140,15 @@ class Evaluation:
     def _at(self, formula: FieldFormula, place: Size) -> Array:
         local, part = formula.places[place], cells_of(place, self._period)
         inputs = [self._read(name, cell)[part].ravel() for name, cell in local.reads]
-        exact = _exact(formula, place, tuple([self._size(name) for name, _ in local.reads]))
+        program = _program(formula, place, tuple([self._size(name) for name, _ in local.reads]))
         count = next(iter(self._fields.values())).size // len(formula.places)
         blocks = []
         for first in range(0, count, _BLOCK):
             check_time()
             block = [column[first : first + _BLOCK] for column in inputs]
             if self._is_checked:
-                _check(local, block, exact, formula.line)
-            values = fold(local.expression, partial(_leaf, block, exact), partial(_result, exact))
+                _check(local, block, formula.line)
+            values = program(block)
             size = min(_BLOCK, count - first)
             blocks.append(values if len(values) == size else values.repeat(size))
         return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
@@ -145,7 +156,7 @@ class Evaluation:
     def _read(self, name: str, cell: Cell) -> Array:
         if (name, cell) not in self._seen:
             values = self._fields[name]
-            self._seen[name, cell] = self._torus.read(values, cell) if any(cell) else values[..., 0]
+            self._seen[name, cell] = self._torus.read(values, cell)
         return self._seen[name, cell]
 
     def _size(self, name: str) -> int:
@@ -158,39 +169,58 @@ class Evaluation:
         return self._sizes[name]
 
 
-@lru_cache(maxsize=4096)
-def _exact(formula: FieldFormula, place: Size, sizes: tuple[int, ...]) -> np.dtype[Any]:
-    return exact_type(formula.places[place].expression, sizes)
+@lru_cache(maxsize=1024)
+def _program(formula: FieldFormula, place: Size, sizes: tuple[int, ...]) -> _Program:
+    expression = formula.places[place].expression
+    exact = exact_type(expression, sizes)
+    return fold(expression, partial(_leaf, exact), partial(_operation, exact))
 
 
-def _check(local: Local, inputs: list[Array], exact: np.dtype[Any], line: int | None) -> None:
-    faults = evaluate(fault(local.expression), [_number(each, exact) for each in inputs])
+def _check(local: Local, inputs: list[Array], line: int | None) -> None:
+    faults = evaluate(fault(local.expression), inputs)
     if faults.any():
         cause = first_fault(local.expression, [int(each[faults.argmax()]) for each in inputs])
         raise InputError(f"in this run the formula {cause}", line=line)
 
 
-def _leaf(inputs: list[Array], exact: np.dtype[Any], leaf: Leaf) -> Array:
-    return inputs[leaf.index] if isinstance(leaf, Input) else np.array([leaf], exact)
+def _leaf(exact: np.dtype[Any], leaf: Leaf) -> _Program:
+    if isinstance(leaf, Input):
+        return operator.itemgetter(leaf.index)
+    constant = np.array([leaf], exact)
+    return lambda _: constant
+
+
+def _operation(exact: np.dtype[Any], name: str, *operands: _Program) -> _Program:
+    if name in ("+", "min", "max") and len(operands) > 2:
+        # Two at a time, so that few arrays are alive at once and they stay in the cache.
+        half = len(operands) // 2
+        operands = tuple(
+            [_operation(exact, name, *ps) for ps in (operands[:half], operands[half:])]
+        )
+    if name in ("+", "min", "max") and len(operands) == 1:
+        return operands[0]
+    return lambda inputs: _result(exact, name, [each(inputs) for each in operands])
 
 
 def _number(values: Array, exact: np.dtype[Any]) -> Array:
     return (values.view(np.int8) if values.dtype == bool else values).astype(exact, copy=False)
 
 
-def _result(exact: np.dtype[Any], name: str, *operands: Array) -> Array:
-    """A difference may wrap round, and the sum that it goes into then wraps back."""
+def _result(exact: np.dtype[Any], name: str, operands: list[Array]) -> Array:
     first = operands[0]
     if name in ("and", "or") and first.dtype == operands[1].dtype == bool:
         return first & operands[1] if name == "and" else first | operands[1]
     numbers = [_number(each, exact) for each in operands]
-    if name in _COMPARISONS:
-        return np.asarray(_COMPARISONS[name](*numbers))
+    if name in _DIRECT:
+        return _DIRECT[name](*numbers)
     if name in ("not", "and", "or", "if"):
         test = first if first.dtype == bool else first != 0
         if name == "not":
             return ~test
         chosen, other = numbers[-2:] if name != "and" else numbers[::-1]
+        if name == "and" or (len(other) == 1 and other[0] == 0):
+            return np.asarray(_number(test, exact) * chosen)
+        # The difference may wrap round, and the sum then wraps back.
         return np.asarray(other + _number(test, exact) * (chosen - other))
     if name in ("min", "max"):
         # numpy's vector loops for these take no scalar.

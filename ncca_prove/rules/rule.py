@@ -118,14 +118,23 @@ class Rule(ABC):
         return f"<Rule {self.name}: {self.lattice.name}, {states}>"
 
     def output(self, inputs: Sequence[int]) -> int:
-        return self.local().output(inputs)
+        return self._on_own_lattice().output(inputs)
 
     def apply(self, inputs: Sequence[Indices]) -> Indices:
-        return self.local().apply(inputs)
+        return self._on_own_lattice().apply(inputs)
 
     def dense(self) -> Indices:
         """The full table of state indices, with one axis for each input."""
-        return self.local().dense()
+        return self._on_own_lattice().dense()
+
+    def _on_own_lattice(self) -> "LocalRule":
+        local = self.local()
+        if local.lattice.neighbourhoods != self.lattice.neighbourhoods:
+            raise InputError(
+                f"{self.name} reads more cells than the neighbours on {self.lattice.name}, so it "
+                "has no table there; convert writes it as a table on a lattice of its own"
+            )
+        return local
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

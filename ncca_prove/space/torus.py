@@ -89,8 +89,13 @@ class Torus(Quotient):
         return (*place[::-1], site)
 
     def read(self, array: NDArray[Any], offset: Cell) -> NDArray[Any]:
-        axes = tuple(range(-len(self.size), 0))
-        return np.roll(array[..., offset[-1]], [-x for x in offset[-2::-1]], axes)
+        # This is np.roll, which takes several times as long on a short array.
+        rolled = array[..., offset[-1]]
+        for axis, (x, side) in enumerate(zip(offset, self.size, strict=False)):
+            if x := x % side:
+                tail, head = ((..., cut, *[slice(None)] * axis) for cut in np.s_[x:, :x])
+                rolled = np.concatenate((rolled[tail], rolled[head]), -1 - axis)
+        return rolled
 
     def wrap(self, cell: Cell) -> Cell:
         """The cell of the torus that a cell of the lattice falls on."""

@@ -5,12 +5,14 @@ Nothing is ever compiled or evaluated by Python.
 
 import ast
 import keyword
+import operator
 import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from fractions import Fraction
 from functools import reduce
 from itertools import pairwise
 from typing import TypeAlias
@@ -19,6 +21,7 @@ from ncca_prove.formats.formulas.spelling import regrouped, slips
 from ncca_prove.rules.expressions import (
     MAX_DEPTH,
     MAX_SIZE,
+    OFFSET,
     Expression,
     Leaf,
     Operation,
@@ -26,6 +29,7 @@ from ncca_prove.rules.expressions import (
     always_evaluates,
     fault,
     operation,
+    parts,
     substituted,
     too_long,
 )
@@ -33,6 +37,7 @@ from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_DIGITS
 
 MAX_CHARACTERS = 20_000
+MAX_LOOPS = 10
 
 NEIGHBOURS = ("neighbours", "neighbors")
 FUNCTIONS = ("min", "max", "abs", "sum", "trunc", "floor")
@@ -47,6 +52,12 @@ _ARITHMETIC = {
     ast.LShift: "<<",
     ast.RShift: ">>",
 }
+_RATIONAL = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
 _UNARY = {ast.USub: "neg", ast.Not: "not", ast.Invert: "~"}
 _COMPARISONS = {
     ast.Lt: "<",
@@ -60,6 +71,7 @@ _ADVICE: dict[type[ast.AST], str] = {
     ast.Div: "/ would give a fraction; write a // b, floor(a / b) or trunc(a / b)",
     ast.Pow: "there are no powers; write x * x",
 }
+_NOT_A_LIST = "this is a number, where a list such as [0, 2, 1] is needed"
 _SIGNS = str.maketrans({"−": "-", "\xa0": " ", "\t": " "})
 
 Locate: TypeAlias = Callable[[int], tuple[int | None, int | None]]
@@ -92,6 +104,12 @@ class Scope:
 
     names: Mapping[str, Expression | Entries | Helper]
     neighbours: tuple[Expression, ...] | None = None
+    fields: frozenset[str] = frozenset()
+    """In a model: the parameters that stand for a field or coin, which may take an offset."""
+    dimension: int = 0
+    """Of such an offset."""
+    barred: Mapping[str, str] = field(default_factory=dict)
+    """Names that a user may expect here, with the cause why they cannot stand."""
 
     def extended(self, name: str, meaning: Expression | Entries | Helper) -> "Scope":
         """With one more name, which hides any earlier meaning."""
@@ -114,6 +132,12 @@ def read_expression(text: str, scope: Scope, locate: Locate) -> Expression:
     """Raises InputError with the line and column of whatever is not in the language."""
     reader = _Reader(text, locate)
     return reader.expression(reader.tree(), scope)
+
+
+def read_fraction(text: str, names: Mapping[str, int | Fraction], locate: Locate) -> Fraction:
+    """A number such as `1/4`, `0.3` or `1 - p`, exactly."""
+    reader = _Reader(text, locate)
+    return reader.rational(reader.tree(), names)
 
 
 def read_definition(text: str, scope: Scope, locate: Locate) -> Scope:
@@ -216,7 +240,7 @@ class _Reader:
             case ast.List(entries) | ast.Tuple(entries) if entries:
                 return _within_size(tuple(self.entry(each, scope) for each in entries))
             case ast.Subscript(listed, index) if not isinstance(index, ast.Slice):
-                return _at(self.expression(index, scope), self._list(listed, scope))
+                return self._subscript(listed, index, scope)
             case ast.Compare(left, [ast.In() | ast.NotIn() as test], [listed]):
                 sought, among = self.expression(left, scope), _numbers(self._list(listed, scope))
                 found = operation("max", *(operation("==", sought, each) for each in among))
@@ -239,9 +263,57 @@ class _Reader:
         written = ast.get_source_segment("\n".join(self._lines), node)
         raise InputError(f"{quoted(written, 40)} is not in the formula language")
 
+    def rational(
+        self, node: ast.expr, names: Mapping[str, int | Fraction], depth: int = 0
+    ) -> Fraction:
+        if depth > MAX_DEPTH:
+            raise self._too_deep(self._start(node))
+        written = ast.get_source_segment("\n".join(self._lines), node) or ""
+        match node:
+            case ast.Constant() if re.fullmatch(r"[0-9.]{1,1000}([eE][-+]?[0-9]{1,3})?", written):
+                found = Fraction(written)
+            case ast.Name(name) if name in names:
+                found = Fraction(names[name])
+            case ast.Name(name):
+                raise self._error(node, _unknown(name, names))
+            case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
+                found = self.rational(operand, names, depth + 1)
+                found = -found if isinstance(sign, ast.USub) else found
+            case ast.BinOp(left, op, right) if type(op) in _RATIONAL:
+                a, b = (self.rational(each, names, depth + 1) for each in (left, right))
+                if isinstance(op, ast.Div) and not b:
+                    raise self._error(right, "this divides by zero")
+                found = _RATIONAL[type(op)](a, b)
+            case _:
+                cause = f"expected a number such as 5, 0.25 or 1/3, found {quoted(self._text, 40)}"
+                raise self._error(node, cause)
+        if max(abs(found.numerator), found.denominator) >= 10**MAX_DIGITS:
+            raise self._error(node, f"a number is longer than the limit of {MAX_DIGITS:,} digits")
+        return found
+
+    def _subscript(self, target: ast.expr, index: ast.expr, scope: Scope) -> Expression | Entries:
+        """A look-up in a list, or in a model the value at another cell."""
+        if isinstance(found := self.entry(target, scope), tuple):
+            return _at(self.expression(index, scope), found)
+        if isinstance(found, int) or not scope.dimension:
+            raise self._error(target, _NOT_A_LIST)
+        written = index.elts if isinstance(index, ast.Tuple) else [index]
+        if len(written) != scope.dimension:
+            example = ", ".join(["1", *["0"] * (scope.dimension - 1)])
+            raise self._error(index, f"on this lattice a cell's offset is like [{example}]")
+        steps = [self.expression(each, scope) for each in written]
+        for part in (part for step in steps for part in parts(step)):
+            if isinstance(part, Parameter) and part.name in scope.fields:
+                raise self._error(
+                    index,
+                    f"a cell's offset must be constant, and this depends on {part.name}; choose "
+                    f"among the cells, as in sum(s[d] for d in range(3) if d == {part.name})",
+                )
+        return operation(OFFSET, found, *steps)
+
     def _list(self, node: ast.expr, scope: Scope) -> Entries:
         if not isinstance(found := self.entry(node, scope), tuple):
-            raise self._error(node, "this is a number, where a list such as [0, 2, 1] is needed")
+            raise self._error(node, _NOT_A_LIST)
         return found
 
     def _sum(self, node: ast.expr, scope: Scope) -> Expression:
@@ -259,7 +331,7 @@ class _Reader:
     def _call(self, name: str, arguments: list[ast.expr], scope: Scope) -> Expression:
         if name in ("sum", "min", "max"):
             if len(arguments) == 1:
-                operands = self._over_neighbours(name, arguments[0], scope)
+                operands = self._gathered(name, arguments[0], scope)
             elif name == "sum" or not arguments:
                 raise InputError(f"{name} is written as in {name}(x > 0 for x in neighbours)")
             else:
@@ -276,22 +348,56 @@ class _Reader:
         operands = [self.expression(argument, scope) for argument in arguments]
         return operation(name, *operands) if helper is None else helper.applied(operands)
 
-    def _over_neighbours(self, name: str, node: ast.expr, scope: Scope) -> list[Expression]:
+    def _gathered(self, name: str, node: ast.expr, scope: Scope) -> list[Expression]:
+        """The operands of a `sum`, `min` or `max` that has one argument."""
+        if isinstance(node, ast.GeneratorExp | ast.ListComp):
+            found = self._generated(name, node.elt, node.generators, scope)
+        else:
+            found = _numbers(self._items(name, node, scope))
+        if not found and name != "sum":
+            raise InputError(f"this {name} is of no numbers")
+        return found
+
+    def _generated(
+        self, name: str, term: ast.expr, loops: list[ast.comprehension], scope: Scope
+    ) -> list[Expression]:
+        if not loops:
+            return [self.expression(term, scope)]
+        (loop, *others), found = loops, []
+        if not isinstance(loop.target, ast.Name) or loop.is_async or len(loops) > MAX_LOOPS:
+            raise InputError(_one_argument(name, scope))
+        for item in self._items(name, loop.iter, scope):
+            inner = scope.extended(checked_name(loop.target.id, {}), item)
+            tests = [self.expression(test, inner) for test in loop.ifs]
+            if 0 in tests and not any(map(fault, tests)):
+                continue
+            terms = self._generated(name, term, others, inner)
+            for test in reversed([each for each in tests if not isinstance(each, int) or not each]):
+                if name != "sum":
+                    raise InputError(
+                        f"in a {name}, the condition after `for` must be constant; write "
+                        f"{name}(a if condition else b for x in {ast.unparse(loop.iter)[:40]}), "
+                        "where b never wins"
+                    )
+                terms = [operation("if", test, each, 0) for each in terms]
+            found += terms
+        return found
+
+    def _items(self, name: str, node: ast.expr, scope: Scope) -> Entries:
         match node:
             case ast.Name(word) if word in NEIGHBOURS:
-                return list(self._neighbours(scope))
-            case ast.GeneratorExp(
-                term, [ast.comprehension(ast.Name(x), ast.Name(word), tests, 0)]
-            ) if word in NEIGHBOURS and (name == "sum" or not tests):
-                terms = []
-                for neighbour in self._neighbours(scope):
-                    inner = scope.extended(checked_name(x, {}), neighbour)
-                    found = self.expression(term, inner)
-                    for test in reversed(tests):
-                        found = operation("if", self.expression(test, inner), found, 0)
-                    terms.append(found)
-                return terms
-        raise InputError(f"with one argument, {name} is like {name}(x % 2 for x in neighbours)")
+                return self._neighbours(scope)
+            case ast.Call(ast.Name("range"), [_, *_] as ends, []) if len(ends) <= 3:
+                known = [n for end in ends if isinstance(n := self.expression(end, scope), int)]
+                if len(known) < len(ends) or known[2:] == [0]:
+                    raise self._error(node, "a range needs constant ends, and a step other than 0")
+                items = tuple(range(*known)[: MAX_SIZE + 1])
+                self._visits += len(items)
+                return _within_size(items)
+        if not isinstance(found := self.entry(node, scope), tuple):
+            raise InputError(_one_argument(name, scope))
+        self._visits += len(found)
+        return found
 
     def _fraction(self, node: ast.expr, scope: Scope) -> tuple[Expression, Expression]:
         """The exact value of `a / b + c`, as a numerator and a denominator."""
@@ -322,13 +428,11 @@ class _Reader:
             return scope.names[name]
         if name in (*NEIGHBOURS, *FUNCTIONS):
             raise InputError(f"{name} is used as in sum(abs(x) for x in neighbours)")
-        close = get_close_matches(name[:40], [*scope.names, *FUNCTIONS], 1, 0.65)
-        known = f"the names here are {', '.join(scope.names)}" if scope.names else "it has no value"
-        raise InputError(
-            f"unknown name {quoted(name)}; " + (f"did you mean {close[0]}?" if close else known)
-        )
+        raise InputError(scope.barred.get(name) or _unknown(name, scope.names, FUNCTIONS))
 
     def _neighbours(self, scope: Scope) -> tuple[Expression, ...]:
+        if scope.dimension:
+            raise InputError("a model names each cell that it reads by its offset, as in s[1]")
         if scope.neighbours is None:
             raise InputError("only the formula for the next state can see all the neighbours")
         return scope.neighbours
@@ -351,6 +455,19 @@ class _Reader:
 
     def _at(self, place: int, cause: str) -> InputError:
         return InputError(cause, None, *self._locate(place))
+
+
+def _unknown(name: str, names: Mapping[str, object], words: tuple[str, ...] = ()) -> str:
+    if name == "range":
+        return "range is used as in sum(d for d in range(1, 4))"
+    close = get_close_matches(name[:40], [*names, *words], 1, 0.65)
+    known = f"the names here are {', '.join(names)}" if names else "it has no value"
+    return f"unknown name {quoted(name)}; " + (f"did you mean {close[0]}?" if close else known)
+
+
+def _one_argument(name: str, scope: Scope) -> str:
+    example = "s[d] for d in range(3)" if scope.dimension else "x % 2 for x in neighbours"
+    return f"with one argument, {name} is like {name}({example})"
 
 
 def _at(index: Expression, entries: Entries) -> Expression | Entries:

@@ -52,7 +52,7 @@ _LIKE_A_POWER = re.compile(r"\^\s*[23]\b|\b(2|10)\s*\^")
 class FormulaObject(RuleObject):
     """The keys of a rule that is a formula."""
 
-    KEYS = (
+    KEYS: tuple[str, ...] = (
         *("format", "name", "lattice", "symmetry", "states", "quiescent"),
         *("parameters", "assume", "inputs", "define", "next", "flow"),
     )

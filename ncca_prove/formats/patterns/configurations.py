@@ -269,8 +269,7 @@ def _sides(indices: Indices, margin: int) -> tuple[int, ...]:
 
 
 def _loose_sides(indices: Indices, rule: Rule) -> tuple[int, ...]:
-    sides = zip(_sides(indices, _MARGIN), rule.dynamics.period, strict=True)
-    return tuple(side + -side % repeat for side, repeat in sides)
+    return rule.fitted(_sides(indices, _MARGIN))
 
 
 def _placed(

@@ -14,6 +14,8 @@ from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.formulas.objects import FormulaObject
 from ncca_prove.formats.formulas.short import short_formula_reader
 from ncca_prove.formats.lattice_files import agreed_lattice
+from ncca_prove.formats.models.objects import ModelObject
+from ncca_prove.formats.models.strings import model_reader
 from ncca_prove.formats.reading.lists import is_list, rules_in
 from ncca_prove.formats.rules.arrays import rule_from_array, rule_from_npy
 from ncca_prove.formats.rules.block_tables import BlockObject, margolus_reader, object_partition
@@ -67,6 +69,8 @@ def _object(
     document: Document, options: Options, name: str = "rule", folder: PathLike = ""
 ) -> Rule:
     """The rule of a TOML or JSON file, or of a dict."""
+    if isinstance(document.data, Mapping) and {"stages", "fields"} & document.data.keys():
+        return ModelObject(document, folder).rule(name, options)
     if partition := object_partition(document, options):
         return BlockObject(document, partition).rule(name, options)
     if is_entry_dict(document.data):
@@ -89,12 +93,15 @@ def _is_formula(data: Mapping[str, Any]) -> bool:
 GOLLY = FileForm(
     (".rule", ".table", ".tree"), r"^(@RULE|@TABLE|@TREE|n_states:|num_states *=)", _golly, True
 )
-DOCUMENT = FileForm((".toml", ".json"), r"\A\s*\{|^(table|flow|next) *=", _document)
+DOCUMENT = FileForm(
+    (".toml", ".json"), r"\A\s*\{|^(table|flow|next|fields) *=|^\[\[stages", _document
+)
 SHEET = FileForm((".csv", ".tsv", ".xlsx"), "", rule_from_sheet)
 FILE_FORMS = (GOLLY, DOCUMENT, SHEET)
 
 STRING_FORMS: tuple[Callable[[str], Reader | None], ...] = (
     short_formula_reader,
+    model_reader,
     number_reader,
     margolus_reader,
     life_like_reader,

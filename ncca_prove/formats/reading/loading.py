@@ -25,6 +25,7 @@ def load_rule(
     states: StatesLike | None = None,
     order: OrderLike | None = None,
     set: SettingsLike | None = None,
+    boundary: str | None = None,
 ) -> Rule:
     """Read a rule.
 
@@ -36,11 +37,13 @@ def load_rule(
     as the source lists them, as in `"N,W,C,E,S"`, or is `"rows"` for reading order. With
     `symmetry`, each row of a table that names none stands for its orbit, and any other rule is
     checked to have it. `states` restricts the rule to a closed set; for a function, a Wolfram
-    number or a look-up string it is the state set.
+    number or a look-up string it is the state set. `set` gives values to a formula's parameters or
+    a model's constants. With `boundary`, `"ring"` or `"null"`, a non-uniform rule has just the
+    cells that it lists.
 
     Raises InputError, with the file, line and cause.
     """
-    return read_rule(source, Options(lattice, symmetry, states, order, set))
+    return read_rule(source, Options(lattice, symmetry, states, order, set, boundary))
 
 
 def read_rule(source: RuleLike, options: Options, *, family: bool = False) -> Rule:

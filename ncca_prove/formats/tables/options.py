@@ -2,22 +2,23 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import TypeAlias
 
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
 from ncca_prove.rules.block_rule import partition_named
 from ncca_prove.rules.states import StatesLike, parse_states
-from ncca_prove.runtime.errors import InputError
+from ncca_prove.runtime.errors import InputError, quoted
 
 OrderLike: TypeAlias = str | Sequence[str]
-SettingsLike: TypeAlias = Mapping[str, int] | str | Sequence[str]
+SettingsLike: TypeAlias = Mapping[str, int | Fraction | float | str] | str | Sequence[str]
 
 
 class Options:
     """The options of one reading, and what it had to assume beside them.
 
-    The lattice, symmetry and states are enforced on whatever a reader returns. The order and the
-    settings only a reader can obey, so it takes them, and one that is left untaken is an error.
+    The lattice, symmetry and states are enforced on whatever a reader returns. The other options
+    only a reader can obey, so it takes them, and one that is left untaken is an error.
     """
 
     def __init__(
@@ -27,7 +28,11 @@ class Options:
         states: StatesLike | None = None,
         order: OrderLike | None = None,
         set: SettingsLike | None = None,
+        boundary: str | None = None,
     ) -> None:
+        if boundary not in (None, "ring", "null"):
+            raise InputError(f"the boundary is ring or null, not {quoted(boundary)}")
+        self._boundary = boundary
         self.partition = partition_named(lattice)
         """That of a block rule, if the user names one in place of a lattice."""
         self.lattice = None if lattice is None or self.partition else load_lattice(lattice)
@@ -57,6 +62,11 @@ class Options:
         settings, self._settings = self._settings, None
         return settings
 
+    def take_boundary(self) -> str | None:
+        """`ring` or `null`, which the caller undertakes to apply."""
+        boundary, self._boundary = self._boundary, None
+        return boundary
+
     def take_state_range(self) -> str | None:
         """States such as `0..L`, `0..` or `integers`, which only a formula can have."""
         text, self._state_range = self._state_range, None
@@ -68,5 +78,7 @@ class Options:
             parse_states(self._state_range)
         if self.order is not None:
             raise InputError("this form fixes the order of its inputs, so --order does not apply")
+        if self._boundary is not None:
+            raise InputError("--boundary is for a non-uniform rule, such as '<136,252>'")
         if self._settings is not None:
             raise InputError("the rule has no parameters to set")

@@ -1,0 +1,92 @@
+"""Formulas in a model's fields: those of its stages, and densities."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from ncca_prove.formats.formulas.language import Locate, Scope, read_definition, read_expression
+from ncca_prove.rules.dynamics import Size
+from ncca_prove.rules.expressions import Operation, Parameter
+from ncca_prove.rules.field_formulas import COORDINATES, FieldFormula
+from ncca_prove.rules.labels import Labels
+from ncca_prove.rules.model import Density, Model
+from ncca_prove.rules.rule import Rule
+from ncca_prove.runtime.errors import InputError
+
+MAX_MODEL_TERMS = 1_000_000
+"""In all formulas, written out at every place of the period."""
+
+
+def integer_scope(constants: Mapping[str, int | Fraction]) -> Scope:
+    """The constants, of which a formula may use the integers."""
+    fractions = {
+        name: f"{name} is the fraction {value}, and a formula holds integers only"
+        for name, value in constants.items()
+        if not isinstance(value, int)
+    }
+    return Scope({n: c for n, c in constants.items() if isinstance(c, int)}, barred=fractions)
+
+
+class FieldReader:
+    """Reads the formulas of one model. Definitions extend its `scope`."""
+
+    def __init__(
+        self,
+        labels: Labels,
+        constants: Mapping[str, int | Fraction],
+        period: Size,
+        *,
+        has_coordinates: bool,
+    ) -> None:
+        self._labels, self._period, self._terms = labels, period, 0
+        scope, axes = integer_scope(constants), COORDINATES[: len(period)]
+        names = [*labels.digits, *axes * has_coordinates]
+        for axis in axes if has_coordinates else ():
+            if axis in labels.digits or axis in constants:
+                raise InputError(f"with a period, {axis} is a coordinate; give yours another name")
+        unknown = {axis: f"unknown name '{axis}'; a coordinate needs a period" for axis in axes}
+        self.scope = replace(
+            scope,
+            names={**scope.names, **{name: Parameter(name) for name in names}},
+            barred={**unknown, **scope.barred},
+            fields=frozenset(labels.digits),
+            dimension=len(period),
+        )
+
+    def formula(self, text: str, place: Locate, line: int | None) -> FieldFormula:
+        """One that may read any field or coin."""
+        expression = read_expression(text, self.scope, place)
+        size = expression.size if isinstance(expression, Operation) else 1
+        self._terms += size * math.prod(self._period)
+        if self._terms > MAX_MODEL_TERMS:
+            raise InputError(
+                "written out at every place of the period, the formulas pass "
+                f"the limit of {MAX_MODEL_TERMS:,} terms"
+            )
+        return FieldFormula.of(text, expression, self._labels, self._period, line)
+
+    def density(self, text: str, place: Locate, line: int | None) -> Density:
+        """One that reads no coin, and never fails."""
+        formula = self.formula(text, place, line)
+        for name, _ in (read for local in formula.places.values() for read in local.reads):
+            if name in self._labels.coins:
+                raise InputError(f"a total is of the fields alone, and {name} is a coin")
+        return Density.of(formula, Labels(self._labels.fields), self._period)
+
+
+def read_density(text: str, rule: Rule, period: Size | None = None) -> Density:
+    """In the rule's fields, constants and helpers. An ordinary rule's one field is `s`.
+
+    Coordinates are taken modulo `period`, which must be a multiple of the rule's own.
+    """
+    if rule.lattice.periodic("a total given by a formula").sites > 1:
+        raise InputError("a total given by a formula needs one cell in the period of the lattice")
+    model = rule if isinstance(rule, Model) else None
+    period = period or rule.period
+    reader = FieldReader(
+        rule.labels, model.constants if model else {}, period, has_coordinates=max(period) > 1
+    )
+    for definition in model.definitions.values() if model else ():
+        reader.scope = read_definition(definition, reader.scope, lambda _: (None, None))
+    return reader.density(text, lambda at: (None, None), None)
