@@ -1,5 +1,6 @@
 """Values for a formula's parameters, as `--set` gives them."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from ncca_prove.formats.tables.options import SettingsLike
@@ -23,7 +24,7 @@ def written_settings(given: SettingsLike | None) -> dict[str, str]:
     if not isinstance(texts, Iterable):
         raise InputError(f"a parameter is set as in L=3, not {quoted(given)}")
     settings: dict[str, str] = {}
-    for setting in (part for text in texts for part in str(text).split(",")):
+    for setting in (part for text in texts for part in re.split(",(?![0-9])", str(text))):
         name, equals, number = (part.strip() for part in setting.partition("="))
         if not (name and equals):
             raise InputError(f"a parameter is set as in L=3, not {quoted(setting)}")

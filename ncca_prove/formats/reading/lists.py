@@ -29,9 +29,12 @@ _ITEM = re.compile(
 )
 """The next rule on a line, or else the text up to the next separator."""
 _NUMBERING = re.compile(r"(?:\(?[0-9]+[.)]|[-*•])\s+")
-_LABEL = re.compile(r"(?i)(?!(true|false|ht|l[eviobr])$)(?:[-–—] |[(\[])?[^\W\d]{2}.*")
-"""Not a table's output, nor the ending of a rule string that a blank has parted from it."""
-_TITLE = re.compile(r"(?i)(?!(next|flow)\b)(.*[^\W\d]{2}[ ,;\t]+\S.*|.*:|rules?|[-=_| :]+)")
+_LABEL = re.compile(r"(?i)(?!(true|false)$|\d|--|.*/[bsc]?\d).*[^\W\d]{2}.*")
+"""Words, which are not a table's output, an option or a part of a rule string."""
+_SPACED_RULE = re.compile(r"(?i)[bs\d/][-\d bsaceijkmnopqrtwxyz]*/[-\d/ bsaceijkmnopqrtwxyzghlv]*")
+_TITLE = re.compile(
+    r"""(?i)(?!(next|flow)\b)(.*[^\W\d]{2}[ ,;\t"]+\S.*|.*:|\W*(rules?|sep=.?)?\W*)"""
+)
 _HEAD_BYTES = 2**16
 
 
@@ -85,7 +88,9 @@ def rules_in(file: RuleFile) -> list[ListedRule]:
         notes += [f"{quoted(label)} was taken for a label, and not read" for label in line.labels]
         for text in line.rules or [line.text]:
             whole = prefix + text if _BARE.fullmatch(text) else text
-            listed.append(ListedRule(whole, file.name, line.number, tuple(notes)))
+            listed.append(
+                ListedRule(whole, file.name, line.number, tuple(notes), not line.rules[1:])
+            )
             notes.clear()
     if len(listed) > MAX_LISTED_RULES:
         raise InputError(f"the list has more rules than the limit of {MAX_LISTED_RULES:,}")
@@ -125,7 +130,8 @@ def _listed(path: PathLike) -> list[RuleLike]:
 def _lines(file: RuleFile) -> Iterator[_Line]:
     for number, line in enumerate(_LINE.finditer(file.text), 1):
         # A spreadsheet may add quotes and empty cells.
-        if text := line[0].partition("#")[0].strip().strip(",;").strip("\"'"):
+        text = line[0].partition("#")[0].strip().strip(",;").strip("\"'")
+        if text and not text.startswith("```"):
             yield _Line(number, text, *_rules_and_labels(text))
 
 
@@ -146,6 +152,8 @@ def _rules_and_labels(text: str) -> tuple[list[str], list[str]]:
     # A plain number beside a rule or after a word could be anything.
     bare = sum(bool(_BARE.fullmatch(rule)) for rule in rules)
     is_clear = not bare or (bare == len(rules) and items[0][0] and (bare == 1 or not labels))
+    if labels and (_SPACED_RULE.fullmatch(text) or (bare and "rules" in text.lower())):
+        return [], []  # B2/S2 ak is one rule, and "3 state rules" is none.
     if rules and is_clear and all(map(_LABEL.fullmatch, labels)):
         return rules, labels
     return [], []

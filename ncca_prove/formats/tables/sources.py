@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ncca_prove.formats.documents import Document, load_document
 from ncca_prove.formats.files import PathLike, decode, read_bytes
 from ncca_prove.rules.rule import Rule
+from ncca_prove.runtime.errors import quoted
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,6 +51,8 @@ class ListedRule:
     line: int
     notes: tuple[str, ...] = ()
     """On what was skipped or assumed since the rule before it."""
+    is_alone: bool = True
+    """Whether its line is enough to name it."""
 
 
 RuleLike: TypeAlias = (
@@ -68,4 +71,7 @@ def place_of(source: RuleLike) -> tuple[str | None, int | None]:
 
 def label_of(source: RuleLike) -> str:
     """`rule.csv`, `W184` or `list.txt:17`. Empty for a Python object."""
-    return ":".join(str(part) for part in place_of(source) if part)
+    label = ":".join(str(part) for part in place_of(source) if part)
+    if isinstance(source, ListedRule) and not source.is_alone:
+        return f"{label} {quoted(source.text, 24)}"
+    return label

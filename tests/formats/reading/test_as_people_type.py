@@ -28,6 +28,8 @@ def saved(tmp_path, text, name="list.txt"):
         ("W184 (traffic)\nW110\n", "label"),
         ("traffic: W184\nuniversal: W110\n", "label"),
         ("rule,name\nW184,traffic\nW110,universal\n", "line 1, 'rule,name', was skipped"),
+        ('sep=;\n"rule";"name"\n"W184";"**traffic**"\n"W110";""\n', "title"),
+        ("```\n2 state rules\nW184\nW110\n```\n", "title"),
         ("184\n110\n", "Wolfram numbers"),
         ("184, 110\n", "Wolfram numbers"),
         ("Two binary rules\n\n1. 00011101\n2. 0 1 1 1 0 1 1 0\n", "skipped as a title"),
@@ -45,6 +47,11 @@ def test_a_doubtful_line_of_a_list_is_an_error(tmp_path, line):
     results = list(verify_many([saved(tmp_path, f"W184\n{line}\nW226\n")], engine="table"))
     assert [isinstance(result, InputError) for result in results] == [False, True, False]
     assert results[1].line == 2
+
+
+def test_a_blank_in_a_rule_string_makes_no_label(tmp_path):
+    rules = [load_rule(saved(tmp_path, text, "a.lut")) for text in ("B2 ae/S2 ak", "B2ae/S2ak")]
+    assert (rules[0].dense() == rules[1].dense()).all()
 
 
 def test_a_cut_look_up_string_is_no_wolfram_number(tmp_path):
