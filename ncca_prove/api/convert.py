@@ -1,6 +1,6 @@
 """Rewrite a rule in another format."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs
@@ -8,13 +8,11 @@ from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.writing.conversion import Conversion, write_converted
 from ncca_prove.formats.writing.rule_files import check_format, format_of
-from ncca_prove.report.text.conversion import conversion_json, conversion_terminal
+from ncca_prove.report.commands.convert import conversion_document, conversion_json
+from ncca_prove.report.document import Document
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError
-
-if TYPE_CHECKING:
-    from rich.console import RenderableType
 
 
 class ConvertResult(Conversion, Result):
@@ -23,8 +21,8 @@ class ConvertResult(Conversion, Result):
     def to_json(self) -> dict[str, Any]:
         return conversion_json(self)
 
-    def __rich__(self) -> "RenderableType":
-        return conversion_terminal(self)
+    def _document(self) -> Document:
+        return conversion_document(self)
 
     def __repr__(self) -> str:
         return f"<ConvertResult: {self.path!r}, {self.summary}>"

@@ -1,7 +1,7 @@
 """Count conserving rules."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ncca_prove.api.questions import pose
 from ncca_prove.api.result import Result
@@ -12,14 +12,11 @@ from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
 from ncca_prove.formats.reading.requirements import RequireLike, sources_of
 from ncca_prove.formats.tables.options import OrderLike
 from ncca_prove.laws.weights import WeightsLike
-from ncca_prove.report.latex.census import census_latex
-from ncca_prove.report.text.census import census_json, census_terminal
+from ncca_prove.report.commands.census import census_document, census_json
+from ncca_prove.report.document import Document
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.workers import check_workers
-
-if TYPE_CHECKING:
-    from rich.console import RenderableType
 
 
 class CountResult(Census, Result):
@@ -28,11 +25,8 @@ class CountResult(Census, Result):
     def to_json(self) -> dict[str, Any]:
         return census_json(self)
 
-    def __rich__(self) -> "RenderableType":
-        return census_terminal(self)
-
-    def _repr_latex_(self) -> str:
-        return census_latex(self)
+    def _document(self) -> Document:
+        return census_document(self)
 
     def __repr__(self) -> str:
         return f"<CountResult: {self.count:,}>"

@@ -1,7 +1,7 @@
 """List conserving rules."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ncca_prove.api.questions import pose
 from ncca_prove.api.result import Result
@@ -13,16 +13,14 @@ from ncca_prove.formats.tables.options import OrderLike
 from ncca_prove.formats.writing.rule_files import check_format
 from ncca_prove.formats.writing.shelves import Shelf, found_name
 from ncca_prove.laws.weights import WeightsLike
-from ncca_prove.report.text.census import listing_json, listing_terminal
+from ncca_prove.report.commands.census import listing_document, listing_json
+from ncca_prove.report.document import Document
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, Undecided, quoted
 from ncca_prove.runtime.verdict import Verdict
-
-if TYPE_CHECKING:
-    from rich.console import RenderableType
 
 MAX_KEPT_ENTRIES = 2**28
 """For rules held in memory together, not for a stream of them."""
@@ -35,8 +33,8 @@ class FindResult(Listing, Result):
     def to_json(self) -> dict[str, Any]:
         return listing_json(self)
 
-    def __rich__(self) -> "RenderableType":
-        return listing_terminal(self)
+    def _document(self) -> Document:
+        return listing_document(self)
 
     def __repr__(self) -> str:
         return f"<FindResult: {self.verdict}, {self.count:,} found>"

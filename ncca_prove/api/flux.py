@@ -13,10 +13,11 @@ from ncca_prove.formats.tables.rows import whole_number
 from ncca_prove.laws.decision import decide
 from ncca_prove.laws.flux import FundamentalDiagram, measure
 from ncca_prove.laws.weights import WeightsLike
+from ncca_prove.report.commands.verify import verify_document
 from ncca_prove.report.pictures.flux import flux_scene
 from ncca_prove.report.pictures.raster import png
 from ncca_prove.report.text.flux import flux_csv, flux_json, flux_terminal
-from ncca_prove.report.text.verify import verify_terminal
+from ncca_prove.report.text.writer import terminal
 from ncca_prove.rules.runs import MAX_STEPS
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
@@ -48,7 +49,7 @@ class FluxResult(FundamentalDiagram, Result):
         return flux_json(self)
 
     def __rich__(self) -> "RenderableType":
-        return flux_terminal(self) if self.points else verify_terminal(self.verification)
+        return flux_terminal(self) if self.points else terminal(verify_document(self.verification))
 
     def __repr__(self) -> str:
         return f"<FluxResult: {len(self.points)} measured points>"

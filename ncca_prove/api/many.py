@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
+from ncca_prove.api.outputs import Outputs, R
 from ncca_prove.formats.reading.lists import expand_rules
-from ncca_prove.formats.tables.sources import ListedRule, RuleLike, label_of
+from ncca_prove.formats.tables.sources import ListedRule, RuleLike, label_of, place_of
 from ncca_prove.runtime.errors import InputError, Undecided
 from ncca_prove.space.builtin_lattices import is_builtin_name
 
@@ -49,6 +50,16 @@ def answer_each(
         while following in finished:
             yield from finished.pop(following)
             following += 1
+
+
+def answer_all(
+    question: Callable[..., R], rules: Sequence[RuleLike], outputs: Outputs, **options: Any
+) -> Iterator[R | Exception]:
+    """As `answer_each`, and after the last rule write the outputs for all."""
+    rules = expand_rules(rules)
+    outputs.check([*{place_of(rule)[0] for rule in rules}, options.get("lattice")])
+    names = (label_of(rule) or f"rule {i}" for i, rule in enumerate(rules, 1))
+    return outputs.after(names, answer_each(question, rules, **options))
 
 
 def _units(rules: Sequence[RuleLike], size: int) -> list[list[RuleLike]]:

@@ -1,10 +1,12 @@
 """What every result can do."""
 
-import html
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, Self
 
+from ncca_prove.report.document import Document, Drawing, collected
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.runtime.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -28,26 +30,69 @@ class Result(ABC):
     def to_json(self) -> dict[str, Any]:
         """The object that `--json` prints."""
 
-    @abstractmethod
-    def __rich__(self) -> "RenderableType":
-        """What the terminal shows."""
+    def _document(self) -> Document:
+        """What it says, in every other medium."""
+        svg = self._repr_svg_()
+        return Document("", [Drawing(self.__rich__()), Drawing("", [svg]) if svg else None])
+
+    def _panels(self) -> list[list[Panel]]:
+        """The rows of its `picture`."""
+        return []
 
     def __bool__(self) -> bool:
         """So that `if verify(rule):` never passes a rule that was not proved."""
         return self.verdict == Verdict.PROVED
+
+    def __rich__(self) -> "RenderableType":
+        from ncca_prove.report.text.writer import terminal
+
+        return terminal(self._document())
 
     def __str__(self) -> str:
         from ncca_prove.report.text.console import plain_text
 
         return plain_text(self.__rich__())
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.verdict}>"
+
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
-        """All that the terminal shows, and under it the picture, if there is one."""
-        picture = getattr(self, "_repr_svg_", lambda: None)()
-        return f"<pre>{html.escape(str(self))}</pre>{picture or ''}"
+        from ncca_prove.report.html.writer import notebook
 
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.verdict}>"
+        return notebook(self._document())
+
+    def _repr_svg_(self) -> str | None:
+        from ncca_prove.report.pictures.panels import panels_svg
+
+        return panels_svg(rows) if (rows := self._panels()) else None
+
+
+class ProofResult(Result):
+    """A result with evidence for a referee and for Lean. Several of one kind can share a file."""
+
+    def to_latex(self, fragment: bool = False) -> str:
+        """A note with the whole proof: a document, or a `fragment` to input in one."""
+        from ncca_prove.report.latex.writer import latex
+
+        return latex(self._document(), fragment)
+
+    def to_lean(self) -> str:
+        """A Lean 4 file with the statement and its proof. Raises InputError if it is too large."""
+        return self._lean([self], ())
+
+    @classmethod
+    def _note(cls, results: Sequence[Self]) -> Document:
+        return collected([result._document() for result in results])
+
+    @staticmethod
+    @abstractmethod
+    def _lean(results: Sequence[Any], unanswered: Sequence[str]) -> str:
+        """One file for these, which also names the rules that have no result."""
+
+    @property
+    @abstractmethod
+    def _inputs(self) -> list[object]:
+        """The files and lattices that it was read from, which no output may replace."""

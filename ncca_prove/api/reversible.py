@@ -2,30 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ncca_prove.api.lean import exporting, write_lean
-from ncca_prove.api.many import answer_each
-from ncca_prove.api.result import Result
-from ncca_prove.formats.files import PathLike, check_outputs
+from ncca_prove.api.many import answer_all
+from ncca_prove.api.outputs import Outputs
+from ncca_prove.api.result import ProofResult
+from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import LatticeLike
-from ncca_prove.formats.reading.lists import expand_rules
 from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.tables.sources import place_of
 from ncca_prove.formats.writing.conversion import write_converted
 from ncca_prove.formats.writing.rule_files import format_of
-from ncca_prove.report.text.reversible import reversible_json, reversible_terminal
+from ncca_prove.report.commands.reversible import reversible_document, reversible_json
+from ncca_prove.report.document import Document
 from ncca_prove.reversibility.decision import Reversibility, decide_reversibility
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, located
 
-if TYPE_CHECKING:
-    from rich.console import RenderableType
-
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ReversibleResult(Reversibility, Result):
+class ReversibleResult(Reversibility, ProofResult):
     """The verdict on one rule, with its `inverse`, its `collision`, or the searches' `reach`."""
 
     output: str | None = None
@@ -36,12 +33,18 @@ class ReversibleResult(Reversibility, Result):
     def to_json(self) -> dict[str, Any]:
         return reversible_json(self, self.output, self.notes)
 
-    def __rich__(self) -> "RenderableType":
-        return reversible_terminal(self, self.output, self.notes)
+    def _document(self) -> Document:
+        return reversible_document(self, self.output, self.notes)
 
-    def to_lean(self) -> str:
-        """That the inverse is one, or that the collision collides, for Lean 4."""
-        return _lean([self])
+    @staticmethod
+    def _lean(results: Sequence[Reversibility], unanswered: Sequence[str]) -> str:
+        from ncca_prove.lean.reversible import reversible_lean
+
+        return reversible_lean(results, unanswered)
+
+    @property
+    def _inputs(self) -> list[object]:
+        return [self.rule.lattice]
 
 
 def reversible(
@@ -65,16 +68,17 @@ def reversible(
     30 without one. Raises InputError for bad input, and Undecided if time runs out before they do.
     """
     format = None if output is None else format_of(output)
-    check_outputs([output, lean], [place_of(rule)[0], lattice])
+    outputs = Outputs(lean=lean, others=[output])
+    outputs.check([place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
         loaded = load_rule(
             rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
         )
-        check_outputs([output, lean], [loaded.lattice])
+        outputs.check([loaded.lattice])
         result = ReversibleResult._of(decide_reversibility(loaded))
     if output is not None and format is not None:
         result = _with_output(result, output, format)
-    write_lean(lean, _lean, [result])
+    outputs.write([result])
     return result
 
 
@@ -88,17 +92,16 @@ def reversible_many(
     """
     if options.get("output") is not None:
         raise InputError("output takes the inverse of one rule")
-    return answer_all(rules, lean=lean, **options)
+    return reversible_all(rules, lean=lean, **options)
 
 
-def answer_all(
+def reversible_all(
     rules: Sequence[RuleLike], *, lean: PathLike | None, **options: Any
 ) -> Iterator[ReversibleResult | Exception]:
     """As `reversible_many`, for the command line, where one rule with workers may have `output`."""
-    rules = expand_rules(rules)
-    sources = {place_of(rule)[0] for rule in rules}
-    check_outputs([options.get("output"), lean], [*sources, options.get("lattice")])
-    return exporting(lean, _lean, rules, answer_each(reversible, rules, **options))
+    return answer_all(
+        reversible, rules, Outputs(lean=lean, others=[options.get("output")]), **options
+    )
 
 
 def _with_output(result: ReversibleResult, output: PathLike, format: str) -> ReversibleResult:
@@ -106,9 +109,3 @@ def _with_output(result: ReversibleResult, output: PathLike, format: str) -> Rev
         return replace(result, notes=(f"there is no inverse to write, so {output} is left alone",))
     written = write_converted(result.inverse, output, format, None)
     return replace(result, output=written.path, notes=written.notes)
-
-
-def _lean(results: Sequence[Reversibility], unanswered: Sequence[str] = ()) -> str:
-    from ncca_prove.lean.reversible import reversible_lean
-
-    return reversible_lean(results, unanswered)

@@ -6,36 +6,34 @@ import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ncca_prove.api.lean import write_lean
-from ncca_prove.api.many import Progress, answer_each
-from ncca_prove.api.result import Result
-from ncca_prove.formats.files import PathLike, check_outputs, write_file
+from ncca_prove.api.many import Progress, answer_all
+from ncca_prove.api.outputs import Outputs
+from ncca_prove.api.result import ProofResult
+from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.reading.lists import expand_rules
 from ncca_prove.formats.reading.loading import read_rule
 from ncca_prove.formats.tables.options import Options, OrderLike, SettingsLike
 from ncca_prove.formats.tables.placement import other_readings
-from ncca_prove.formats.tables.sources import ListedRule, RuleLike, label_of, place_of
+from ncca_prove.formats.tables.sources import ListedRule, RuleLike, place_of
 from ncca_prove.laws.decision import Verification, check_engine, conserves, decide
 from ncca_prove.laws.weights import WeightsLike, parse_modulus
-from ncca_prove.report.text.verify import verify_json, verify_terminal
-from ncca_prove.report.words.verify import quantity
+from ncca_prove.report.commands.verify import quantity, verify_document, verify_json, verify_panels
+from ncca_prove.report.document import Document
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import located
-
-if TYPE_CHECKING:
-    from rich.console import RenderableType
 
 SECOND_OPINIONS = 100
 """About how many rules of a list z3 confirms. It takes many times as long as the table check."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class VerifyResult(Verification, Result):
+class VerifyResult(Verification, ProofResult):
     """The verdict on one rule, with its `witness`, or its `symmetry` and `currents`."""
 
     invariants_command: str = "ncca_prove.invariants(rule)"
@@ -44,29 +42,21 @@ class VerifyResult(Verification, Result):
     def to_json(self) -> dict[str, Any]:
         return verify_json(self)
 
-    def __rich__(self) -> "RenderableType":
-        return verify_terminal(self, self.invariants_command)
+    def _document(self) -> Document:
+        return verify_document(self, self.invariants_command)
 
-    def to_latex(self, fragment: bool = False) -> str:
-        """A standalone document, or a section to include in one."""
-        from ncca_prove.report.latex.verify import verify_latex
+    def _panels(self) -> list[list[Panel]]:
+        return verify_panels(self)
 
-        return verify_latex([self], fragment)
+    @staticmethod
+    def _lean(results: Sequence[Verification], unanswered: Sequence[str]) -> str:
+        from ncca_prove.lean.verify import verify_lean
 
-    def to_lean(self) -> str:
-        """The statement and its proof, for Lean 4."""
-        return _lean([self])
+        return verify_lean(results, unanswered)
 
-    def _repr_latex_(self) -> str:
-        from ncca_prove.report.latex.verify import verify_formula
-
-        return verify_formula(self)
-
-    def _repr_svg_(self) -> str:
-        from ncca_prove.report.pictures.panels import panels_svg
-        from ncca_prove.report.pictures.verify import verify_panels
-
-        return panels_svg(verify_panels([self]))
+    @property
+    def _inputs(self) -> list[object]:
+        return [self.rule.lattice]
 
 
 def verify(
@@ -97,11 +87,12 @@ def verify(
     Raises InputError for bad input, and Undecided after `timeout` seconds.
     """
     check_engine(engine)
-    _check_reports(latex, fragment, lean, picture, [place_of(rule)[0], lattice])
+    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, picture=picture)
+    outputs.check([place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
         options = Options(lattice, symmetry, states, order, set)
         loaded = read_rule(rule, options, family=True)
-        check_outputs([latex, lean, picture], [loaded.lattice])
+        outputs.check([loaded.lattice])
         findings = decide(loaded, weights=weights, engine=engine, modulus=modulus)
         if findings.witness:
             findings = _with_hints(findings, options)
@@ -115,7 +106,7 @@ def verify(
         for name, value in (given | {"modulus": modulus}).items():
             command += [f"--{name}", str(value)] * isinstance(value, str | int | os.PathLike)
         result = replace(result, invariants_command=shlex.join(command))
-    _write_reports([result], latex, fragment, lean, picture)
+    outputs.write([result])
     return result
 
 
@@ -144,28 +135,12 @@ def verify_many(
     check_engine(options.get("engine", "auto"))
     parse_modulus(options.get("modulus"))
     rules = expand_rules(rules)
-    _check_reports(
-        latex,
-        fragment,
-        lean,
-        picture,
-        [*{place_of(rule)[0] for rule in rules}, options.get("lattice")],
-    )
     listed = sum(isinstance(rule, ListedRule) for rule in rules)
     question = partial(_verify_among, max(1, math.ceil(listed / SECOND_OPINIONS)))
-    reported, unanswered = [], []
-    outcomes = answer_each(
-        question, rules, jobs=jobs, scheduler=scheduler, progress=progress, **options
+    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, picture=picture)
+    yield from answer_all(
+        question, rules, outputs, jobs=jobs, scheduler=scheduler, progress=progress, **options
     )
-    for i, outcome in enumerate(outcomes):
-        if not isinstance(outcome, VerifyResult):
-            unanswered.append(label_of(rules[i]) or f"rule {i + 1}")
-        elif latex or lean or picture:
-            reported.append(outcome)
-        yield outcome
-    if reported:
-        check_outputs([latex, lean, picture], [result.rule.lattice for result in reported])
-        _write_reports(reported, latex, fragment, lean, picture, unanswered)
 
 
 def _verify_among(
@@ -185,47 +160,3 @@ def _with_hints(findings: Verification, options: Options) -> Verification:
     ]
     rule = labelled(findings.rule, notes=(*findings.rule.notes, *hints))
     return replace(findings, rule=rule) if hints else findings
-
-
-def _lean(results: Sequence[Verification], unanswered: Sequence[str] = ()) -> str:
-    from ncca_prove.lean.verify import verify_lean
-
-    return verify_lean(results, unanswered)
-
-
-def _check_reports(
-    latex: PathLike | None,
-    fragment: bool,
-    lean: PathLike | None,
-    picture: PathLike | None,
-    inputs: list[object],
-) -> None:
-    check_outputs([latex, lean, picture], inputs)
-    if fragment:
-        from ncca_prove.report.latex.document import check_fragment
-
-        check_fragment(latex, fragment)
-    if picture is not None:
-        from ncca_prove.report.pictures.panels import picture_suffix
-
-        picture_suffix(picture)
-
-
-def _write_reports(
-    results: Sequence[VerifyResult],
-    latex: PathLike | None,
-    fragment: bool,
-    lean: PathLike | None,
-    picture: PathLike | None,
-    unanswered: Sequence[str] = (),
-) -> None:
-    if latex is not None:
-        from ncca_prove.report.latex.verify import verify_latex
-
-        write_file(latex, verify_latex(results, fragment))
-    if picture is not None:
-        from ncca_prove.report.pictures.panels import panels_bytes, picture_suffix
-        from ncca_prove.report.pictures.verify import verify_panels
-
-        write_file(picture, panels_bytes(verify_panels(results), picture_suffix(picture)))
-    write_lean(lean, _lean, results, unanswered)

@@ -147,6 +147,14 @@ class Document:
     abstract: Content = None
 
 
+def collected(documents: Sequence[Document]) -> Document:
+    """A section for each, if there are several."""
+    if len(documents) == 1:
+        return documents[0]
+    sections = [Section(document.title, document.body) for document in documents]
+    return Document(f"Notes on {len(documents):,} rules", sections)
+
+
 def detail(*content: Content) -> Only:
     """For the full note alone."""
     return Only(Medium.LATEX | Medium.PAGE, content)

@@ -85,4 +85,5 @@ def _without_commands(tex: str) -> str:
         return _SHOWN.get(command, "") if command else {",": "", "!": ""}.get(symbol, symbol or "")
 
     tex = re.sub(r"\\t?frac\{([^{}]*)\}\{([^{}]*)\}", r"\1/\2", tex)
+    tex = tex.replace("∑", "Σ").replace("∗", "*")
     return re.sub(r"\\([A-Za-z]+) ?|\\(.)|[{}_]", shown, tex)

@@ -153,7 +153,7 @@ def test_what_is_printed():
         "notes": [],
     }
     result = count("line:3", 4)
-    assert result._repr_latex_() == r"$89{,}588 \text{ conserving rules}$"
+    assert ">89,588 conserving rules, the identity included<" in result._repr_html_()
     assert repr(result) == "<CountResult: 89,588>"
 
 
@@ -169,7 +169,7 @@ def test_names_stay_text(tmp_path, monkeypatch, name):
     listed = cli("find", *common, "-o", name)
     assert f"{name}/rule-000001.toml" in listed.words
     assert max(map(len, listed.out.splitlines())) <= 60
-    assert name not in count(f"{name}.toml", 2)._repr_latex_()
+    assert "<" not in name or name not in count(f"{name}.toml", 2)._repr_html_()
 
 
 def test_a_count_that_runs_out_of_time_gives_no_total():

@@ -1,6 +1,7 @@
 """A notebook shows all that the terminal does."""
 
 import html
+import re
 
 import pytest
 
@@ -14,7 +15,7 @@ DRAFT = "lattice line:2\nclaim <kept>: delta(x,q) = x"
     [
         (lambda: theorem("line:2"), "if and only if"),
         (lambda: check(text=DRAFT), "&lt;kept&gt;"),
-        (lambda: verify("W184"), "a 1 moves right onto a 0</text>"),
+        (lambda: verify("W184"), "a 1 moves right onto a 0"),
         (lambda: invariants("W14", window=2), "blocks 01"),
         (lambda: reversible("W184"), "one image"),
         (lambda: count("line:3", 2), "5 conserving rules"),
@@ -26,5 +27,6 @@ DRAFT = "lattice line:2\nclaim <kept>: delta(x,q) = x"
 )
 def test_a_result_as_html(result, shown):
     answer = result()
-    assert html.escape(str(answer)) in answer._repr_html_()
+    page = html.unescape(re.sub("<[^>]*>", "", answer._repr_html_())).replace("\xa0", " ")
+    assert [word for word in re.findall("[A-Za-z]{3,}", str(answer)) if word not in page] == []
     assert shown in answer._repr_html_()

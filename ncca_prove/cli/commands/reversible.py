@@ -30,9 +30,9 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
                ncca-prove reversible B3/S23
                ncca-prove reversible HPP.rule --states 16 -o inverse.npy
     """
-    from ncca_prove.api.reversible import answer_all, reversible
+    from ncca_prove.api.reversible import reversible, reversible_all
     from ncca_prove.formats.reading.lists import expand_rules
-    from ncca_prove.report.text.reversible import gist
+    from ncca_prove.report.commands.reversible import gist
 
     if options["output"] is not None:
         if (number := len(expand_rules(rules))) > 1:
@@ -40,4 +40,4 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
         if options["scheduler"] is not None:
             raise InputError("-o cannot go with --scheduler: a worker would write the file")
     with showing_omissions():
-        return answer_rules(rules, reversible, gist, many=answer_all, **options)
+        return answer_rules(rules, reversible, gist, many=reversible_all, **options)

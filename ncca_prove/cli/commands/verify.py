@@ -45,7 +45,7 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
                ncca-prove verify rules/*.rule --jobs 4
     """
     from ncca_prove.api.verify import verify, verify_many
-    from ncca_prove.report.words.verify import gist
+    from ncca_prove.report.commands.verify import gist
 
     with showing_omissions():
         return answer_rules(rules, verify, gist, many=verify_many, **options)

@@ -14,7 +14,6 @@ from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.scene import short_number
 from ncca_prove.report.pictures.simulation import key_panels, run_panels
 from ncca_prove.report.words.simulation import cell_name
-from ncca_prove.report.words.witness import entries_used
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.simulation.construction import Construction
@@ -56,7 +55,7 @@ def simulation_latex(simulation: Simulation, fragment: bool = False) -> str:
             **common,
             title=f"A {kind} cellular automaton that does not conserve number",
             witness=proof,
-            entries=entries_used(source.lattice, proof).items(),
+            entries=(),
             figure=witness_latex(source.lattice, proof),
         )
     built, mismatch = proof.built, proof.mismatch

@@ -141,7 +141,7 @@ def _item(text: Text) -> str:
 
 
 def _fact(label: Text, value: Content) -> str:
-    start, words = "\\par\\smallskip\\noindent", _runs(value)
+    start, words = "\\par\\medskip\\noindent", _runs(value)
     if not isinstance(label, Panel):
         return f"{start}\\emph{{{_text(label)}:}} {words}"
     left = f"\\begin{{minipage}}{{0.3\\linewidth}}\\centering{_span(label)}\\end{{minipage}}"
@@ -152,17 +152,22 @@ def _fact(label: Text, value: Content) -> str:
 
 
 def _table(table: Table) -> str:
-    """One that fits a page shrinks to its width. Any other wraps its lines, and runs on."""
-    rows = [row for row in (table.head, *table.rows) if row]
-    widths = [max(map(_width, column)) + 2 for column in zip(*rows, strict=True)]
+    """It shrinks to the page, in pieces if it is tall. One with long entries wraps and runs on."""
+    widths = [
+        max(map(_width, c)) + 2 for c in zip(*filter(None, [table.head]), *table.rows, strict=True)
+    ]
     head = f"\\toprule\n{_row(table.head)}\\midrule" if table.head else "\\toprule"
-    body, align = "\n".join(map(_row, table.rows)), table.align or "r" * len(widths)
+    rows, align = list(map(_row, table.rows)), table.align or "r" * len(widths)
     caption = f"\\caption{{{_text(table.caption)}}}{_label(table.label)}" * bool(table.caption)
-    if len(rows) <= _PAGE and sum(widths) <= 1.6 * _LINE:
-        grid = f"\\fit{{\\begin{{tabular}}{{{align}}}{head}\n{body}\n\\bottomrule\\end{{tabular}}}}"
+    if max(widths) <= _LINE / 2 and not (caption and len(rows) > _PAGE):
+        pages = ("\n".join(rows[i : i + _PAGE]) for i in range(0, len(rows), _PAGE))
+        grids = "\\par\\medskip\n".join(
+            f"\\fit{{\\begin{{tabular}}{{{align}}}{head}\n{page}\n\\bottomrule\\end{{tabular}}}}"
+            for page in pages
+        )
         if caption:
-            return f"\\begin{{table}}[htbp]\\centering{caption}\\smallskip\n{grid}\\end{{table}}"
-        return f"\\begin{{center}}{grid}\\end{{center}}"
+            return f"\\begin{{table}}[htbp]\\centering{caption}\\smallskip\n{grids}\\end{{table}}"
+        return f"\\begin{{center}}{grids}\\end{{center}}"
     if sum(widths) > 0.8 * _LINE:
         shares = [min(width, _LINE // 2) for width in widths]
         align = "".join(
@@ -171,8 +176,8 @@ def _table(table: Table) -> str:
             for side, share in zip(align.replace("|", ""), shares, strict=True)
         )
     first = f"{caption}\\\\\n{head}\\endfirsthead\n" * bool(caption)
-    ends = f"{head}\\endhead \\bottomrule\\endfoot"
-    return f"\\begin{{longtable}}{{{align}}}\n{first}{ends}\n{body}\n\\end{{longtable}}"
+    body = "\n".join([f"{first}{head}\\endhead \\bottomrule\\endfoot", *rows])
+    return f"\\begin{{longtable}}{{{align}}}\n{body}\n\\end{{longtable}}"
 
 
 def _row(entries: Sequence[Text | int]) -> str:

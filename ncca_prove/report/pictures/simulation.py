@@ -5,8 +5,8 @@ from string import ascii_uppercase
 
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.scene import short_number
-from ncca_prove.report.pictures.witness import witness_panels
 from ncca_prove.report.words.simulation import key_in_words, story
+from ncca_prove.report.words.witness import step_panels
 from ncca_prove.rules.witness import Witness
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.proof import Simulation, SimulationProof
@@ -18,7 +18,7 @@ def simulation_panels(simulation: Simulation) -> list[list[Panel]]:
     source beside it where they meet."""
     proof = simulation.evidence
     if isinstance(proof, Witness):
-        return [witness_panels(simulation.source.lattice, proof)]
+        return [step_panels(simulation.source.lattice, proof)]
     return [key_panels(proof), *run_panels(proof)]
 
 

@@ -193,7 +193,7 @@ def _claim_json(section: SectionFindings, finding: Finding) -> dict[str, Any]:
         sides = {"left": _exact(model.left), "right": _exact(model.right)}
         data["countermodel"] |= {"assignment": model.assignment, **sides}
     if leak := finding.leak:
-        from ncca_prove.report.text.witness import witness_json
+        from ncca_prove.report.words.witness import witness_json
 
         data["countermodel"] |= {
             "assignment": {Q: 0},

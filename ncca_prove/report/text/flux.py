@@ -7,9 +7,9 @@ from rich.text import Text
 
 from ncca_prove.laws.flux import FundamentalDiagram
 from ncca_prove.report.text.console import facts, indented, text
-from ncca_prove.report.text.witness import witness_json
 from ncca_prove.report.words.flux import axes, method, rounded
-from ncca_prove.report.words.verify import states_of
+from ncca_prove.report.words.rules import states_of
+from ncca_prove.report.words.witness import witness_json
 
 _COLUMNS, _ROWS = 41, 11
 

@@ -18,7 +18,7 @@ from ncca_prove.report.text.cells import text_cells
 from ncca_prove.report.text.console import facts, headline, indented, text
 from ncca_prove.report.words import invariants as words
 from ncca_prove.report.words.invariants import SHOWN_TERMS, SHOWN_VECTORS
-from ncca_prove.report.words.verify import engine_names, state_set, states_of
+from ncca_prove.report.words.rules import engine_names, state_set, states_of
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import States, format_states
 

@@ -13,7 +13,7 @@ from ncca_prove.report.pictures.palette import Colours, colour_of, css, ink_on, 
 from ncca_prove.report.pictures.tiling import row_starts
 from ncca_prove.report.text.cells import styled_cells
 from ncca_prove.report.text.console import facts, indented, text
-from ncca_prove.report.words.verify import shortened
+from ncca_prove.report.words.rules import shortened
 from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.configurations import Configuration
 from ncca_prove.rules.runs import Run

@@ -10,7 +10,7 @@ from rich.text import Text
 from ncca_prove.formats.writing.rule_files import rule_object
 from ncca_prove.report.text.cells import text_cells
 from ncca_prove.report.text.console import facts, headline, indented, text, verdict_word
-from ncca_prove.report.text.witness import witness_json, witness_terminal
+from ncca_prove.report.text.witness import witness_terminal
 from ncca_prove.report.words.simulation import (
     cell_name,
     claim_of,
@@ -18,6 +18,7 @@ from ncca_prove.report.words.simulation import (
     placement,
     steps_in_words,
 )
+from ncca_prove.report.words.witness import witness_json
 from ncca_prove.rules.states import brief_states
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.verdict import Verdict

@@ -12,9 +12,10 @@ from rich.text import Text
 
 from ncca_prove.formats.tables.sources import RuleLike, label_of
 from ncca_prove.report.text.console import facts, print_report, text, verdict_word
-from ncca_prove.report.words.verify import counted, states_of
+from ncca_prove.report.words.rules import states_of
 from ncca_prove.runtime.errors import InputError, Undecided
 from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.runtime.words import counted
 
 _TITLES = ("rule", "lattice/states", "verdict", "evidence")
 _LONGEST_WHOLE_NAME = 36

@@ -6,9 +6,10 @@ from itertools import product
 from ncca_prove.laws.law import Law, Size, Term, corner, extent, stagger, staggerings
 from ncca_prove.laws.search.invariants import Invariants
 from ncca_prove.laws.weights import is_affine, is_plain
-from ncca_prove.report.words.verify import counted, shortened
+from ncca_prove.report.words.rules import shortened
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import format_states
+from ncca_prove.runtime.words import counted
 from ncca_prove.space.lattice import Cell
 
 SHOWN_VECTORS = 30

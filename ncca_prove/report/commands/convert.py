@@ -1,12 +1,10 @@
-"""What `convert` wrote, for the terminal and as JSON."""
+"""What `convert` says."""
 
 from typing import Any
 
-from rich.console import Group, RenderableType
-from rich.text import Text
-
 from ncca_prove.formats.writing.conversion import Conversion
-from ncca_prove.report.text.console import facts, text
+from ncca_prove.report.document import Document, heading
+from ncca_prove.report.words.rules import noted
 from ncca_prove.rules.states import brief_states
 
 
@@ -22,12 +20,12 @@ def conversion_json(conversion: Conversion) -> dict[str, Any]:
     }
 
 
-def conversion_terminal(conversion: Conversion) -> RenderableType:
+def conversion_document(conversion: Conversion) -> Document:
     """The file, the rule in it, and any notes."""
     rule = conversion.rule
-    rows: list[tuple[str, RenderableType]] = [
+    rows = [
         ("rule", f"{rule.name}, on {rule.lattice.name} with states {brief_states(rule.states)}"),
         ("holds", conversion.summary),
-        *(("note", note) for note in conversion.notes),
+        *noted(conversion.notes),
     ]
-    return Group(Text.assemble(("WROTE", "bold green"), "  ", text(conversion.path)), facts(rows))
+    return Document(conversion.path, heading("wrote", conversion.path, rows))

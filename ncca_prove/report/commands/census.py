@@ -1,19 +1,19 @@
-"""Counts and lists of rules, for the terminal, JSON and notebooks."""
+"""What `count` and `find` say."""
 
 import os
 from collections.abc import Iterator
 from typing import Any
 
-from rich.console import Group, RenderableType
-
 from ncca_prove.counting.findings import Census, Listing
 from ncca_prove.counting.system import Requirement
 from ncca_prove.formats.writing.rule_files import LINE_FORMATS, rule_bytes, rule_object
+from ncca_prove.report.document import Content, Document, Facts, Headline, Values, paragraph
 from ncca_prove.report.printed_rules import briefest_toml
-from ncca_prove.report.text.console import facts, headline, indented, text
-from ncca_prove.report.words.census import census_title
+from ncca_prove.report.prose import Text, prose, strong
+from ncca_prove.report.words.rules import entry, noted
 from ncca_prove.rules.states import format_states
 from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.runtime.words import counted
 from ncca_prove.space.builtin_lattices import lattice_reference
 
 SHOWN_RULES = 10
@@ -39,14 +39,12 @@ def census_json(census: Census) -> dict[str, Any]:
     }
 
 
-def census_terminal(census: Census) -> RenderableType:
+def census_document(census: Census) -> Document:
     """The count first, then what was counted."""
-    title = census_title(census)
+    title = _title(census)
     title += "" if census.required else ", the identity" + " included" * (census.count > 1)
-    return Group(
-        text(title, "bold"),
-        facts([*_subject(census), ("free entries", f"{census.dimension:,}"), *_notes(census)]),
-    )
+    facts = [*_subject(census), ("free entries", f"{census.dimension:,}"), *noted(census.notes)]
+    return Document(title, [strong(title), Facts(facts)])
 
 
 def listing_json(listing: Listing) -> dict[str, Any]:
@@ -63,47 +61,53 @@ def listing_json(listing: Listing) -> dict[str, Any]:
     return data | {"rules": [rule_object(rule, listing.symmetry) for rule in listing.rules]}
 
 
-def listing_terminal(listing: Listing) -> RenderableType:
+def listing_document(listing: Listing) -> Document:
     """What was found and where it went, or which entries conflict."""
     if listing.conflict:
-        return _conflict(listing)
-    title = census_title(listing)
+        return Document("A conflict", _conflict(listing))
+    title = _title(listing)
     title += " besides the identity" * listing.nontrivial
     title += "" if listing.complete else "; stopped at the limit"
     rows = _subject(listing)
     if files := listing.files:
         last = f" to {os.path.basename(files[-1])}" * (len(files) > 1)
         rows.append(("written", files[0] + last))
-    return Group(text(title, "bold"), facts(rows + _notes(listing)), *_kept_rules(listing))
+    return Document(
+        title, [strong(title), Facts(rows + noted(listing.notes)), _kept_rules(listing)]
+    )
 
 
-def _kept_rules(listing: Listing) -> Iterator[RenderableType]:
+def _kept_rules(listing: Listing) -> Iterator[Content]:
     """The first of those in memory, as the command line would have streamed them."""
     rules = listing.rules or ()
     for rule in rules[:SHOWN_RULES]:
         lines = briefest_toml(rule, listing.symmetry).splitlines()
         more = [f"  # and {len(lines) - SHOWN_LINES:,} more lines"] * (len(lines) > SHOWN_LINES)
-        yield text("\n".join(["", f"# {rule.name}", *lines[:SHOWN_LINES], *more]))
+        yield "\n".join([f"# {rule.name}", *lines[:SHOWN_LINES], *more])
     if len(rules) > SHOWN_RULES:
-        yield text(f"\nand {len(rules) - SHOWN_RULES:,} more, in the result's rules")
+        yield f"and {len(rules) - SHOWN_RULES:,} more, in the result's rules"
 
 
-def _conflict(listing: Listing) -> RenderableType:
+def _conflict(listing: Listing) -> Content:
     size = len(listing.conflict)
     entries = "this entry" if size == 1 else f"these {size:,} entries together"
-    rest = [text("Without any one of them, some rule has the others.")] if size > 1 else []
-    return Group(
-        headline(Verdict.REFUTED, f"No conserving rule has {entries}:"),
-        indented(Group(*map(_entry, listing.conflict)), 4),
-        *map(indented, rest),
-        facts(_subject(listing) + _notes(listing)),
-    )
+    top = Headline(Verdict.REFUTED, f"No conserving rule has {entries}:")
+    rest = "Without any one of them, some rule has the others." * (size > 1)
+    facts = Facts(_subject(listing) + noted(listing.notes))
+    return [paragraph(top, Values(list(map(_entry, listing.conflict))), rest), facts]
 
 
-def _entry(requirement: Requirement) -> RenderableType:
+def _entry(requirement: Requirement) -> Text:
     inputs, output, place = requirement
-    line = text(f"δ({','.join(map(str, inputs))}) = {output}")
-    return line if place.startswith("--require") else line.append(text(f"  {place}", "dim"))
+    return prose("{}  {}", entry(inputs, output), "" if place.startswith("--require") else place)
+
+
+def _title(census: Census) -> str:
+    """`5 conserving rules`, `1 class of reversible conserving rules`."""
+    kind = "reversible " * census.reversible + "conserving rule"
+    if census.group:
+        return f"{census.count:,} class{'es' * (census.count != 1)} of {kind}s"
+    return counted(census.count, kind)
 
 
 def _motions(census: Census) -> int:
@@ -127,12 +131,8 @@ def _equivalence(census: Census) -> str:
     return f"under {used or 'no transformation'}" + unused * (not _exchanges(census))
 
 
-def _notes(census: Census) -> list[tuple[str, RenderableType]]:
-    return [("note", note) for note in census.notes]
-
-
-def _subject(census: Census) -> list[tuple[str, RenderableType]]:
-    rows: list[tuple[str, RenderableType]] = [
+def _subject(census: Census) -> list[tuple[str, Content]]:
+    rows: list[tuple[str, Content]] = [
         ("lattice", census.lattice.name),
         ("symmetry", census.symmetry),
         ("states", format_states(census.states)),

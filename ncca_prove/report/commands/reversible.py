@@ -1,22 +1,27 @@
-"""Whether a rule is reversible, for the terminal and as JSON."""
+"""What `reversible` says."""
 
 from itertools import product
 from typing import Any
 
-from rich.columns import Columns
-from rich.console import Group, RenderableType
-
 from ncca_prove.formats.tables.rows_to_write import TooManyRows
 from ncca_prove.formats.writing.rule_files import rule_object
-from ncca_prove.report.text.cells import text_cells
-from ncca_prove.report.text.console import facts, headline, indented, text
-from ncca_prove.report.words.verify import counted
+from ncca_prove.report.document import (
+    Content,
+    Document,
+    Facts,
+    Pictures,
+    Values,
+    heading,
+    paragraph,
+)
+from ncca_prove.report.pictures.panel import Panel
+from ncca_prove.report.words.rules import has_blocks, noted
 from ncca_prove.reversibility.collisions import Collision
 from ncca_prove.reversibility.decision import Reach, Reversibility
-from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import brief_states
 from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.runtime.words import counted
 
 _SHOWN_ENTRIES = 16
 _SHOWN_CELLS = 1_024
@@ -56,28 +61,28 @@ def reversible_json(
     return data | {k: v for k, v in extras.items() if v} | {"notes": [*rule.notes, *notes]}
 
 
-def reversible_terminal(
+def reversible_document(
     found: Reversibility, output: str | None, notes: tuple[str, ...]
-) -> RenderableType:
+) -> Document:
     """The verdict, its setting and its evidence."""
     rule = found.rule
-    rows: list[tuple[str, RenderableType]] = [
+    facts = [
         ("lattice", rule.lattice.name),
         ("states", brief_states(rule.states)),
         *([("written", output)] if output else []),
-        *(("note", note) for note in (*rule.notes, *notes)),
+        *noted((*rule.notes, *notes)),
     ]
-    body: list[RenderableType]
+    evidence: Content
     if found.collision:
-        body = _collision(found.collision)
+        evidence = _collision(found.collision)
     elif found.reach:
-        body = [text(f"The search stopped because {found.reason}."), _reach(found.reach, rule)]
+        evidence = [f"The search stopped because {found.reason}.", _reach(found.reach, rule)]
     elif found.inverse:
-        body = _inverse(found, found.inverse)
+        evidence = _inverse(found, found.inverse)
     else:
-        body = [text(f"No inverse rule is given: {found.reason}.")]
-    top = headline(found.verdict, f"{rule.name} {_CLAIMS[found.verdict]}.")
-    return Group(top, facts(rows), "", *body)
+        evidence = f"No inverse rule is given: {found.reason}."
+    top = heading(found.verdict, f"{rule.name} {_CLAIMS[found.verdict]}.", facts)
+    return Document(f"The reversibility of {rule.name}", [top, paragraph(evidence)])
 
 
 def gist(found: Reversibility) -> str:
@@ -89,47 +94,44 @@ def gist(found: Reversibility) -> str:
     return found.reason or "its own inverse"
 
 
-def _inverse(found: Reversibility, inverse: Rule) -> list[RenderableType]:
-    if isinstance(inverse, BlockRule):
-        return [text("Its table is a permutation of the blocks.")]
+def _inverse(found: Reversibility, inverse: Rule) -> Content:
+    if has_blocks(inverse):
+        return "Its table is a permutation of the blocks."
     if not found.reads:
-        return [text("It has one state, and is its own inverse.")]
+        return "It has one state, and is its own inverse."
     lattice, reads = inverse.lattice, sorted(found.reads)
-    names = [f"({','.join(map(str, lattice.coordinates(cell)))})" for cell in reads]
-    origin = ",".join(map(str, lattice.coordinates(lattice.origin())))
+    names, origin = map(lattice.spelled, reads), lattice.spelled(lattice.origin())
     sentence = (
-        f"The inverse finds the earlier state of cell ({origin}) from "
+        f"The inverse finds the earlier state of cell {origin} from "
         f"{'cell' if len(reads) == 1 else 'cells'} {', '.join(names)}. "
         "The rule followed by it was checked to be the identity."
     )
     if len(inverse.states) ** len(reads) > _SHOWN_ENTRIES:
-        return [text(sentence)]
+        return sentence
     entries = []
     for states in product(inverse.states, repeat=len(reads)):
         given = dict(zip(reads, states, strict=True))
         earlier = inverse([given.get(cell, states[0]) for cell in lattice.neighbourhoods[0]])
-        entries.append(text(f"{' '.join(map(str, states))} → {earlier}"))
-    return [text(sentence), "", indented(Columns(entries, padding=(0, 4)))]
+        entries.append(f"{' '.join(map(str, states))} → {earlier}")
+    return [sentence, Values(entries, across=True)]
 
 
-def _collision(collision: Collision) -> list[RenderableType]:
+def _collision(collision: Collision) -> Content:
     torus = collision.first.torus
     sentence = f"Two configurations of {_place(collision)} have one image"
     if torus.cell_count > _SHOWN_CELLS:
-        return [text(f"{sentence}. They are too large to draw, and --json lists them.")]
+        return f"{sentence}. They are too large to draw, and --json lists them."
     cells = list(torus.cells())
-    differing = {cell for cell in cells if collision.first[cell] != collision.second[cell]}
+    differing = frozenset(c for c in cells if collision.first[c] != collision.second[c])
     frames = [
-        Group(
-            text(title, "bold"), text_cells(torus.lattice, {c: str(at[c]) for c in cells}, marked)
-        )
+        Panel(title, torus.lattice, {cell: at[cell] for cell in cells}, marked)
         for title, at, marked in (
             ("first", collision.first, differing),
             ("second", collision.second, differing),
-            ("both become", collision.image, set()),
+            ("both become", collision.image, frozenset()),
         )
     ]
-    return [text(f"{sentence}:"), "", indented(Columns(frames, padding=(1, 5)))]
+    return [f"{sentence}:", Pictures(frames)]
 
 
 def _place(collision: Collision) -> str:
@@ -138,12 +140,12 @@ def _place(collision: Collision) -> str:
     return f"a ring of {counted(torus.cell_count, 'cell')}" if is_ring else f"a {torus} torus"
 
 
-def _reach(reach: Reach, rule: Rule) -> RenderableType:
+def _reach(reach: Reach, rule: Rule) -> Facts:
     inverse = f"none reads only the nearest {counted(reach.window, 'cell')}"
     tori = [f"of up to {counted(reach.cells, 'cell')}"] * bool(reach.cells)
     if reach.side**rule.lattice.dimension * rule.lattice.sites > reach.cells:
         tori.append(f"with equal sides of up to {reach.side}")
-    return facts(
+    return Facts(
         [
             ("inverse", inverse if reach.window else "no window was finished"),
             (

@@ -1,0 +1,1 @@
+"""What each command says: its document, its JSON and its picture."""
