@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from ncca_prove.runtime.errors import InputError, Undecided
+from ncca_prove.runtime.long_integers import long_integers
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
@@ -19,7 +20,8 @@ def time_limit(seconds: float | None) -> Iterator[None]:
     end = math.inf if seconds is None else time.monotonic() + seconds
     token = _deadline.set(min(end, _deadline.get()))
     try:
-        yield
+        with long_integers():  # Every command's work passes here.
+            yield
     finally:
         _deadline.reset(token)
 

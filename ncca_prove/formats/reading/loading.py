@@ -12,6 +12,7 @@ from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import DiagramRule, Rule
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.errors import InputError, located
+from ncca_prove.runtime.long_integers import long_integers
 from ncca_prove.space.lattice import Lattice
 
 __all__ = ["OrderLike", "RuleLike", "SettingsLike", "load_rule", "read_rule"]
@@ -51,7 +52,7 @@ def read_rule(source: RuleLike, options: Options, *, family: bool = False) -> Ru
 
     With `family`, a formula may keep open parameters and unbounded states.
     """
-    with located(*place_of(source)):
+    with long_integers(), located(*place_of(source)):
         form = form_of(source)
         rule = form.read(options)
         options.check_taken()
