@@ -8,6 +8,7 @@ from ncca_prove.api.result import ProofResult
 from ncca_prove.formats.files import PathLike, check_outputs, write_file
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, Undecided, Unwritten
+from ncca_prove.runtime.long_integers import long_integers
 
 R = TypeVar("R", bound=ProofResult)
 
@@ -33,6 +34,7 @@ class Outputs:
 
             picture_suffix(self.picture)
 
+    @long_integers()
     def write(
         self, results: Sequence[R], unanswered: Sequence[str] = (), timeout: float | None = None
     ) -> None:

@@ -7,10 +7,16 @@ from typing import TYPE_CHECKING, Any, Self
 
 from ncca_prove.report.document import Document, Drawing, collected
 from ncca_prove.report.pictures.panel import Panel
+from ncca_prove.runtime.long_integers import long_integers
 from ncca_prove.runtime.verdict import Verdict
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
+
+_WRITERS = (
+    *("to_json", "to_latex", "to_lean", "to_html"),
+    *("__str__", "__rich__", "_repr_html_", "_repr_latex_", "_repr_svg_"),
+)
 
 
 class Result(ABC):
@@ -21,6 +27,12 @@ class Result(ABC):
     """
 
     verdict: Verdict
+
+    def __init_subclass__(cls) -> None:
+        # Reports are written on demand, and may hold integers too long for Python to print.
+        for name in _WRITERS:
+            if hasattr(cls, name) and not hasattr(getattr(cls, name), "__wrapped__"):
+                setattr(cls, name, long_integers()(getattr(cls, name)))
 
     @classmethod
     def _of(cls, findings: Any) -> Self:

@@ -23,3 +23,11 @@ def pythons_own_limit():
 def test_in_a_message(read):
     with pytest.raises(InputError, match=r"give 10{4995}, which is not a state"):
         read("next = c*c*c*c*c", states=[0, BIG])
+
+
+def test_in_a_report(tmp_path):
+    formula = f"next = c*c*c*c*c if c == {BIG} else c"
+    result = verify(formula, states="integers", latex=tmp_path / "a.tex")
+    assert result.witness.change == BIG**5 - BIG
+    for report in (str(result), result.to_latex(), result._repr_html_()):
+        assert report.count("0") > 4_995

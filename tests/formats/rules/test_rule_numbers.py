@@ -36,7 +36,8 @@ def test_each_notation_is_its_definition(k, n, tmp_path):
         load_rule(f"LUT:{lookup}", lattice=f"line:{n}"),
         load_rule(saved(tmp_path / "r.json", json.dumps(keyed))),
     ):
-        assert rule.lattice.name == f"line:{n}"
+        is_wolframs = rule.name.startswith("{") and n % 2 == 0
+        assert rule.lattice.name == (f"radius:{(n - 1) / 2}" if is_wolframs else f"line:{n}")
         assert agrees(rule, table.get, range(k))
 
 
