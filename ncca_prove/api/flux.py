@@ -96,7 +96,7 @@ def flux(
         loaded = load_rule(
             rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
         ).local("flux")
-        check_outputs(paths, [grid := loaded.lattice])
+        check_outputs(paths, [grid := loaded.lattice.periodic("flux, which is measured along x,")])
         usual = (_USUAL_SIDES.get(grid.dimension, 3),) * grid.dimension
         torus = Torus(grid, usual if size is None else parse_size(size, grid))
         found = decide(loaded, weights=weights)

@@ -38,6 +38,8 @@ from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, located
 from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.space.groups.cayley import CayleyGraph
+from ncca_prove.space.groups.quotients import finite_quotient
 from ncca_prove.space.torus import Torus
 
 if TYPE_CHECKING:
@@ -92,7 +94,8 @@ def run(
 ) -> RunResult:
     """Evolve any rule on a torus, and add up the states, or their `weights`, after each step.
 
-    `size` is `"32x24"`, `(32, 24)` or one number for every side. The start is random from `seed`
+    `size` is `"32x24"`, `(32, 24)` or one number for every side. On a group it is the most cells
+    that the finite quotient may have. The start is random from `seed`
     (0 by default), unless `start` is a pattern file or an array of states. Each `output` is a
     picture (.svg, .png, .gif) or the last configuration (.rle, .csv, .txt).
 
@@ -115,7 +118,7 @@ def run(
         first, notes = _first(loaded, size, seed or 0, start)
         notes += ("the seed is not used, since the start is given",) * is_seed_idle
         kept = 0
-        if loaded.lattice.dimension == 1:
+        if loaded.lattice.is_line or not loaded.lattice.is_periodic:
             kept = min(SHOWN_STEPS + 1, MAX_SVG_CELLS // first.torus.cell_count)
         for path, suffix in zip(paths, suffixes, strict=True):
             with located(str(path)):
@@ -154,5 +157,7 @@ def _first(
     sides = None if size is None else parse_size(size, lattice)
     if start is not None:
         return load_pattern(start, rule, sides)
+    if isinstance(lattice, CayleyGraph):
+        return random_configuration(finite_quotient(lattice, *sides or ()), rule.states, seed), ()
     usual = (_USUAL_SIDES.get(lattice.dimension, 3),) * lattice.dimension
     return random_configuration(Torus(lattice, sides or usual), rule.states, seed), ()

@@ -26,7 +26,7 @@ from ncca_prove.rules.states import States
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.space.lattice import Cell
-from ncca_prove.space.torus import Torus
+from ncca_prove.space.torus import Quotient
 
 _BLOCK = 2**16
 """Cells stepped at a time, so that the temporaries stay in the processor's cache."""
@@ -50,9 +50,9 @@ class Partition:
 
 @dataclass(frozen=True, eq=False)
 class Configuration:
-    """A state for each cell of a torus."""
+    """A state for each cell of a torus, or of another finite quotient."""
 
-    torus: Torus
+    torus: Quotient
     states: States
     indices: Indices
     """Positions in `states`, in the torus's shape."""
@@ -65,8 +65,7 @@ class Configuration:
 
     def index_at(self, cell: Cell) -> int:
         """The position in `states` of a cell's state. Coordinates wrap round."""
-        *place, site = self.torus.wrap(cell)
-        return int(self.indices[(*place[::-1], site)])
+        return int(self.indices[self.torus.index(cell)])
 
     def values(self) -> NDArray[Any]:
         """The states themselves, indexed […, y, x], then by site if a period has several."""
@@ -97,13 +96,13 @@ class Configuration:
         )
 
 
-def configuration_of(torus: Torus, rule: Rule, cells: Mapping[Cell, int]) -> Configuration:
+def configuration_of(torus: Quotient, rule: Rule, cells: Mapping[Cell, int]) -> Configuration:
     """The configuration with these states in all its cells."""
     indices = np.array([rule.index[cells[c]] for c in torus.cells()], index_type(len(rule.states)))
     return Configuration(torus, rule.states, indices.reshape(torus.shape))
 
 
-def random_configuration(torus: Torus, states: States, seed: int) -> Configuration:
+def random_configuration(torus: Quotient, states: States, seed: int) -> Configuration:
     """Independent uniform states."""
     # numpy keeps the raw stream of a bit generator fixed for ever, but not its distributions.
     stream = np.random.PCG64(seed)
@@ -139,7 +138,7 @@ def evolve(
         yield (current := Configuration(torus, rule.states, indices, following, fields))
 
 
-def _check_fit(rule: Rule, torus: Torus) -> None:
+def _check_fit(rule: Rule, torus: Quotient) -> None:
     period = "x".join(map(str, rule.period))
     if isinstance(rule, Model) and rule.boundary and torus.size != rule.period:
         raise InputError(f"with its boundary the rule has {period} cells, not {torus}")

@@ -20,11 +20,13 @@ class Quotient(ABC):
     """Finitely many cells, each standing for a class of the lattice's. `str` says which."""
 
     lattice: Lattice
+    size: tuple[int, ...]
+    """The number of periods along x, y, …; or just the number of cells, if they are words."""
 
     @property
-    @abstractmethod
     def shape(self) -> tuple[int, ...]:
-        """That of an array with an entry for each cell. The last axis is the site."""
+        """Arrays are indexed […, y, x, site], which is the order in which cells are read."""
+        return (*self.size[::-1], self.lattice.sites)
 
     @abstractmethod
     def cells(self) -> Iterator[Cell]:
@@ -57,9 +59,6 @@ class Quotient(ABC):
 class Torus(Quotient):
     """A periodic lattice with every coordinate taken modulo a side."""
 
-    size: tuple[int, ...]
-    """The number of periods along x, y, …"""
-
     def __post_init__(self) -> None:
         self.lattice.periodic("a torus")
         if min(self.size) < 1:
@@ -69,11 +68,6 @@ class Torus(Quotient):
 
     def __str__(self) -> str:
         return "x".join(map(str, self.size))
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """Arrays are indexed […, y, x, site], which is the order in which cells are read."""
-        return (*self.size[::-1], self.lattice.sites)
 
     def cells(self) -> Iterator[Cell]:
         for position in range(self.cell_count):

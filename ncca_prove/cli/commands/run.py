@@ -10,7 +10,11 @@ from ncca_prove.cli import common
 @click.command("run")
 @click.argument("rule")
 @click.option("--steps", type=int, default=20, show_default=True, help="How many steps to take.")
-@click.option("--size", metavar="WxH", help="The torus: W on a line, WxHxD on cubic.")
+@click.option(
+    "--size",
+    metavar="WxH",
+    help="The torus: W on a line, WxHxD on cubic. On a group, the most cells of its quotient.",
+)
 @click.option("--seed", type=int, help="Choose the random start.  [default: 0]")
 @click.option("--start", metavar="FILE", help="Start from a Golly RLE, or a grid as CSV or text.")
 @click.option("--weights", metavar="LIST", help="Follow a weighted total, as for verify.")

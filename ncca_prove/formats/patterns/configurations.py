@@ -29,6 +29,8 @@ from ncca_prove.rules.rule import Indices, Rule, index_type
 from ncca_prove.rules.states import brief_states, grouped_digits, parse_integer
 from ncca_prove.runtime.errors import InputError, located, quoted
 from ncca_prove.space.builtin_lattices import builtin_lattice
+from ncca_prove.space.groups.cayley import CayleyGraph
+from ncca_prove.space.groups.quotients import finite_quotient
 from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.torus import Torus
 
@@ -62,6 +64,12 @@ class _Patch:
 
 def parse_size(given: SizeLike, lattice: Lattice) -> tuple[int, ...]:
     """`"32x24"`, `(32, 24)`, or one number for every side."""
+    if not lattice.is_periodic:
+        try:
+            return (parse_integer(given) if isinstance(given, str) else whole_number(given),)
+        except InputError:
+            wanted = f"a size on {lattice.name} is one number, the most cells that its quotient has"
+            raise InputError(f"{wanted}; found {quoted(given)}") from None
     example = "x".join(["16"] * lattice.dimension)
     if isinstance(given, str):
         # 100,100 is a square, but nobody means a strip by 1,500.
@@ -89,6 +97,8 @@ def load_pattern(
     source: PatternLike, rule: Rule, size: tuple[int, ...] | None = None
 ) -> tuple[Configuration, tuple[str, ...]]:
     """A pattern file or an array of states on its torus, and what had to be assumed."""
+    if isinstance(rule.lattice, CayleyGraph):
+        return _on_quotient(source, rule, rule.lattice, size)
     if not isinstance(source, str | os.PathLike):
         return _placed(_from_array(source, rule), rule, size)
     with located(str(source)):
@@ -122,7 +132,11 @@ def _numbering(rule: Rule) -> tuple[list[int], tuple[str, ...]]:
     lattice, states = rule.lattice, list(rule.states)
     is_triangular = lattice.neighbourhoods == builtin_lattice("tri").neighbourhoods
     most = MAX_SPLIT_STATES if is_triangular else MAX_GOLLY_STATES
-    if lattice.dimension > 2 or (lattice.sites > 1 and not is_triangular):
+    if (
+        not lattice.is_periodic
+        or lattice.dimension > 2
+        or (lattice.sites > 1 and not is_triangular)
+    ):
         raise InputError(f"RLE cannot hold the cells of {lattice.name}; use a .csv pattern")
     if len(states) > most:
         raise InputError(
@@ -145,6 +159,30 @@ def _numbering(rule: Rule) -> tuple[list[int], tuple[str, ...]]:
 
 def _base(numbers: list[int]) -> int:
     return max(*numbers, 1) + 1
+
+
+def _on_quotient(
+    source: PatternLike, rule: Rule, lattice: CayleyGraph, size: tuple[int, ...] | None
+) -> tuple[Configuration, tuple[str, ...]]:
+    """One row, with a state for each cell of the quotient that has so many."""
+    path = str(source) if isinstance(source, str | os.PathLike) else None
+    with located(path):
+        grid, ledger = None, Ledger(" of the pattern")
+        if path is not None:
+            text = decode(read_bytes(path), path, any_code_page=True)
+            if looks_like_rle(text):
+                lattice.periodic("an RLE pattern")
+            grid = read_grid(grid_records(text, ledger, has_slices=False), ledger, has_slices=False)
+        row = np.atleast_2d(grid.values if grid else np.array(source, dtype=object))
+        quotient = finite_quotient(lattice, size[0] if size else row.size)
+        if row.shape != (1, quotient.cell_count):
+            raise InputError(
+                f"a start on {lattice.name} is one row with a state for each cell of a quotient, "
+                f"as a run saves it; the quotient has {quotient.cell_count:,} cells"
+            )
+        states = integer_array([whole_number(cell) for cell in row.flat])
+        indices = _indices(states, rule).reshape(quotient.shape)
+    return Configuration(quotient, rule.states, indices), grid.notes if grid else ()
 
 
 def _from_file(path: str, rule: Rule, size: tuple[int, ...] | None) -> _Patch:

@@ -68,12 +68,17 @@ def graph_layout(lattice: CayleyGraph, cells: tuple[Cell, ...]) -> Layout:
             outlines = dict.fromkeys(centres, _circle(_NODE))
     surroundings = [tuple(z + c for c in outlines[x]) for x, z in centres.items() if x not in cells]
     origin, *neighbours = map(centres.__getitem__, lattice.neighbourhoods[0])
-    places = [(z - origin) * (0.5 + 0.22j / abs(z - origin) if edges else 0.4) for z in neighbours]
+    radius = _disc(lattice, len(layers) - 1).radius if _is_in_disc(lattice) else 0
+    # A name stands beside its edge or, where cells are tiles, outside the rim.
+    places = [
+        (step / 2 + 0.22j * step / abs(step)) if edges else (radius + 0.22) * step / abs(step)
+        for step in (z - origin for z in neighbours)
+    ]
     words = map(lattice.written, lattice.neighbourhoods[0][1:])
     return Layout(
         {cell: centres[cell] for cell in cells},
         {cell: outlines[cell] for cell in cells},
-        rim=_circle(_disc(lattice, len(layers) - 1).radius, 96) if _is_in_disc(lattice) else (),
+        rim=_circle(radius, 96) if radius else (),
         surroundings=surroundings,
         edges=[(centres[a], centres[b]) for a, b in edges],
         names=[(origin + place, word) for place, word in zip(places, words, strict=True)],

@@ -27,13 +27,16 @@ class Layout:
     edges: list[tuple[complex, complex]] = field(default_factory=list)
     """Of a Cayley graph: the lines between neighbours."""
     names: list[tuple[complex, str]] = field(default_factory=list)
-    """Of a Cayley graph: the word of each neighbour, on the way to it from the identity."""
+    """Of a Cayley graph: the word of each neighbour, in its direction from the identity."""
 
     @property
     def bounds(self) -> tuple[complex, complex]:
         """The top left and bottom right corners of the drawing, without its captions."""
         own = [z + corner for cell, z in self.centres.items() for corner in self.outlines[cell]]
-        return bounds([*own, *self.rim, *(z for polygon in self.surroundings for z in polygon)])
+        names = [z + corner for z, _ in self.names for corner in (-0.2 - 0.2j, 0.2 + 0.2j)]
+        return bounds(
+            [*own, *self.rim, *names, *(z for polygon in self.surroundings for z in polygon)]
+        )
 
     def room(self, cell: Cell) -> float:
         """How wide the cell's label may be, up to 1."""

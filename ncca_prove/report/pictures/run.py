@@ -2,11 +2,12 @@
 
 import math
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ncca_prove.report.pictures.graphs import ball
 from ncca_prove.report.pictures.layout import bounds
 from ncca_prove.report.pictures.palette import colour_of, ink_on, palette
 from ncca_prove.report.pictures.scene import (
@@ -19,12 +20,12 @@ from ncca_prove.report.pictures.scene import (
     short_number,
     text_width,
 )
-from ncca_prove.report.pictures.tiling import row_starts, slice_caption, tiling
+from ncca_prove.report.pictures.tiling import layout, row_starts, slice_caption, tiling
 from ncca_prove.rules.rule import Indices
 from ncca_prove.rules.runs import Run
 from ncca_prove.rules.states import States
 from ncca_prove.runtime.errors import InputError
-from ncca_prove.space.torus import Torus
+from ncca_prove.space.torus import Quotient
 
 MAX_DRAWN_CELLS = 2**22
 MAX_SVG_CELLS = 2**19
@@ -37,11 +38,12 @@ _SIDE_PIXELS = 760
 _LARGEST_CELL = 32
 _LABEL_SIZE = 12
 _CAPTIONED_SLICES = 100
+_BALL_CELLS = 170
 
 
-def frames_needed(torus: Torus, steps: int, suffix: str) -> int:
+def frames_needed(torus: Quotient, steps: int, suffix: str) -> int:
     """How much history a picture draws. Refuses one that is too large, before the run."""
-    is_diagram = torus.lattice.dimension == 1 and suffix != ".gif"
+    is_diagram = torus.lattice.is_line and suffix != ".gif"
     cells = torus.cell_count * (steps + 1 if is_diagram else 1)
     limit = MAX_SVG_CELLS if suffix == ".svg" else MAX_DRAWN_CELLS
     if cells > limit:
@@ -79,20 +81,22 @@ def run_bytes(run: Run, suffix: str) -> bytes:
 class _Board:
     """Where the cells go. Every frame of an animation uses the same one."""
 
-    meshes: list[Mesh]
-    """One for each site."""
+    meshes: list[tuple[Mesh, slice, bool]]
+    """Each with the part of a flattened array that it shows, and whether labels fit in it."""
     captions: list[Label]
     states: States
-    is_labelled: bool
+    graph: Scene = field(default_factory=Scene)
+    """What lies behind the cells."""
 
     def scene(self, indices: Indices, title: str, room: float = 0) -> Scene:
-        scene = Scene(room + 2 * MARGIN)
+        width, graph = max(room + 2 * MARGIN, self.graph.width), self.graph
+        scene = Scene(width, graph.height, [*graph.meshes], [*graph.labels])
         scene.write(Label(complex(MARGIN, MARGIN + 6), title, left=True))
         colours = palette(len(self.states))
-        for site, mesh in enumerate(self.meshes):
-            held = indices[..., site].ravel()
+        for mesh, part, is_labelled in self.meshes:
+            held = indices.reshape(-1)[part]
             scene.fill(mesh, colours[held])
-            for centre, i in zip(mesh.centres, held, strict=True) if self.is_labelled else ():
+            for centre, i in zip(mesh.centres, held, strict=True) if is_labelled else ():
                 ink = ink_on(colour_of(colours[i]))
                 scene.write(Label(centre, str(self.states[i]), _LABEL_SIZE, ink))
         for caption in self.captions:
@@ -103,7 +107,7 @@ class _Board:
 
 def _still(run: Run) -> Scene:
     indices, step, kept = run.last.indices, f"step {run.steps}", run.totals[-1:]
-    if run.rule.lattice.dimension == 1 and len(run.history) > 1:
+    if run.rule.lattice.is_line and len(run.history) > 1:
         indices = np.stack([frame.indices for frame in run.history])
         step, kept = f"steps 0 to {len(indices) - 1} downwards", run.totals[: len(indices)]
     total = f"total {short_number(kept[0])}"
@@ -114,10 +118,32 @@ def _still(run: Run) -> Scene:
 
 
 def _title(run: Run, rest: str) -> str:
+    rest += "" if run.rule.lattice.is_periodic else f" on a quotient of {run.last.torus}"
     return f"{textwrap.wrap(run.rule.name + ':', 60)[0]} {rest}"
 
 
-def _board(torus: Torus, shape: tuple[int, ...], states: States) -> _Board:
+def _is_roomy(states: States, pixels: float) -> bool:
+    longest = max(str(states[0]), str(states[-1]), "00", key=len)
+    return text_width(longest, _LABEL_SIZE) + 6 <= pixels
+
+
+def _ball_board(quotient: Quotient, states: States) -> _Board:
+    """A ball of the Cayley graph, each cell in the state of its image in the quotient."""
+    placed = layout(quotient.lattice, ball(quotient.lattice, _BALL_CELLS))
+    low, high = placed.bounds
+    unit = min(_SIDE_PIXELS / max((high - low).real, (high - low).imag), 2 * _LARGEST_CELL)
+    origin, graph, meshes = complex(MARGIN, MARGIN + LINE_HEIGHT) - low * unit, Scene(), []
+    graph.add_graph(placed, origin, unit)
+    for cell, centre in placed.centres.items():
+        outline = tuple(z * unit for z in placed.outlines[cell])
+        mesh, (index, _) = Mesh(outline, np.array([origin + centre * unit])), quotient.index(cell)
+        meshes.append((mesh, slice(index, index + 1), _is_roomy(states, placed.room(cell) * unit)))
+    return _Board(meshes, [], states, graph)
+
+
+def _board(torus: Quotient, shape: tuple[int, ...], states: States) -> _Board:
+    if not torus.lattice.is_periodic:
+        return _ball_board(torus, states)
     tiles = tiling(torus.lattice)
     *layers, height, width, _ = shape if len(shape) > 2 else (1, *shape)
     starts = row_starts(torus.lattice, height)[:, None]
@@ -152,5 +178,6 @@ def _board(torus: Torus, shape: tuple[int, ...], states: States) -> _Board:
     captions = [
         Label(z + below, name, _LABEL_SIZE) for z, name in zip(corners, names, strict=False)
     ]
-    longest = max(str(states[0]), str(states[-1]), "00", key=len)
-    return _Board(meshes, captions, states, text_width(longest, _LABEL_SIZE) + 6 <= unit)
+    sites, is_labelled = len(meshes), _is_roomy(states, unit)
+    parts = [(mesh, slice(i, None, sites), is_labelled) for i, mesh in enumerate(meshes)]
+    return _Board(parts, captions, states)

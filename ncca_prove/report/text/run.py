@@ -19,8 +19,9 @@ from ncca_prove.rules.configurations import Configuration
 from ncca_prove.rules.runs import Run
 from ncca_prove.rules.states import brief_states
 from ncca_prove.space.builtin_lattices import lattice_reference
+from ncca_prove.space.groups.quotients import GroupQuotient
 from ncca_prove.space.lattice import Cell
-from ncca_prove.space.torus import Torus
+from ncca_prove.space.torus import Quotient
 
 SHOWN_STEPS = 100
 """Of a line's space-time diagram, and of the list of totals."""
@@ -35,6 +36,7 @@ def run_json(run: Run) -> dict[str, Any]:
     return {
         "lattice": lattice.name if isinstance(run.rule, BlockRule) else lattice_reference(lattice),
         "size": list(run.last.torus.size),
+        **_quotient_json(run.last.torus),
         "steps": run.steps,
         "seed": run.seed,
         **({"weights": list(run.weights)} if run.weights else {}),
@@ -46,15 +48,33 @@ def run_json(run: Run) -> dict[str, Any]:
     }
 
 
+def _quotient_json(torus: Quotient) -> dict[str, Any]:
+    if not isinstance(torus, GroupQuotient):
+        return {}
+    permutations = dict(zip(torus.cycles, torus.permutations, strict=True))
+    cells = list(map(torus.lattice.written, torus.cells()))
+    return {"quotient": {"permutations": permutations, "cells": cells}}
+
+
+def _quotient_facts(torus: Quotient) -> Iterator[tuple[str, str]]:
+    if isinstance(torus, GroupQuotient):
+        generators = ", ".join(f"{name} = {cycles}" for name, cycles in torus.cycles.items())
+        yield "quotient", f"the group that these permutations generate: {generators}"
+        first = ", ".join(map(torus.lattice.spelled, islice(torus.cells(), 6)))
+        yield "cells", f"from left to right, {first}{', …' * (torus.cell_count > 6)}"
+
+
 def run_terminal(run: Run, written: Sequence[str] = ()) -> RenderableType:
     """The cells, unless they were written to files, and then the totals."""
     rule, torus = run.rule, run.last.torus
     start = "the given pattern" if run.seed is None else f"random, with seed {run.seed}"
+    kind = "torus" if rule.lattice.is_periodic else "finite quotient"
     parts: list[RenderableType] = [
-        text(f"{rule.name} on a torus of {torus} for {run.steps:,} step{'s' * (run.steps != 1)}"),
+        text(f"{rule.name} on a {kind} of {torus} for {run.steps:,} step{'s' * (run.steps != 1)}"),
         facts(
             [
                 ("lattice", rule.lattice.name),
+                *_quotient_facts(torus),
                 ("states", brief_states(rule.states)),
                 *([("weights", shortened(",".join(map(str, run.weights))))] if run.weights else []),
                 ("start", start),
@@ -63,7 +83,7 @@ def run_terminal(run: Run, written: Sequence[str] = ()) -> RenderableType:
             ]
         ),
     ]
-    if not written and rule.lattice.dimension == 1 and run.history:
+    if not written and len(torus.size) == 1 and run.history:
         parts += ["", indented(_Diagram(run))]
     elif not written:
         for step, frame in {0: run.first, run.steps: run.last}.items():
@@ -98,9 +118,10 @@ def _middle(side: int, most: int) -> range:
     return range(first, first + count)
 
 
-def _omission(shown: int, torus: Torus) -> Iterator[Text]:
+def _omission(shown: int, torus: Quotient) -> Iterator[Text]:
     if shown < torus.cell_count:
-        yield text(f"(the middle {shown:,} of the {torus.cell_count:,} cells are shown)", "dim")
+        part = "middle" if torus.lattice.is_periodic else "first"
+        yield text(f"(the {part} {shown:,} of the {torus.cell_count:,} cells are shown)", "dim")
 
 
 def _label(frame: Configuration, colours: Colours, cell: Cell, width: int = 0) -> Text:
@@ -156,7 +177,9 @@ class _Diagram:
         right = max(len("total"), *(len(str(run.totals[step])) for step in frames))
         room = max((options.max_width - left - right - 4) // pitch, 1)
         sites = torus.lattice.sites
-        cells = [divmod(position, sites) for position in _middle(torus.cell_count, room)]
+        cells: list[Cell] = [divmod(i, sites) for i in _middle(torus.cell_count, room)]
+        if not torus.lattice.is_periodic:
+            cells = list(islice(torus.cells(), room))
         yield text(f"{'step':>{left}}  {'':{len(cells) * pitch}}  {'total':>{right}}", "dim")
         for step, frame in frames.items():
             if step and step - 1 not in frames:

@@ -41,8 +41,10 @@ class GroupQuotient(Quotient):
         return f"order {len(self.words):,}"
 
     @property
-    def shape(self) -> tuple[int, ...]:
-        return len(self.words), 1
+    def cycles(self) -> dict[str, str]:
+        """Each generator's permutation in cycle notation, on the points 1, 2, …."""
+        names = self.lattice.presentation.generators
+        return dict(zip(names, map(_in_cycles, self.permutations), strict=True))
 
     def cells(self) -> Iterator[Cell]:
         """Under their shortest words, which need not be the lattice's own names for them."""
@@ -62,11 +64,11 @@ class GroupQuotient(Quotient):
 
 def finite_quotient(lattice: CayleyGraph, most: int = USUAL_ORDER) -> GroupQuotient:
     """One with at most so many elements, and always the same. Short words are parted first."""
-    if most > MAX_ORDER:
-        raise InputError(f"a quotient of a group is limited to {MAX_ORDER:,} cells")
+    if not 2 <= most <= MAX_ORDER:
+        raise InputError(f"a quotient of a group has from 2 cells to the limit of {MAX_ORDER:,}")
     presentation = lattice.presentation
     count = len(presentation.generators)
-    best = GroupQuotient(lattice, [[]] * count, (b"",), np.zeros((2 * count, 1), np.intp))
+    best = GroupQuotient(lattice, (1,), [[]] * count, (b"",), np.zeros((2 * count, 1), np.intp))
     search, enumeration = ActionSearch(presentation), Enumeration(presentation)
 
     def actions() -> Iterator[Action | None]:
@@ -86,7 +88,7 @@ def finite_quotient(lattice: CayleyGraph, most: int = USUAL_ORDER) -> GroupQuoti
         if larger and len(larger.words) > len(best.words):
             best = larger
     if len(best.words) == 1:
-        raise InputError(f"no quotient of {lattice.name} was found with 2 to {most:,} cells")
+        raise InputError(f"no quotient of {lattice.name} was found with at most {most:,} cells")
     with rechecked():
         evidence = lattice.evidence
         kernel.Group(evidence["generators"], evidence["relations"]).act(best.permutations)
@@ -109,7 +111,20 @@ def _generated(lattice: CayleyGraph, permutations: Action, most: int) -> GroupQu
             moves.append(numbers[product])
         if len(elements) > most:
             return None
-    return GroupQuotient(lattice, permutations, tuple(words), np.reshape(moves, (len(words), -1)).T)
+    table = np.reshape(moves, (len(words), -1)).T
+    return GroupQuotient(lattice, (len(words),), permutations, tuple(words), table)
+
+
+def _in_cycles(images: list[int]) -> str:
+    text, seen = "", set()
+    for point in range(len(images)):
+        cycle = []
+        while point not in seen and images[point] != point:
+            seen.add(point)
+            cycle.append(str(point + 1))
+            point = images[point]
+        text += f"({' '.join(cycle)})" if cycle else ""
+    return text or "()"
 
 
 def _loops(quotient: GroupQuotient) -> Iterator[Word]:
