@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ncca_prove.api.convert import ConvertResult, convert
     from ncca_prove.api.count import CountResult, count
     from ncca_prove.api.examples import examples
+    from ncca_prove.api.fewest import FewestResult, fewest
     from ncca_prove.api.find import FindResult, find
     from ncca_prove.api.flux import FluxResult, flux
     from ncca_prove.api.invariants import InvariantsResult, invariants, invariants_many
@@ -32,6 +33,7 @@ __all__ = [
     "CheckResult",
     "ConvertResult",
     "CountResult",
+    "FewestResult",
     "FindResult",
     "FluxResult",
     "InputError",
@@ -50,6 +52,7 @@ __all__ = [
     "convert",
     "count",
     "examples",
+    "fewest",
     "find",
     "flux",
     "invariants",

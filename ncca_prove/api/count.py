@@ -40,6 +40,8 @@ def count(
     weights: WeightsLike | None = None,
     reversible: bool = False,
     classes: bool = False,
+    never: str | None = None,
+    period: int = 1,
     require: RequireLike | None = None,
     order: OrderLike | None = None,
     checkpoint: PathLike | None = None,
@@ -53,6 +55,9 @@ def count(
     `weights` are conserved in place of the states; they are given as for `verify`, and may repeat.
     `reversible` keeps only the reversible rules. `classes` counts once the rules that the lattice's
     rotations and reflections and the exchange s ↦ max + min − s turn into one another.
+
+    On a line, `never="gains"` or `"loses"` counts the rules whose total may move the other way, and
+    `period` the non-uniform rules: sequences of so many local functions.
 
     `require` keeps only the rules with certain entries, given as for `find`. The `checkpoint` file
     is read if it exists, and written as the count goes on and however it ends. The work is shared
@@ -76,6 +81,8 @@ def count(
             order,
             reversible=reversible,
             classes=classes,
+            never=never,
+            period=period,
         )
         file = None if checkpoint is None else Checkpoint(checkpoint, question)
         tally = file.load() if file else question.start()

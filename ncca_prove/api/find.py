@@ -48,6 +48,8 @@ def find(
     weights: WeightsLike | None = None,
     reversible: bool = False,
     classes: bool = False,
+    never: str | None = None,
+    period: int = 1,
     limit: int | None = None,
     nontrivial: bool = False,
     require: RequireLike | None = None,
@@ -64,7 +66,8 @@ def find(
     stops after so many. In the formats `wolfram` and `lut`, the rules are the lines of one file:
     `output` itself, if that has a suffix.
 
-    `weights`, `reversible` and `classes` are as for `count`. A class is given by its least rule.
+    `weights`, `reversible`, `classes`, `never` and `period` are as for `count`. A class is given by
+    its least rule.
 
     `require` fixes entries: a partial table file, a text such as `"0,1,0=1"`, a list of those, a
     dict from inputs to outputs, or a list of rows. If no rule has them all, the verdict is refuted.
@@ -87,6 +90,8 @@ def find(
             order,
             reversible=reversible,
             classes=classes,
+            never=never,
+            period=period,
         )
         from ncca_prove.counting.found_rules import conflict, conserving_rules
 

@@ -1,14 +1,15 @@
 """The files that several commands can write about their results."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ncca_prove.api.result import ProofResult
-from ncca_prove.formats.files import PathLike, check_outputs, write_file
+from ncca_prove.formats.files import PathLike, check_outputs, make_folder, write_file
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, Undecided, Unwritten
 from ncca_prove.runtime.long_integers import long_integers
+from ncca_prove.runtime.smt import Obligation
 
 R = TypeVar("R", bound=ProofResult)
 
@@ -60,6 +61,17 @@ class Outputs:
                 message = f"{self.lean} was not written: {error.args[0]}"
                 raise Unwritten(message, results[0]) from None
             write_file(self.lean, text)
+
+    def write_questions(
+        self, folder: PathLike | None, questions: Iterable[Obligation], inputs: Iterable[object]
+    ) -> None:
+        """Write each as SMT-LIB, if there is a folder for them."""
+        if folder is not None:
+            place = make_folder(folder)
+            files = {place / f"{question.name}.smt2": question for question in questions}
+            replace(self, others=[*self.others, *files]).check(inputs)
+            for path, question in files.items():
+                write_file(path, question.smtlib())
 
     def after(
         self, names: Iterable[str], outcomes: Iterable[R | Exception]

@@ -43,11 +43,15 @@ class Exclusion:
 
     size: int
     dimension: int
-    """The number of free entries. With none, the balances alone leave only the identity."""
+    """The number of free entries."""
     entries: tuple[Inputs, ...] = ()
-    """Entries, by the ranks of their inputs, that cannot all be states. Empty if z3 was not asked:
-    then every rule is a two-cell flow, or there is no free entry."""
+    """If z3 was asked: entries, by the ranks of their inputs, that cannot all be states."""
     obligation: Obligation | None = None
+
+    @property
+    def ground(self) -> str:
+        """`z3`; or `flow`, as every rule is a two-cell flow; or `balances`, with no free entry."""
+        return "z3" if self.obligation else "flow" if self.dimension else "balances"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -61,6 +65,11 @@ class Fewest:
     """For 2, 3, … states."""
     verification: Verification | None = None
     """Of a rule on the next number of states. They are consecutive if any such rule's are."""
+
+    @property
+    def obligations(self) -> list[Obligation]:
+        """The questions to z3 on which the lower bound rests."""
+        return [each.obligation for each in self.exclusions if each.obligation]
 
     @property
     def rule(self) -> Rule | None:
@@ -89,7 +98,7 @@ def fewest_states(lattice: Lattice, symmetry: Symmetry) -> Fewest:
                 return Fewest(Verdict.REFUTED, lattice, symmetry, tuple(exclusions))
     except Undecided as error:
         raise Undecided(f"{error}; at least {len(exclusions) + 2} states are needed") from None
-    verification = decide(labelled(found, name="fewest"))
+    verification = decide(labelled(found, name="R"))
     strongest = verification.symmetry
     if verification.witness or (strongest and not strongest.includes(symmetry)):
         raise InternalError("verify rejects the rule that was found on the fewest states")

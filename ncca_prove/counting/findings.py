@@ -26,6 +26,10 @@ class Census:
     """What is conserved, if not the states themselves."""
     reversible: bool = False
     """Whether only reversible rules count."""
+    never: str | None = None
+    """`gains` or `loses`, if the total may move the other way."""
+    period: int = 1
+    """If more than 1, a rule is a sequence of so many local functions."""
     group: Group = ()
     """If not empty, what is counted is classes under these transformations."""
     verdict: Verdict = Verdict.PROVED

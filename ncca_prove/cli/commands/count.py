@@ -30,6 +30,18 @@ def question_options(command: Callable[..., int]) -> Callable[..., int]:
             is_flag=True,
             help="One rule for each class under rotations, reflections and exchanging the states.",
         ),
+        click.option(
+            "--period",
+            type=int,
+            default=1,
+            metavar="N",
+            help="On a line: non-uniform rules, each a sequence of N local functions.",
+        ),
+        click.option(
+            "--never",
+            metavar="gains|loses",
+            help="On a line: the rules whose total may move the other way.",
+        ),
         click.option("--reversible", is_flag=True, help="Only the reversible rules."),
         click.option(
             "--weights",

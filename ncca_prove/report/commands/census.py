@@ -11,6 +11,7 @@ from ncca_prove.report.document import Content, Document, Facts, Headline, Value
 from ncca_prove.report.printed_rules import briefest_toml
 from ncca_prove.report.prose import Text, prose, strong
 from ncca_prove.report.words.rules import entry, noted
+from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import format_states
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.runtime.words import counted
@@ -25,6 +26,8 @@ def census_json(census: Census) -> dict[str, Any]:
     options = {
         "weights": census.weights and list(census.weights),
         "reversible": census.reversible,
+        "never": census.never,
+        "period": census.period > 1 and census.period,
         "classes": census.group and {"motions": _motions(census), "exchange": _exchanges(census)},
     }
     return {
@@ -77,13 +80,18 @@ def listing_document(listing: Listing) -> Document:
     )
 
 
+def shown_rule(rule: Rule, symmetry: str) -> str:
+    """The first lines of its file."""
+    lines = briefest_toml(rule, symmetry).splitlines()
+    more = [f"  # and {len(lines) - SHOWN_LINES:,} more lines"] * (len(lines) > SHOWN_LINES)
+    return "\n".join([*lines[:SHOWN_LINES], *more])
+
+
 def _kept_rules(listing: Listing) -> Iterator[Content]:
     """The first of those in memory, as the command line would have streamed them."""
     rules = listing.rules or ()
     for rule in rules[:SHOWN_RULES]:
-        lines = briefest_toml(rule, listing.symmetry).splitlines()
-        more = [f"  # and {len(lines) - SHOWN_LINES:,} more lines"] * (len(lines) > SHOWN_LINES)
-        yield "\n".join([f"# {rule.name}", *lines[:SHOWN_LINES], *more])
+        yield f"# {rule.name}\n{shown_rule(rule, listing.symmetry)}"
     if len(rules) > SHOWN_RULES:
         yield f"and {len(rules) - SHOWN_RULES:,} more, in the result's rules"
 
@@ -91,7 +99,8 @@ def _kept_rules(listing: Listing) -> Iterator[Content]:
 def _conflict(listing: Listing) -> Content:
     size = len(listing.conflict)
     entries = "this entry" if size == 1 else f"these {size:,} entries together"
-    top = Headline(Verdict.REFUTED, f"No conserving rule has {entries}:")
+    kind = f"rule that never {listing.never}" if listing.never else "conserving rule"
+    top = Headline(Verdict.REFUTED, f"No {kind} has {entries}:")
     rest = "Without any one of them, some rule has the others." * (size > 1)
     facts = Facts(_subject(listing) + noted(listing.notes))
     return [paragraph(top, Values(list(map(_entry, listing.conflict))), rest), facts]
@@ -107,7 +116,9 @@ def _title(census: Census) -> str:
     kind = "reversible " * census.reversible + "conserving rule"
     if census.group:
         return f"{census.count:,} class{'es' * (census.count != 1)} of {kind}s"
-    return counted(census.count, kind)
+    kind = "non-uniform " * (census.period > 1) + ("rule" if census.never else kind)
+    verb = census.never and (census.never if census.count == 1 else census.never[:-1])
+    return counted(census.count, kind) + f" that never {verb}" * bool(verb)
 
 
 def _motions(census: Census) -> int:
@@ -139,6 +150,8 @@ def _subject(census: Census) -> list[tuple[str, Content]]:
     ]
     if census.weights:
         rows.append(("weights", ",".join(map(str, census.weights))))
+    if census.period > 1:
+        rows.append(("period", f"{census.period:,}; rotations of a sequence count separately"))
     if census.group:
         rows.append(("classes", _equivalence(census)))
     if size := len(census.required):
