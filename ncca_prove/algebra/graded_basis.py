@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.algebra.integer_basis import Vector, combination, dot, readable
-from ncca_prove.algebra.modular import PRIMES, centred, sparse
+from ncca_prove.algebra.integer_basis import readable
+from ncca_prove.algebra.null_space import PRIME, Vector, centred, combination, dot, sparse
 from ncca_prove.runtime.deadline import check_time
 
 
@@ -46,11 +46,9 @@ def _shorten_by(matrix: NDArray[Any], i: int, ranks: NDArray[Any]) -> int:
 class Exchange:
     """A basis of a lattice, in which one vector at a time is replaced."""
 
-    PRIME = PRIMES[0]
-
     def __init__(self, basis: Sequence[Vector], columns: int) -> None:
         self._basis = list(basis)
-        self._duals = np.random.default_rng(0).integers(self.PRIME, size=(len(basis), columns))
+        self._duals = np.random.default_rng(0).integers(PRIME, size=(len(basis), columns))
         self._duals[:, 0] = 0
         for j, vector in enumerate(basis):
             self._pivot(j, self._products(vector))
@@ -65,7 +63,7 @@ class Exchange:
     def adopt(self, j: int, vector: Vector) -> bool:
         """Replace vector j, if the lattice stays exactly the same."""
         products = self._products(vector)
-        factors = [centred(product, self.PRIME) for product in products.tolist()]
+        factors = [centred(product, PRIME) for product in products.tolist()]
         if abs(factors[j]) != 1 or combination(zip(factors, self._basis, strict=True)) != vector:
             return False
         self._basis[j] = vector
@@ -73,13 +71,11 @@ class Exchange:
         return True
 
     def _products(self, vector: Vector) -> NDArray[Any]:
-        residues = np.array([x % self.PRIME for x in vector.values()])
-        return np.asarray(
-            (self._duals[:, list(vector)] * residues % self.PRIME).sum(1) % self.PRIME
-        )
+        residues = np.array([x % PRIME for x in vector.values()])
+        return np.asarray((self._duals[:, list(vector)] * residues % PRIME).sum(1) % PRIME)
 
     def _pivot(self, j: int, products: NDArray[Any]) -> None:
         # By Fermat's theorem. A product of 0, which is a freak, only leaves a useless form.
-        dual = self._duals[j] * pow(int(products[j]), self.PRIME - 2, self.PRIME) % self.PRIME
-        self._duals = (self._duals - products[:, None] * dual) % self.PRIME
+        dual = self._duals[j] * pow(int(products[j]), PRIME - 2, PRIME) % PRIME
+        self._duals = (self._duals - products[:, None] * dual) % PRIME
         self._duals[j] = dual

@@ -12,11 +12,11 @@ from ncca_prove.formats.reading.lists import expand_rules
 from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.tables.sources import place_of
 from ncca_prove.laws.currents.two_cell import without_table
-from ncca_prove.laws.law import Size
 from ncca_prove.laws.search.invariants import Invariants, find_invariants
 from ncca_prove.laws.weights import parse_modulus
 from ncca_prove.report.latex.invariants import invariants_formula
 from ncca_prove.report.text.invariants import invariants_json, invariants_terminal
+from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, located, quoted

@@ -18,7 +18,9 @@ from ncca_prove.formats.reading.loading import read_rule
 from ncca_prove.formats.tables.options import Options, OrderLike, SettingsLike
 from ncca_prove.formats.tables.placement import other_readings
 from ncca_prove.formats.tables.sources import ListedRule, RuleLike, place_of
-from ncca_prove.laws.decision import Verification, check_engine, conserves, decide
+from ncca_prove.laws.decision import Verification, decide
+from ncca_prove.laws.engines import check_engine, holds
+from ncca_prove.laws.law import Law, Weights
 from ncca_prove.laws.weights import WeightsLike, parse_modulus
 from ncca_prove.report.commands.verify import quantity, verify_document, verify_json, verify_panels
 from ncca_prove.report.document import Document
@@ -156,7 +158,7 @@ def _with_hints(findings: Verification, options: Options) -> Verification:
     hints = [
         f"read with {flags}, the table conserves {quantity(findings)}"
         for flags, other in other_readings(findings.rule, options)
-        if conserves(other, findings.weights, findings.modulus or 0)
+        if holds(other, Law(Weights(findings.weights), modulus=findings.modulus or 0))
     ]
     rule = labelled(findings.rule, notes=(*findings.rule.notes, *hints))
     return replace(findings, rule=rule) if hints else findings

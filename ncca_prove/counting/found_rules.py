@@ -12,7 +12,8 @@ from ncca_prove.counting.reversible_rules import ReversibleRules
 from ncca_prove.counting.solutions import minimal_conflict, solutions
 from ncca_prove.counting.system import Requirement, System
 from ncca_prove.counting.tables import Tables
-from ncca_prove.laws.check.table_check import smallest_pattern
+from ncca_prove.laws.engines import answer
+from ncca_prove.laws.law import Law, Weights
 from ncca_prove.rules.rule import Indices, Rule
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InternalError
@@ -61,7 +62,7 @@ def _outputs(question: Question, tables: Tables, classes: Classes | None) -> Ite
 
 def _checked(rule: Rule, question: Question) -> Rule:
     weights = dict(zip(question.system.states, question.system.values, strict=True))
-    if smallest_pattern(rule, weights, rule.states[0]) is not None:
+    if answer(rule, Law(Weights(weights)), "table").witness:
         raise InternalError("the search found a rule that the table check refutes")
     if any(rule(inputs) != output for inputs, output, _ in question.required):
         raise InternalError("the search found a rule that lacks a required entry")

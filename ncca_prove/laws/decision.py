@@ -1,22 +1,20 @@
-"""Whether one rule conserves a total, decided by two engines that must agree."""
+"""The verdict on one rule and one law, with its evidence."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, TypeAlias, TypeGuard
 
-from ncca_prove.laws.check.table_check import smallest_pattern
-from ncca_prove.laws.check.z3_check import patience, z3_pattern
 from ncca_prove.laws.currents.channels import Current
 from ncca_prove.laws.currents.explanation import Explanation, explain
 from ncca_prove.laws.currents.two_cell import FlowMismatch, two_cell_flow, without_table
+from ncca_prove.laws.engines import answer, check_engine, holds
 from ncca_prove.laws.families.formula_check import formula_witness
+from ncca_prove.laws.law import Law, Weights
 from ncca_prove.laws.rule_symmetry import strongest_symmetry
 from ncca_prove.laws.weights import (
     WeightsLike,
-    is_plain,
     natural_background,
     parse_modulus,
     parse_weights,
@@ -27,25 +25,11 @@ from ncca_prove.rules.flow import Flow, FlowRule
 from ncca_prove.rules.formula import FormulaRule, check_single, is_large_formula
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import Witness, change, residue, run_witness
+from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.deadline import check_time, seconds_left, time_limit
-from ncca_prove.runtime.errors import InputError, InternalError, Undecided, quoted
+from ncca_prove.runtime.errors import Undecided
 from ncca_prove.runtime.verdict import Verdict
-from ncca_prove.space.lattice import Cell
 from ncca_prove.space.symmetry import Symmetry
-
-Engine: TypeAlias = Callable[[Rule, Mapping[int, int], int, int], dict[Cell, int] | None]
-
-ENGINES: dict[str, Engine] = {"table": smallest_pattern, "z3": z3_pattern}
-FORMULA_SECONDS = 2
-"""What a second opinion on a formula is worth."""
-
-
-class Answer(NamedTuple):
-    """An engine's. There is no witness if the total is conserved."""
-
-    witness: Witness | None
-    is_smallest: bool = False
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -111,9 +95,8 @@ def decide(
     )
     rule = without_table(rule)
     given = None if weights is None else parse_weights(weights, rule.states)
-    weight = given or plain_weights(rule)
     background = natural_background(rule)
-    (witness, is_smallest), engines = smallest_witness(rule, weight, engine, modulus or 0)
+    engines, witness, is_smallest = answer(rule, Law(Weights(given), modulus=modulus or 0), engine)
     if witness:
         refuted = Verdict.REFUTED, engines, witness, rule.settings
         return Verification(
@@ -159,17 +142,6 @@ def _with_symmetry(proved: Verification) -> Verification:
     return replace(proved, seconds_left=seconds_left())
 
 
-def conserves(rule: Rule, weights: Mapping[int, int] | None, modulus: int = 0) -> bool:
-    """The table check's answer alone, with no evidence."""
-    weight = weights or plain_weights(rule)
-    background = natural_background(rule)
-    # Most rules already fail on one cell, which spares a pass over a large table.
-    for state in rule.states:
-        if residue(change(rule, weight, background, {rule.lattice.origin(): state}), modulus):
-            return False
-    return smallest_pattern(rule, weight, background, modulus) is None
-
-
 def as_flow(rule: Rule) -> Rule:
     """The same rule as its two-cell flow, if it conserves number and has one."""
     if is_large_formula(rule):
@@ -177,7 +149,7 @@ def as_flow(rule: Rule) -> Rule:
     if isinstance(rule, FlowRule | BlockRule):
         return rule
     try:
-        flow = conserves(rule, None) and two_cell_flow(
+        flow = holds(rule, Law()) and two_cell_flow(
             rule, plain_weights(rule), natural_background(rule)
         )
     except Undecided:
@@ -187,65 +159,3 @@ def as_flow(rule: Rule) -> Rule:
         return rule
     labels = {"name": rule.name, "notes": rule.notes, "quiescent": rule.quiescent}
     return labelled(FlowRule(lattice=rule.lattice, states=rule.states, flow=flow), **labels)
-
-
-def check_engine(engine: str) -> None:
-    """Refuse an unknown name."""
-    if engine not in ("auto", *ENGINES):
-        raise InputError(f"unknown engine {quoted(engine)}; choose auto, table or z3")
-
-
-def smallest_witness(
-    rule: Rule, weights: Mapping[int, int], engine: str, modulus: int = 0
-) -> tuple[Answer, tuple[str, ...]]:
-    """The answer, and the engines that give it."""
-    if engine != "auto":
-        return _ask(engine, rule, weights, modulus), (engine,)
-    try:
-        found = _ask("table", rule, weights, modulus)
-    except Undecided:
-        check_time()
-        return _ask("z3", rule, weights, modulus), ("z3",)
-    is_confirmed = z3_confirms(rule, weights, found.witness, modulus)
-    return found, ("table", "z3") if is_confirmed else ("table",)
-
-
-def z3_confirms(
-    rule: Rule, weights: Mapping[int, int], witness: Witness | None, modulus: int = 0
-) -> bool:
-    """Whether z3 quickly reaches the table check's answer. A different one is an InternalError."""
-    seconds = FORMULA_SECONDS if _asks_formula(rule, weights, modulus) else patience(rule, weights)
-    if not seconds:
-        return False
-    try:
-        with time_limit(min(seconds, max(seconds_left() / 2, 1e-3))):
-            second, is_smallest = _ask("z3", rule, weights, modulus)
-    except Undecided:
-        return False
-    if witness and second and not is_smallest and len(second.before) > len(witness.before):
-        return True
-    ours, theirs = (
-        f"a smallest witness of size {len(found.before)}" if found else "no witness"
-        for found in (witness, second)
-    )
-    if ours != theirs:
-        raise InternalError(
-            f"the engines disagree on {rule.name}: the table check finds {ours}, and z3 {theirs}"
-        )
-    return True
-
-
-def _asks_formula(rule: Rule, weights: Mapping[int, int], modulus: int) -> TypeGuard[FormulaRule]:
-    """Whether z3 gets the formula itself, and so checks the tabulation too."""
-    return isinstance(rule, FormulaRule) and is_plain(weights) and not modulus
-
-
-def _ask(engine: str, rule: Rule, weights: Mapping[int, int], modulus: int) -> Answer:
-    if engine == "z3" and _asks_formula(rule, weights, modulus):
-        found = formula_witness(rule)
-        return Answer(found.witness, found.is_smallest) if found else Answer(None)
-    background = natural_background(rule)
-    cells = ENGINES[engine](rule, weights, background, modulus)
-    if cells is None:
-        return Answer(None)
-    return Answer(run_witness(rule, background, cells, weights, modulus), is_smallest=True)

@@ -1,20 +1,67 @@
-"""Local conservation laws: totals that count patterns, and that a step keeps or negates."""
+"""Laws: a density, whose total a step keeps, negates or moves one way only."""
 
-from collections.abc import Iterable
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
-from ncca_prove.space.lattice import Cell, relative
+import numpy as np
 
-Size: TypeAlias = tuple[int, ...]
-"""A number of the lattice's periods along x, y, …"""
+from ncca_prove.laws.functions import Function, Table
+from ncca_prove.rules.dynamics import Size
+from ncca_prove.rules.rule import Rule
+from ncca_prove.space.lattice import Cell, Shape, relative
 
 Pattern: TypeAlias = tuple[tuple[Cell, int], ...]
 """Some cells in ascending order, each with a state. Other cells may hold anything."""
 
+Relation: TypeAlias = Literal["=", "≤", "≥"]
 
-class Term(NamedTuple):
+
+class Summand(NamedTuple):
+    """What a density counts at a cell: a function of the state indices of some cells."""
+
+    cell: Cell
+    cells: Shape
+    function: Function
+
+
+class Density(ABC):
+    """Its total is the sum of its summands, over their translates by multiples of the period."""
+
+    period: Size
+    """Empty stands for every translation, on any lattice."""
+
+    @abstractmethod
+    def summands(self, rule: Rule) -> list[Summand]:
+        """Those of one period, on the rule's lattice and states."""
+
+
+@dataclass(frozen=True)
+class Weights(Density):
+    """Each cell weighs what its own state does."""
+
+    of_state: Mapping[int, int] | None = None
+    """None stands for number: each state weighs itself."""
+    period = ()
+
+    def __hash__(self) -> int:
+        return hash(tuple((self.of_state or {}).values()))
+
+    def on(self, rule: Rule) -> Mapping[int, int]:
+        """The weight of each state."""
+        return self.of_state or dict(zip(rule.states, rule.states, strict=True))
+
+    def summands(self, rule: Rule) -> list[Summand]:
+        weights = tuple(map(self.of_state.__getitem__, rule.states)) if self.of_state else None
+        table = Table(np.arange(len(rule.states)), weights or rule.states)
+        cells = map(rule.lattice.origin, range(rule.lattice.sites))
+        return [Summand(cell, (cell,), table) for cell in cells]
+
+
+class WeightedPattern(NamedTuple):
     """The weight is added once for each translate at which the cells hold their states."""
 
     cells: Pattern
@@ -22,15 +69,11 @@ class Term(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Law:
-    """One step multiplies the total of the terms by the sign, on every torus."""
+class Patterns(Density):
+    """A weight for each of some patterns, on a lattice with coordinates. They must be anchored."""
 
-    sign: int
-    terms: tuple[Term, ...]
+    terms: tuple[WeightedPattern, ...]
     period: Size
-    """The terms are translated by its multiples."""
-    order: int | None = None
-    """With a modulus: the least positive multiple of the law that is trivial."""
 
     @property
     def window(self) -> Size:
@@ -38,10 +81,59 @@ class Law:
         extents = [extent(cell for cell, _ in term.cells) for term in self.terms]
         return tuple(map(max, zip(*extents, strict=True)))
 
+    def summands(self, rule: Rule) -> list[Summand]:
+        """A term of several cells is counted at the corner of its box, on site 0."""
+        groups: dict[Cell, list[tuple[dict[Cell, int], int]]] = defaultdict(list)
+        for pattern, weight in self.terms:
+            states = {cell: rule.index[state] for cell, state in pattern}
+            groups[(*corner(states), 0) if pattern[1:] else pattern[0][0]].append((states, weight))
+        found = []
+        for cell, terms in groups.items():
+            cells = tuple(sorted({other for states, _ in terms for other in states}))
+            is_small = sum(abs(weight) for _, weight in terms) < 2**62
+            table = np.zeros((len(rule.states),) * len(cells), int if is_small else object)
+            for states, weight in terms:
+                table[tuple([states.get(other, slice(None)) for other in cells])] += weight
+            found.append(Summand(cell, cells, Table.of(table)))
+        return found
+
+
+@dataclass(frozen=True)
+class Law:
+    """On every torus, the total after a step is in the relation to the sign times that before."""
+
+    density: Density = Weights()
+    sign: int = 1
+    modulus: int = 0
+    """Unless it is 0, totals are residues."""
+    relation: Relation = "="
+    order: int | None = None
+    """If a search modulo a number found it: its least positive multiple that is trivial."""
+
+    @property
+    def period(self) -> Size:
+        """The density's."""
+        return self.density.period
+
+    @property
+    def terms(self) -> tuple[WeightedPattern, ...]:
+        """Of a law on a window that a search found. Others have none."""
+        return self.density.terms if isinstance(self.density, Patterns) else ()
+
+    @property
+    def window(self) -> Size:
+        """The smallest that each term fits in."""
+        return Patterns(self.terms, self.period).window
+
     @property
     def is_on_single_cells(self) -> bool:
-        """Whether it only weighs states, perhaps differently from place to place."""
+        """Whether each term only weighs a state."""
         return all(len(term.cells) == 1 for term in self.terms)
+
+    def weights(self, rule: Rule) -> Mapping[int, int] | None:
+        """The weight of each state, if all that the law says is that their total is kept."""
+        is_kept = self.sign == 1 and self.relation == "="
+        return self.density.on(rule) if is_kept and isinstance(self.density, Weights) else None
 
 
 def staggerings(period: Size) -> list[tuple[int, ...]]:

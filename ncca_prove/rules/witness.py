@@ -8,12 +8,14 @@ from ncca_prove.runtime.errors import InternalError
 from ncca_prove.space.lattice import Cell
 
 
-def next_states(rule: Rule, background: int, cells: Mapping[Cell, int]) -> dict[Cell, int]:
-    """After the first step, of each period in which a cell reads part of the pattern of labels.
+def next_states(
+    rule: Rule, background: int, cells: Mapping[Cell, int], time: int = 0
+) -> dict[Cell, int]:
+    """After one step, of each period in which a cell reads part of the pattern of labels.
 
     If the pattern is empty, of the period at the origin.
     """
-    step = rule.dynamics.step(0)
+    step = rule.dynamics.step(time)
     readers = [reader for cell in cells for reader, _ in step.readers(cell)]
     after = {}
     for reader in readers or [rule.lattice.origin()]:
@@ -23,14 +25,6 @@ def next_states(rule: Rule, background: int, cells: Mapping[Cell, int]) -> dict[
     return after
 
 
-def change(
-    rule: Rule, weights: Mapping[int, int], background: int, cells: Mapping[Cell, int]
-) -> int:
-    """The total of those cells after one step minus their total before."""
-    after = next_states(rule, background, cells)
-    return sum(weights[new] - weights[cells.get(cell, background)] for cell, new in after.items())
-
-
 def residue(value: int, modulus: int) -> int:
     """Modulo 0, a number is itself."""
     return value % modulus if modulus else value
@@ -38,7 +32,7 @@ def residue(value: int, modulus: int) -> int:
 
 @dataclass(frozen=True)
 class Witness:
-    """A pattern whose total changes in one step. Only `run_witness` makes one."""
+    """A pattern whose total changes in one step, as a run of the rule showed."""
 
     background: int
     before: Mapping[Cell, int]
@@ -46,13 +40,17 @@ class Witness:
     after: Mapping[Cell, int]
     """The next state of every cell that reads one of them, or of the origin if there is none."""
     total_before: int
-    """The total weight of the cells of `after`, before the step."""
+    """What the density counts on the cells of `after`, before the step."""
     total_after: int
+    sign: int = 1
+    """The law's."""
+    time: int = 0
+    """The step of the rule's cycle that was taken."""
 
     @property
     def change(self) -> int:
-        """After minus before; per cell or block if no cell is set."""
-        return self.total_after - self.total_before
+        """After, less the sign times before; per cell or block if no cell is set."""
+        return self.total_after - self.sign * self.total_before
 
 
 def run_witness(

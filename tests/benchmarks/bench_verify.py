@@ -12,6 +12,8 @@ import numpy as np
 
 from ncca_prove.laws.check.table_check import smallest_pattern
 from ncca_prove.laws.decision import decide
+from ncca_prove.laws.gain import gains
+from ncca_prove.laws.law import Law
 from ncca_prove.rules.rule import TableRule
 from ncca_prove.space.builtin_lattices import builtin_lattice
 from ncca_prove.space.patterns import views
@@ -84,7 +86,7 @@ def against_sum(rule):
 
 
 def table_check(rule):
-    if smallest_pattern(rule, rule.index, 0) is not None:
+    if smallest_pattern(*gains(rule, Law()), 0) is not None:
         raise RuntimeError("the benchmark's rule does not conserve number")
 
 

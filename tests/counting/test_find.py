@@ -18,6 +18,7 @@ from ncca_prove.counting import found_rules as listing
 from ncca_prove.counting.problem import whole_problem
 from ncca_prove.formats.reading.requirements import load_requirements
 from ncca_prove.formats.writing.rule_files import FORMATS, LINE_FORMATS
+from ncca_prove.laws.engines import Answer
 from tests.helpers.support import cli
 from tests.judges.enumeration import system_of
 from tests.judges.oracle import conserves_on_samples
@@ -143,7 +144,7 @@ def test_rules_kept_in_memory_have_a_limit(monkeypatch):
     ("name", "fault", "cause"),
     [
         ("solutions", lambda problem, labels: [(1, 1, 1)], "outside the states"),
-        ("smallest_pattern", lambda *arguments: object(), "table check refutes"),
+        ("answer", lambda *arguments: Answer(("table",), object()), "table check refutes"),
         (
             "whole_problem",
             lambda system, required=(): whole_problem(system),

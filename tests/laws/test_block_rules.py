@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ncca_prove import InputError, invariants, load_rule, run, verify
-from ncca_prove.laws.check import law_check
+from ncca_prove.laws import gain
 from ncca_prove.rules.block_rule import PARTITIONS, BlockRule, block_lattice, unchanged_blocks
 from tests.helpers.support import cli
 from tests.judges import laws as judge
@@ -65,7 +65,7 @@ def test_verify_against_every_block():
 )
 @pytest.mark.parametrize("most", [0, 2**16])
 def test_laws_hold_at_every_partition(string, partition, options, most, monkeypatch):
-    monkeypatch.setattr(law_check, "MAX_LISTED_PATTERNS", most)
+    monkeypatch.setattr(gain, "MAX_LISTED_PATTERNS", most)
     rule = load_rule(string, lattice=partition)
     before = judge.random_grids(np.random.default_rng(0), 2, (6, 6, 1), 25)
     afters = [

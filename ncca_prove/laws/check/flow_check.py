@@ -9,14 +9,12 @@ from collections.abc import Iterator, Mapping
 from itertools import combinations
 from typing import TypeAlias
 
-import numpy as np
-
-from ncca_prove.laws.check.diagram_sums import within_room
+from ncca_prove.laws.gain import Gain
+from ncca_prove.laws.law import Law, Weights
 from ncca_prove.laws.weights import is_affine, is_plain
-from ncca_prove.rules.diagram_levels import check_level
+from ncca_prove.laws.witness import breaks
 from ncca_prove.rules.flow import FlowRule, Rows, plus_transpose
-from ncca_prove.rules.rule import DiagramRule, Indices
-from ncca_prove.rules.witness import change, residue
+from ncca_prove.rules.witness import residue
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.space.lattice import Cell
 
@@ -48,35 +46,15 @@ def smallest_flow_pattern(
     ):
         return pair
     own, *others = inputs
+    gain = Gain(rule, Law(Weights(weights), modulus=modulus), rule.dynamics.step(0))
     for cells in rule.lattice.neighbourhoods:
         for places in combinations(rule.lattice.neighbour_indices, len(others)):
             check_time()
             pattern = {cells[i]: state for i, state in zip(places, others, strict=True)}
             pattern[cells[rule.lattice.centre]] = own
-            if residue(change(rule, weights, background, pattern), modulus):
+            if breaks(gain, background, pattern):
                 return {cell: state for cell, state in pattern.items() if state != background}
     raise NeedsDiagram
-
-
-@within_room()
-def flow_diagram(rule: FlowRule) -> DiagramRule:
-    """The same rule. A node is the cell's own state and its total so far."""
-    nodes = [(state, state) for state in rule.states]
-    levels: list[Indices] = [np.arange(len(nodes))[None]]
-    for _ in range(rule.lattice.degree):
-        check_level(len(nodes), len(rule.states))
-        numbers: dict[tuple[int, int], int] = {}
-        level = np.empty((len(nodes), len(rule.states)), np.int32)
-        for row, (own, total) in zip(level, nodes, strict=True):
-            check_time()
-            gains = rule.rows.get(own, {})
-            totals = [total + gains.get(x, 0) for x in rule.states]
-            row[:] = [numbers.setdefault((own, after), len(numbers)) for after in totals]
-        levels.append(level)
-        nodes = list(numbers)
-    levels[-1] = np.array([rule.index[total] for _, total in nodes])[levels[-1]]
-    order = (rule.lattice.centre, *rule.lattice.neighbour_indices)
-    return DiagramRule(lattice=rule.lattice, states=rule.states, order=order, levels=tuple(levels))
 
 
 def _single_cell(rule: FlowRule, weights: Mapping[int, int], q: int, modulus: int) -> Cells | None:

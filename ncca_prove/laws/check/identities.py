@@ -1,49 +1,44 @@
-"""Linear identities between the entries of one rule, which the table check decides.
+"""Linear identities between the entries of some local functions, which the table check decides.
 
-With f the weight of the next state, expand f by inclusion and exclusion around the background.
-The rule conserves weight exactly when one equation between those terms holds for each pattern that
-fits in a neighbourhood. Order the cells, and add up the equations of all the sub-patterns that keep
-a pattern's first cell. The alternating signs cancel, and what is left says that adding the first
-cell to the others changes the next total by its own weight. The two systems are equivalent and
-fail first on the same patterns, but the second has a handful of terms in place of 2^n.
+A gain is a divergence exactly when no pattern within one of its shapes changes its total (see
+`layout.py`). Put the cells of a shape in any order. By induction on the size of the pattern, it is
+enough that adding a pattern's first cell to the others never changes the total. That equation
+fails first on the same patterns, and has two terms for each function that reads the cell.
 
-One identity covers all the patterns in a window: a cell of a neighbourhood and those after it. A
-window that lies in another, once their first cells are moved together, needs none of its own.
+One identity covers all the patterns in a window: a cell of a shape and those after it. A window
+that lies in another, once their first cells are moved together, needs none of its own.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TypeAlias
 
-from ncca_prove.space.lattice import Cell, Lattice, relative
+from ncca_prove.laws.layout import Layout
+from ncca_prove.space.lattice import Cell, Lattice
 from ncca_prove.space.symmetry import Permutation
 
 Arguments: TypeAlias = tuple[int | None, ...]
-"""For each input of the rule, a variable, or None for the background. No variable stands twice.
-A single argument means that state itself, with no rule applied."""
+"""For each input of a function, a variable or None for the background. No variable stands twice."""
 
 
 @dataclass(frozen=True)
 class Identity:
-    """Σ coefficient · weight(δ(arguments)) = 0, for all states of the variables.
+    """Σ coefficient · function(arguments) = 0, for all labels of the variables.
 
-    Variable i is input i of a cell at `site`, and some term holds them all. The coefficients add up
-    to 0, so a constant may be added to all weights.
+    Variable i is input i of function number `host`, and some term holds them all. The coefficients
+    of each function add up to 0, so a constant may be added to its values.
     """
 
-    terms: tuple[tuple[int, Arguments], ...]
-    site: int = 0
+    terms: tuple[tuple[int, int, Arguments], ...]
+    """A coefficient, the number of a function, and its arguments."""
+    host: int = 0
 
     @cached_property
     def variables(self) -> tuple[int, ...]:
         """In ascending order."""
-        return tuple(sorted({v for _, arguments in self.terms for v in arguments if v is not None}))
-
-    @property
-    def mass(self) -> int:
-        """No partial sum is further from 0 than this times the largest weight."""
-        return sum(abs(coefficient) for coefficient, _ in self.terms)
+        return tuple(sorted({v for *_, args in self.terms for v in args if v is not None}))
 
 
 @dataclass(frozen=True)
@@ -52,21 +47,22 @@ class Failure:
 
     identity: Identity
     values: Mapping[int, int]
-    """The state index of each variable that is not at the background."""
+    """The label index of each variable that is not at the background."""
 
 
-@lru_cache(maxsize=16)
-def conservation(lattice: Lattice) -> tuple[Identity, ...]:
-    """What a rule that keeps its background must satisfy, those with the fewest variables first."""
-    places = {
-        frozenset(relative(cell, first) for cell in cells if cell >= first): (site, first)
-        for site, cells in enumerate(lattice.neighbourhoods)
-        for first in cells
-    }
+@lru_cache(maxsize=64)
+def divergence(layout: Layout) -> tuple[Identity, ...]:
+    """What functions on these shapes must satisfy, those with the fewest variables first."""
+    windows: dict[object, dict[frozenset[Cell], tuple[int, Cell]]] = defaultdict(dict)
+    for host, cells in enumerate(layout.shapes):
+        for first in cells:
+            window = frozenset([layout.lattice.relative(c, first) for c in cells if c >= first])
+            windows[layout.place(first)][window] = host, first
     identities = [
-        _first_cell_added(lattice, *place)
-        for window, place in places.items()
-        if not any(window < other and min(window) == min(other) for other in places)
+        _first_cell_added(layout, *start)
+        for alike in windows.values()
+        for window, start in alike.items()
+        if not any(window < other for other in alike)
     ]
     return tuple(sorted(identities, key=lambda identity: len(identity.variables)))
 
@@ -75,22 +71,24 @@ def additivity(lattice: Lattice) -> Identity:
     """Each neighbour adds what it would add alone as the first neighbour."""
     own = _only(range(lattice.arity), lattice.centre)
     first = lattice.neighbour_indices[0]
-    alone = [(-1, (*own[:first], i, *own[first + 1 :])) for i in lattice.neighbour_indices]
-    return Identity((*alone, (lattice.degree - 1, own), (1, tuple(range(lattice.arity)))))
+    alone = [(-1, 0, (*own[:first], i, *own[first + 1 :])) for i in lattice.neighbour_indices]
+    every = tuple(range(lattice.arity))
+    return Identity((*alone, (lattice.degree - 1, 0, own), (1, 0, every)))
 
 
 def invariance(permutation: Permutation) -> Identity:
     """Permuting the inputs changes nothing."""
-    return Identity(((1, tuple(range(len(permutation)))), (-1, permutation)))
+    return Identity(((1, 0, tuple(range(len(permutation)))), (-1, 0, permutation)))
 
 
-def _first_cell_added(lattice: Lattice, site: int, first: Cell) -> Identity:
-    window = {cell: i for i, cell in enumerate(lattice.neighbourhoods[site]) if cell >= first}
-    terms: list[tuple[int, Arguments]] = [(-1, (window[first],)), (1, (None,))]
-    for reader, index in lattice.readers(first):
-        seen = tuple([window.get(cell) for cell in lattice.inputs(reader)])
-        terms += [(1, seen), (-1, (*seen[:index], None, *seen[index + 1 :]))]
-    return Identity(tuple(terms), site)
+def _first_cell_added(layout: Layout, host: int, first: Cell) -> Identity:
+    window = {cell: i for i, cell in enumerate(layout.shapes[host]) if cell >= first}
+    terms: list[tuple[int, int, Arguments]] = []
+    for function, cells in layout.meeting([first]):
+        seen = tuple(map(window.get, cells))
+        without = tuple([None if variable == window[first] else variable for variable in seen])
+        terms += [(1, function, seen), (-1, function, without)]
+    return Identity(tuple(terms), host)
 
 
 def _only(variables: Iterable[int], kept: int) -> Arguments:

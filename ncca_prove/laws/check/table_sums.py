@@ -1,4 +1,4 @@
-"""Deciding an identity on a full table, one slab at a time, in exact integers."""
+"""Deciding identities on full tables, one slab at a time, in exact integers."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ncca_prove.laws.check.identities import Arguments, Failure, Identity
+from ncca_prove.laws.functions import Function, Table
 from ncca_prove.rules.rule import Indices
 from ncca_prove.runtime.deadline import check_time
 
@@ -21,24 +22,36 @@ Array: TypeAlias = NDArray[Any]
 Shape: TypeAlias = tuple[int, ...]
 
 
-def weight_array(weights: Sequence[int], identity: Identity, modulus: int) -> Array:
-    """Weights of at least 0, in a type that holds every partial sum: Python integers if need be."""
-    return np.array(weights, np.min_scalar_type(-max(identity.mass * max(weights), modulus) - 1))
+def value_arrays(functions: Sequence[Function], identity: Identity, modulus: int) -> list[Array]:
+    """Values of at least 0, in a type that holds every partial sum: Python integers if need be."""
+    tops = [max(function.values) for function in functions]
+    mass = sum(abs(coefficient) * tops[function] for coefficient, function, _ in identity.terms)
+    exact = np.min_scalar_type(-max(mass, *tops, modulus) - 1)
+    return [np.array(function.values, exact) for function in functions]
 
 
-def smallest_in_table(
-    table: Indices,
-    weights: Sequence[int],
-    background: int,
-    identity: Identity,
-    most: int,
-    modulus: int = 0,
+def smallest_in_tables(
+    tables: Sequence[Table], background: int, identities: Sequence[Identity], modulus: int
 ) -> Failure | None:
-    """A failure with the fewest variables off the background, if it has at most so many."""
-    values = weight_array(weights, identity, modulus)
-    count, variables = len(weights), identity.variables
-    is_index = list(weights) == list(range(count))
-    terms = [(c, _aligned(table, background, a, variables)) for c, a in identity.terms]
+    """A failure with the fewest variables off the background."""
+    best = None
+    for identity in identities:
+        most = len(best.values) - 1 if best else len(identity.variables)
+        best = _smallest(tables, background, identity, most, modulus) or best
+    return best
+
+
+def _smallest(
+    tables: Sequence[Table], background: int, identity: Identity, most: int, modulus: int
+) -> Failure | None:
+    """The same for one identity, if it has at most so many."""
+    values = value_arrays(tables, identity, modulus)
+    count, variables = len(tables[0].entries), identity.variables
+    is_index = [table.values == tuple(range(len(table.values))) for table in tables]
+    terms = [
+        (c, f, _aligned(tables[f].entries, background, arguments, variables))
+        for c, f, arguments in identity.terms
+    ]
     off = (np.arange(count) != background).astype(np.uint8)
     found = None
     for slab in slabs(count, len(variables)):
@@ -46,9 +59,9 @@ def smallest_in_table(
         if sum(off[part].min() for part in slab) > most:
             continue
         parts = []
-        for coefficient, term in terms:
+        for coefficient, f, term in terms:
             cut = term[tuple([s if term.shape[i] > 1 else slice(None) for i, s in enumerate(slab)])]
-            part = cut.astype(values.dtype, order="C") if is_index else values.take(cut)
+            part = cut.astype(values[f].dtype, order="C") if is_index[f] else values[f].take(cut)
             parts.append(part if coefficient == 1 else np.multiply(part, coefficient, out=part))
         total = added(parts) % modulus if modulus else added(parts)
         if total.any():
@@ -66,9 +79,8 @@ def smallest_in_table(
 def _aligned(
     table: Indices, background: int, arguments: Arguments, variables: Sequence[int]
 ) -> Array:
-    """A view of the term's states with an axis for each variable, of length 1 if it is unused."""
-    source = table if len(arguments) > 1 else np.arange(len(table))
-    view = source[(*[background if a is None else slice(None) for a in arguments], ...)]
+    """A view of the term's entries with an axis for each variable, of length 1 if it is unused."""
+    view = table[(*[background if a is None else slice(None) for a in arguments], ...)]
     used = [a for a in arguments if a is not None]
     view = view.transpose([used.index(v) for v in variables if v in used])
     return view[tuple(slice(None) if v in used else None for v in variables)]

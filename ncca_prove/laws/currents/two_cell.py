@@ -9,11 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ncca_prove.laws.check.flow_check import flow_diagram, is_additive
+from ncca_prove.laws.check.flow_check import is_additive
 from ncca_prove.laws.check.identities import additivity
 from ncca_prove.laws.check.table_check import smallest_failure
 from ncca_prove.laws.families.formula_check import flow_misfit
+from ncca_prove.laws.functions import within_room
 from ncca_prove.laws.weights import is_plain
+from ncca_prove.rules.diagrams import diagram_of
 from ncca_prove.rules.flow import Flow, FlowByRows, FlowRule, Rows, plus_transpose
 from ncca_prove.rules.formula import LISTED_FLOW_STATES, is_large_formula, listed_flow_rule
 from ncca_prove.rules.orbit_rows import labelled
@@ -38,7 +40,8 @@ def two_cell_flow(rule: Rule, weights: Mapping[int, int], background: int) -> Fl
     if isinstance(rule, FlowRule) and is_plain(weights) and not rule.imbalance:
         return FlowByRows(rule.rows)
     if isinstance(rule, FlowRule) and not is_additive(rule, weights, background):
-        rule = flow_diagram(rule)
+        with within_room():
+            rule = diagram_of(rule)
     if is_large_formula(rule) and is_plain(weights):
         if inputs := flow_misfit(rule.formula):
             if mismatch := _mismatch(rule, weights, inputs):
@@ -51,7 +54,7 @@ def two_cell_flow(rule: Rule, weights: Mapping[int, int], background: int) -> Fl
         if failure := smallest_failure(rule, weights, background, [identity]):
             states: dict[int | None, int] = {v: rule.states[i] for v, i in failure.values.items()}
             # A flow satisfies the identity, so it differs from the rule at one of these entries.
-            entries = [[states.get(a, background) for a in term] for _, term in identity.terms]
+            entries = [[states.get(a, background) for a in term] for *_, term in identity.terms]
             return next(filter(None, (_mismatch(rule, weights, inputs) for inputs in entries)))
     flow = FlowByRows(_candidate(rule, weights))
     if faults := plus_transpose(flow.rows):

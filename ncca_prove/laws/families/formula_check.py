@@ -12,8 +12,12 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from ncca_prove.laws.currents.edge_flows import neighbour_edges
+from ncca_prove.laws.check.z3_check import flow_windows
 from ncca_prove.laws.families.formula_questions import SHRINKING_SECONDS, Example, Question
+from ncca_prove.laws.gain import gains
+from ncca_prove.laws.law import Law
+from ncca_prove.laws.layout import Layout
+from ncca_prove.laws.witness import run_witness
 from ncca_prove.rules.expressions import (
     Expression,
     Input,
@@ -27,12 +31,11 @@ from ncca_prove.rules.expressions import (
 )
 from ncca_prove.rules.formula import Formula, FormulaRule, Interval
 from ncca_prove.rules.states import listed
-from ncca_prove.rules.witness import Witness, run_witness
+from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime import smt
 from ncca_prove.runtime.deadline import check_time, seconds_left, time_limit
 from ncca_prove.runtime.errors import InputError, InternalError, Undecided
-from ncca_prove.space.lattice import Cell
-from ncca_prove.space.patterns import views
+from ncca_prove.space.lattice import Shape
 from ncca_prove.space.symmetry import Permutation
 
 NON_LINEAR_SECONDS = 10.0
@@ -90,7 +93,7 @@ def formula_witness(rule: FormulaRule) -> FormulaWitness | None:
     for window in [(), *_windows(formula)]:
         cells = dict(zip(window, example.states, strict=False))
         try:
-            witness = run_witness(found, background, cells)
+            witness = run_witness(gains(found, Law())[0], background, cells)
             return FormulaWitness(found, witness, example.is_least or not witness.before)
         except InternalError:
             continue
@@ -139,21 +142,21 @@ def leak(formula: Formula, quiescent: int | None = None) -> Question:
     blank = question.background
     faults = [f"(distinct (next {' '.join([blank] * lattice.arity)}) {blank})"]
     for window in windows:
-        seen = views(lattice, dict(zip(window, question.variables, strict=True)), blank).values()
-        gains = [f"(- (next {' '.join(inputs)}) {inputs[lattice.centre]})" for inputs in seen]
-        faults.append(f"(distinct {smt.joined('+', gains)} 0)")
+        names = dict(zip(window, question.variables, strict=True))
+        shapes = [shape for _, shape in _layout(formula).meeting(window)]
+        seen = [[names.get(cell, blank) for cell in shape] for shape in shapes]
+        terms = [f"(- (next {' '.join(inputs)}) {inputs[lattice.centre]})" for inputs in seen]
+        faults.append(f"(distinct {smt.joined('+', terms)} 0)")
     question.require(smt.joined("or", faults))
     return question
 
 
-def _windows(formula: Formula) -> list[tuple[Cell, ...]]:
-    """The change in a total is a sum of functions, each of the cells in one window."""
-    lattice = formula.lattice
-    if not formula.is_flow:
-        return list(lattice.neighbourhoods)
-    # A flow ignores directions, so on an undirected lattice one edge stands for all.
-    edges = sorted(neighbour_edges(lattice))
-    return [*edges[:1]] if lattice.is_undirected else [*edges]
+def _windows(formula: Formula) -> list[Shape]:
+    return flow_windows(formula.lattice) if formula.is_flow else _layout(formula).windows
+
+
+def _layout(formula: Formula) -> Layout:
+    return Layout(formula.lattice, (), formula.lattice.neighbourhoods)
 
 
 def _escape(formula: Formula) -> tuple[Expression, int]:

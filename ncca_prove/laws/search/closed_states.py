@@ -4,21 +4,21 @@ Sources, sinks and walls spoil a law, and nothing else turns into them. So the c
 sets left when a few such states are taken out. This is a search for hints: it may miss a set.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
 
-from ncca_prove.algebra.integer_basis import solutions
-from ncca_prove.laws.check.identities import Identity
-from ncca_prove.laws.check.table_check import smallest_failure
+from ncca_prove.algebra.null_space import solutions
+from ncca_prove.laws.functions import Function, as_diagram, reached, size
+from ncca_prove.laws.gain import weighted_output
+from ncca_prove.laws.search.weightings import conserved_weights
 from ncca_prove.laws.weights import natural_background
-from ncca_prove.rules.block_rule import BlockRule, unchanged_blocks
-from ncca_prove.rules.diagrams import diagram_of, restricted
-from ncca_prove.rules.flow import FlowRule
-from ncca_prove.rules.rule import DiagramRule, Rule
+from ncca_prove.rules.diagrams import restricted
+from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import States
 from ncca_prove.runtime.deadline import check_time
 
@@ -42,15 +42,14 @@ class ClosedSet:
     basis: Basis
 
 
-def closed_sets(rule: Rule, basis: Basis, solve: Callable[[Rule], Basis]) -> Iterator[ClosedSet]:
+def closed_sets(rule: Rule, basis: Basis) -> Iterator[ClosedSet]:
     """Each lies within the one before, and has a law that does not extend to that."""
     if not 2 < len(rule.states) <= MAX_SEARCHED_STATES or len(basis) == len(rule.states) - 1:
         return
-    size = sum(map(np.size, rule.levels)) if isinstance(rule, DiagramRule) else rule.entry_count
-    if size > MAX_SEARCHED_SIZE:
+    if rule.dynamics.labels.coins or list(rule.dynamics.labels.fields) != ["s"]:
         return
-    if isinstance(rule, FlowRule):
-        rule = diagram_of(rule)
+    if any(size(function) > MAX_SEARCHED_SIZE for function in _functions(rule)):
+        return
     groups = _avoidable(rule)
     outer = ClosedSet(rule.states, basis)
 
@@ -60,12 +59,12 @@ def closed_sets(rule: Rule, basis: Basis, solve: Callable[[Rule], Basis]) -> Ite
         if 3 * len(states) < len(rule.states):
             return 0, outer
         part = restricted(rule, states)
-        inner = ClosedSet(states, solve(part))
+        inner = ClosedSet(states, conserved_weights(part))
         return 0 if _is_still(part) else _new_laws(inner, outer), inner
 
     settled: list[Subset] = []
-    for size in sorted(set(map(len, groups)))[:MAX_TRIES]:
-        removed = [group for group in groups if len(group) <= size and group not in settled]
+    for most in sorted(set(map(len, groups)))[:MAX_TRIES]:
+        removed = [group for group in groups if len(group) <= most and group not in settled]
         gained, inner = without(settled + removed)
         if not gained:
             continue
@@ -94,26 +93,29 @@ def _closure(rule: Rule, states: Subset) -> Subset:
     return states
 
 
+@lru_cache(maxsize=1)
+def _functions(rule: Rule) -> list[Function]:
+    """Each local function, whose leaves are state indices."""
+    rules = dict.fromkeys(f for step in rule.dynamics.steps for f in step.functions.values())
+    return [weighted_output(each, ()) for each in rules]
+
+
 def _outputs(rule: Rule, states: Subset) -> Subset:
     check_time()
     kept = np.array(sorted(states))
-    if isinstance(rule, DiagramRule):
-        found = np.zeros(1, int)
-        for level in rule.levels:
-            found = np.flatnonzero(np.bincount(level[np.ix_(found, kept)].ravel()))
-        return Subset(found.tolist())
-    table = rule.table if isinstance(rule, BlockRule) else rule.dense()
-    return Subset(np.unique(table[np.ix_(*[kept] * rule.lattice.arity)]).tolist())
+    return Subset().union(*[reached(function, kept).tolist() for function in _functions(rule)])
 
 
 def _is_still(rule: Rule) -> bool:
     """Whether no cell ever changes, so that every law holds and none is of interest."""
-    if isinstance(rule, BlockRule):
-        return np.array_equal(rule.table, unchanged_blocks(len(rule.states)))
-    lattice, first = rule.lattice, rule.states[0]
-    kept = Identity(((1, tuple(range(lattice.arity))), (-1, (lattice.centre,))))
-    is_quiet = rule([first] * lattice.arity) == first
-    return is_quiet and not smallest_failure(rule, rule.index, first, [kept])
+    indices = tuple(range(len(rule.states)))
+    for function in {f for step in rule.dynamics.steps for f in step.functions.values()}:
+        output = as_diagram(weighted_output(function, indices))
+        if output.variables != (function.lattice.centre,):
+            return False
+        if tuple([output.values[leaf] for leaf in output.levels[0][output.root]]) != indices:
+            return False
+    return True
 
 
 def _new_laws(inner: ClosedSet, outer: ClosedSet) -> int:

@@ -1,40 +1,29 @@
-"""Every weighting of the states that a rule conserves, and on request its laws on a window.
+"""Every weighting of the states that a rule conserves, and on request its laws on a window."""
 
-Running the rule on a pattern gives one linear equation that conserved weights satisfy. Keep a
-basis of the solutions so far, and give each vector to the table check. A witness is one more
-equation. Once every vector passes, the solutions are exactly the conserved weights.
-"""
-
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
 
-import numpy as np
-
-from ncca_prove.algebra.integer_basis import Vector, dot, readable, solutions, unbiased_counts
-from ncca_prove.algebra.modular import MAX_MODULUS, MAX_UNKNOWNS, Solutions
-from ncca_prove.laws.check.diagram_sums import within_room
-from ncca_prove.laws.decision import smallest_witness, z3_confirms
-from ncca_prove.laws.law import Law, Size
+from ncca_prove.algebra.integer_basis import unbiased_counts
+from ncca_prove.algebra.modular import MAX_MODULUS
+from ncca_prove.algebra.null_space import Vector
+from ncca_prove.laws.engines import z3_confirms
+from ncca_prove.laws.functions import within_room
+from ncca_prove.laws.law import Law, Weights
 from ncca_prove.laws.search.closed_states import ClosedSet, closed_sets
 from ncca_prove.laws.search.law_search import find_laws
+from ncca_prove.laws.search.solving import MAX_UNKNOWNS
 from ncca_prove.laws.search.staggered import Staggered, staggered_laws
-from ncca_prove.laws.weights import natural_background
-from ncca_prove.rules.flow import FlowRule
+from ncca_prove.laws.search.weightings import conserved_weights
+from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import next_states, residue
-from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError, Undecided
 from ncca_prove.runtime.verdict import Verdict
-from ncca_prove.space.lattice import Cell
 
 MAX_INVARIANT_STATES = 10_000
 SECOND_OPINIONS = 12
 """z3 rechecks a basis of at most so many vectors."""
 
-Weights = tuple[int, ...]
+Row = tuple[int, ...]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,9 +31,9 @@ class Invariants:
     """The conserved weights are the integer combinations of the basis, plus any constant."""
 
     rule: Rule
-    basis: tuple[Weights, ...]
+    basis: tuple[Row, ...]
     """Each has a weight for every state in ascending order, and 0 for the first."""
-    combinations: tuple[tuple[Weights, Weights], ...]
+    combinations: tuple[tuple[Row, Row], ...]
     """Notable weights outside the basis, such as a gas's particle number, with coordinates."""
     engines: tuple[str, ...]
     """Those that proved every vector of the basis, and every law."""
@@ -84,13 +73,13 @@ def find_invariants(
     found = _on_states(rule, modulus)
     if 0 < len(found.basis) <= SECOND_OPINIONS:
         weightings = (dict(zip(rule.states, weights, strict=True)) for weights in found.basis)
-        if all(z3_confirms(rule, weights, None, modulus) for weights in weightings):
+        if all(z3_confirms(rule, Law(Weights(w), modulus=modulus)) for w in weightings):
             found = replace(found, engines=("table", "z3"))
     hints: list[ClosedSet] = []
     # Running out of time or room for a hint does not undo the answer.
     with suppress(Undecided), within_room():
         if not modulus:
-            hints += closed_sets(rule, found.basis, lambda part: _on_states(part, 0).basis)
+            hints += closed_sets(rule, found.basis)
     return replace(found, closed_sets=tuple(hints))
 
 
@@ -106,77 +95,11 @@ def _check_limits(rule: Rule, modulus: int) -> None:
 
 
 def _on_states(rule: Rule, modulus: int) -> Invariants:
-    """Vectors and equations are keyed by state index."""
-    basis = _conserved(rule, _solver(len(rule.states), modulus), modulus)
+    basis = conserved_weights(rule, modulus)
 
-    def listed(vector: Vector, length: int = len(rule.states)) -> Weights:
+    def listed(vector: Vector, length: int) -> Row:
         return tuple([vector.get(i, 0) for i in range(length)])
 
-    counts = [] if modulus else unbiased_counts(basis)
-    combinations = tuple([(listed(vector), listed(c, len(basis))) for vector, c in counts])
-    return Invariants(
-        rule, tuple(map(listed, basis)), combinations, ("table",), modulus=modulus or None
-    )
-
-
-def _solver(count: int, modulus: int) -> Callable[[Iterable[Vector]], list[Vector]]:
-    """A function that takes more equations, and returns a basis of the solutions of all so far."""
-    basis = [{i: 1} for i in range(1, count)]
-
-    def integers(equations: Iterable[Vector]) -> list[Vector]:
-        basis[:] = readable(solutions(basis, equations))
-        return basis
-
-    if not modulus:
-        return integers
-    space = Solutions(count, modulus)
-
-    def residues(equations: Iterable[Vector]) -> list[Vector]:
-        for equation in ({0: 1}, *equations):
-            space.impose(equation)
-        # With each pivot at the first state, number is 0,1,2,… and not a multiple of that.
-        mirrored = space.basis(np.flipud)
-        return [{count - 1 - i: x for i, x in vector.items()} for vector in reversed(mirrored)]
-
-    return residues
-
-
-def _conserved(
-    rule: Rule, solve: Callable[[Iterable[Vector]], list[Vector]], modulus: int
-) -> list[Vector]:
-    basis, proved = solve(_first_equations(rule)), set()
-    while True:
-        equations: list[Vector] = []
-        for vector in basis:
-            key = frozenset(vector.items())
-            if key in proved or any(residue(dot(vector, e), modulus) for e in equations):
-                continue
-            weights = {state: vector.get(i, 0) for i, state in enumerate(rule.states)}
-            (witness, _), _ = smallest_witness(rule, weights, "table", modulus)
-            if witness is None:
-                proved.add(key)
-            else:
-                equations.append(_equation(rule, witness.background, witness.before))
-        if not equations:
-            return basis
-        basis = solve(equations)
-
-
-def _first_equations(rule: Rule) -> Iterator[Vector]:
-    """Cheap ones, which leave the table check little to refute."""
-    background, origin = natural_background(rule), rule.lattice.origin()
-    for state in rule.states:
-        check_time()
-        yield _equation(rule, state, {})
-        yield _equation(rule, background, {origin: state})
-        if isinstance(rule, FlowRule):
-            for other in islice(rule.rows.get(state, ()), 2):
-                yield _equation(rule, state, {origin: other})
-
-
-def _equation(rule: Rule, background: int, cells: Mapping[Cell, int]) -> Vector:
-    """How many more cells hold each state after one step, among those that read the pattern."""
-    after = next_states(rule, background, cells)
-    gains = Counter(after.values())
-    gains.subtract(cells.get(cell, background) for cell in after)
-    return {rule.index[state]: gain for state, gain in gains.items() if gain}
+    counts = unbiased_counts([{i: x for i, x in enumerate(w) if x} for w in basis if not modulus])
+    combinations = tuple([(listed(v, len(rule.states)), listed(c, len(basis))) for v, c in counts])
+    return Invariants(rule, basis, combinations, ("table",), modulus=modulus or None)

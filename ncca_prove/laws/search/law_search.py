@@ -1,41 +1,29 @@
-"""Every local conservation law on a window, with a period and a sign.
-
-Running the rule on a pattern gives one linear equation that every law satisfies, so the solutions
-so far bound the laws from above. Each vector of their basis is written as terms and checked, and
-a pattern that breaks one is one more equation. Once all pass, the bound is reached.
-
-Integer laws are sought modulo a large prime, where numbers cannot grow. There are at least as many
-solutions there as over the integers, so as many proved laws are all of them.
-"""
+"""The search for laws on a window, with a period and a sign."""
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ncca_prove.algebra.graded_basis import graded
-from ncca_prove.algebra.integer_basis import Vector
-from ncca_prove.algebra.modular import (
-    MAX_UNKNOWNS,
-    PRIMES,
-    Solutions,
-    centred,
-    lifted,
-    order,
-    sparse,
-)
-from ncca_prove.laws.check.law_check import MAX_LISTED_PATTERNS, LawCheck
-from ncca_prove.laws.check.local_step import LocalStep, Placement, local_steps
-from ncca_prove.laws.densities import Array, Shape, densities, dimension
-from ncca_prove.laws.law import Law, Size, Term
-from ncca_prove.laws.search.law_terms import exchanged, monomial_terms, short_terms, total_of
-from ncca_prove.laws.weights import natural_background
+from ncca_prove.algebra.integer_basis import hermite
+from ncca_prove.algebra.modular import independent, order
+from ncca_prove.algebra.null_space import NullSpace, Vector, centred, columns, sparse
+from ncca_prove.laws.gain import MAX_LISTED_PATTERNS, Gain, next_indices
+from ncca_prove.laws.law import Law, Patterns, WeightedPattern
+from ncca_prove.laws.layout import Layout, Placement
+from ncca_prove.laws.search.densities import densities, dimension
+from ncca_prove.laws.search.law_terms import Terms, exchanged, monomial_terms, short_terms, total_of
+from ncca_prove.laws.search.solving import MAX_UNKNOWNS, Search
+from ncca_prove.laws.witness import run_pattern
+from ncca_prove.rules.dynamics import Size
+from ncca_prove.rules.expressions import Array
 from ncca_prove.rules.rule import Indices, Rule
-from ncca_prove.runtime.errors import InputError, InternalError, Undecided
-from ncca_prove.space.lattice import Cell
+from ncca_prove.runtime.errors import InputError, InternalError
+from ncca_prove.space.lattice import Cell, Shape
 
 POLISHED_LAWS = 30
 """So many of each sign are written in few terms. The rest may be long."""
@@ -51,8 +39,7 @@ def find_laws(
     _check_size(rule, window, period)
     if len(rule.states) == 1:
         return []
-    search = _Search(rule, window, period, modulus)
-    return [_named(law, rule) for sign in signs for law in search.laws(sign)]
+    return [law for sign in signs for law in _Windows(rule, window, period, sign, modulus).laws()]
 
 
 def quick_window(rule: Rule) -> Size | None:
@@ -82,61 +69,54 @@ def _check_size(rule: Rule, window: Size | None, period: Size) -> None:
         )
 
 
-class _Search:
-    """States are indices."""
+class _Windows(Search):
+    """An unknown is the weight of a pattern that fills a frame. States are indices in terms."""
 
-    def __init__(self, rule: Rule, window: Size | None, period: Size, modulus: int) -> None:
-        background = rule.index[natural_background(rule)]
+    def __init__(
+        self, rule: Rule, window: Size | None, period: Size, sign: int, modulus: int
+    ) -> None:
+        super().__init__(rule, modulus)
         self._on = partial(densities, rule.lattice, len(rule.states), window, period)
-        self._space, self._modulus = self._on(background), modulus
-        self._checks = [LawCheck(step, modulus) for step in local_steps(rule, background)]
+        self._space, self._sign = self._on(rule.index[self.background]), sign
+        self._labels = rule.dynamics.labels
+        frames = Layout(rule.lattice, period, tuple(self._space.shapes))
+        self._reads = [frames.read_by(step) for step in rule.dynamics.steps]
 
-    def laws(self, sign: int) -> list[Law]:
-        if self._modulus:
-            if (laws := self._solve(sign, self._modulus)) is None:
-                raise InternalError("a pattern breaks a law that satisfies its equation")
-            return laws
-        for prime in PRIMES:
-            if (laws := self._solve(sign, prime)) is not None:
-                return laws
-        raise Undecided("the weights of some law pass the limit of 75 digits")
+    def start(self) -> NullSpace:
+        # A constant is a trivial law, and only an alternating law may need one.
+        unknowns = range(self._sign == 1, self._space.size)
+        solutions = NullSpace([{i: 1} for i in unknowns], self.modulus)
+        for time in range(len(self._reads)):
+            solutions.impose(self.equation(time, {}))
+            self._sample(solutions, time)
+        return solutions
 
-    def _solve(self, sign: int, modulus: int) -> list[Law] | None:
-        """None if a law fails although no equation can rule it out modulo this number."""
-        solutions = Solutions(self._space.size, modulus)
-        if sign == 1:
-            solutions.impose({0: 1})
-        for check in self._checks:
-            solutions.impose(self._equation(check.step, {}, sign))
-            self._sample(solutions, check.step, sign)
-        proved: set[Law] = set()
-        while True:
-            laws = [
-                self._law(terms, sign) for terms in self._worded(self._basis(solutions, modulus))
-            ]
-            is_smaller = False
-            for law in laws:
-                if law in proved:
-                    continue
-                if (equation := self._objection(law)) is None:
-                    proved.add(law)
-                else:
-                    is_smaller |= solutions.impose(equation)
-            if not is_smaller:
-                return laws if proved.issuperset(laws) else None
+    def basis(self, solutions: list[Vector]) -> Iterable[tuple[Law, Vector]]:
+        matrix = self._space.from_whole(columns(solutions, self._space.size))
+        matrix[0] = 0
+        if self.modulus:
+            basis = independent(matrix, self.modulus)
+        else:
+            echelon = hermite(list(map(sparse, matrix.T)), backwards=True)
+            basis = graded(echelon, self._space.levels)
+        return [(self._law(terms), {}) for terms in self._worded(basis)]
 
-    def _basis(self, solutions: Solutions, prime: int) -> list[Vector]:
-        space = self._space
-        if self._modulus:
-            # A constant is a trivial law even where it equals its own negative.
-            is_kept = np.arange(space.size)[:, None] > 0
-            return solutions.basis(lambda vectors: space.from_whole(vectors) * is_kept)
-        vectors = lifted(solutions.basis(space.from_whole), prime)
-        return graded([{i: x for i, x in v.items() if i} for v in vectors], space.levels)
+    def equation(self, time: int, cells: Mapping[Cell, int]) -> Vector:
+        equation = Counter[int]()
+        if cells:
+            labels = {cell: np.array([self._labels.index[label]]) for cell, label in cells.items()}
+            unknowns, coefficients = self._equations(time, labels)
+        else:
+            copies = list(enumerate(self._reads[time].shapes))
+            unknowns, coefficients = self._changes(time, copies, {}, 1)
+            equation[0] = (1 - self._sign) * len(copies) // len(self._space.shapes)
+        for i, coefficient in zip(unknowns[0].tolist(), coefficients[0].tolist(), strict=True):
+            equation[i] += coefficient
+        return equation
 
-    def _worded(self, basis: list[Vector]) -> list[list[Term]]:
+    def _worded(self, basis: list[Vector]) -> list[Terms]:
         """The terms of a basis of the same laws, with the same windows."""
-        space, modulus, first = self._space, self._modulus, basis[:POLISHED_LAWS]
+        space, modulus, first = self._space, self.modulus, basis[:POLISHED_LAWS]
         worded = [short_terms(vector, space, self._on, modulus) for vector in first]
         for vector, terms in zip(first, worded, strict=True):
             total = total_of(terms, space)
@@ -146,104 +126,85 @@ class _Search:
             worded = exchanged(first, worded, space)
         return worded + [monomial_terms(v, space, modulus) for v in basis[POLISHED_LAWS:]]
 
-    def _law(self, terms: list[Term], sign: int) -> Law:
-        space, modulus = self._space, self._modulus
+    def _law(self, terms: Terms) -> Law:
+        space, modulus = self._space, self.modulus
         factor = -1 if sum(1 if term.weight > 0 else -1 for term in (terms[0], *terms)) < 0 else 1
         if modulus and math.gcd(terms[0].weight, modulus) == 1:
             factor = pow(terms[0].weight, -1, modulus)
-        terms = [Term(cells, centred(factor * weight, modulus)) for cells, weight in terms]
+        terms = [WeightedPattern(cells, factor * weight) for cells, weight in terms]
         least = order(total_of(terms, space).tolist(), modulus) if modulus else None
-        law = Law(sign, tuple(terms), space.period, least)
-        return law if sign == 1 else self._with_constant(law)
+        terms = terms if self._sign == 1 else self._with_constant(terms)
+        return replace(self._named(terms), order=least)
 
-    def _with_constant(self, law: Law) -> Law:
+    def _with_constant(self, terms: Terms) -> Terms:
         """Add the constant that makes it change sign on the background, as weights of one cell."""
-        check, modulus = self._checks[0], self._modulus
-        cell = next(
-            (t.cells[0][0] for t in law.terms if len(t.cells) == 1), self._space.shapes[0][0]
-        )
-        change = check.background_change(law)
-        each = 2 * len(check.step.copies([(cell,)], law.period))
+        space, modulus = self._space, self.modulus
+        cell = next((t.cells[0][0] for t in terms if len(t.cells) == 1), space.shapes[0][0])
+        gain = Gain(self.rule, self._named(terms), self.rule.dynamics.step(0))
+        each = 2 * len(self._reads[0].shapes) // len(space.shapes)
         common = math.gcd(each, modulus)
-        constant = -change // common
+        constant = -run_pattern(gain, self.background, {}).change // common
         if modulus:
             constant = constant * pow(each // common, -1, modulus // common) % (modulus // common)
-        weights = Counter(dict(law.terms))
-        weights.update({((cell, state),): constant for state in range(self._space.count)})
-        terms = [Term(cells, centred(weight, modulus)) for cells, weight in weights.items()]
-        return replace(law, terms=tuple([term for term in terms if term.weight]))
+        weights = Counter(dict(terms))
+        weights.update({((cell, state),): constant for state in range(space.count)})
+        return [WeightedPattern(*term) for term in weights.items()]
 
-    def _objection(self, law: Law) -> Vector | None:
-        for check in self._checks:
-            if (cells := check.failure(law)) is not None:
-                return self._equation(check.step, cells, law.sign)
-        return None
+    def _named(self, terms: Terms) -> Law:
+        """With states in place of their indices, and the terms in order of size."""
+        states = self.rule.states
+        named = [
+            WeightedPattern(tuple([(cell, states[i]) for cell, i in cells]), least)
+            for cells, weight in sorted(terms, key=lambda term: (len(term.cells), term.cells))
+            if (least := centred(weight, self.modulus))
+        ]
+        return Law(Patterns(tuple(named), self._space.period), self._sign, self.modulus)
 
-    def _equation(self, step: LocalStep, cells: Mapping[Cell, int], sign: int) -> Vector:
-        """That of one pattern, or of the uniform background if there are no cells."""
-        space, equation = self._space, Counter[int]()
-        if cells:
-            states = {cell: np.array([state]) for cell, state in cells.items()}
-            unknowns, coefficients = self._equations(step, states, sign)
-        else:
-            copies = step.copies(space.shapes, space.period)
-            unknowns, coefficients = self._changes(step, copies, {}, sign, 1)
-            equation[0] = (1 - sign) * len(copies) // len(space.shapes)
-        for unknown, coefficient in zip(
-            unknowns[0].tolist(), coefficients[0].tolist(), strict=True
-        ):
-            equation[unknown] += coefficient
-        return equation
-
-    def _equations(
-        self, step: LocalStep, cells: Mapping[Cell, Indices], sign: int
-    ) -> tuple[Array, Array]:
+    def _equations(self, time: int, labels: Mapping[Cell, Indices]) -> tuple[Array, Array]:
         """A row for each pattern: its change, less that of the background in the same frames."""
-        placements = step.affected(self._space.shapes, self._space.period, tuple(cells))
-        rows = len(next(iter(cells.values())))
-        unknowns, coefficients = self._changes(step, placements, cells, sign, rows)
-        usual, factors = self._changes(step, placements, {}, sign, rows)
+        placements, rows = self._reads[time].meeting(labels), len(next(iter(labels.values())))
+        unknowns, coefficients = self._changes(time, placements, labels, rows)
+        usual, factors = self._changes(time, placements, {}, rows)
         kept = factors[0] != 0
         return np.hstack([unknowns, usual[:, kept]]), np.hstack([coefficients, -factors[:, kept]])
 
     def _changes(
-        self,
-        step: LocalStep,
-        placements: Sequence[Placement],
-        cells: Mapping[Cell, Indices],
-        sign: int,
-        rows: int,
+        self, time: int, placements: Sequence[Placement], labels: Mapping[Cell, Indices], rows: int
     ) -> tuple[Array, Array]:
+        """The unknown that each frame shows before the step and after it, and its coefficient."""
+        space = self._space
+        after = next_indices(self.rule.dynamics.step(time), labels, space.background)
+        before = {cell: label % space.count for cell, label in labels.items()}
         unknowns = np.empty((len(placements), 2, rows), np.intp)
-        for i, entries in enumerate(step.entries(self._space, placements, cells)):
-            unknowns[i, 0], unknowns[i, 1] = (
-                self._space.whole[entries[0]],
-                self._space.whole[entries[1]],
-            )
-        coefficients = np.array([[-sign], [1]]) * (unknowns > 0)
+        for i, (copy, shape) in enumerate(placements):
+            old = new = np.array(copy % len(space.shapes))
+            for cell in shape[: len(space.shapes[0])]:
+                old = old * space.count + before.get(cell, space.background)
+                new = new * space.count + after(cell)
+            unknowns[i, 0], unknowns[i, 1] = space.whole[old], space.whole[new]
+        coefficients = np.array([[-self._sign], [1]]) * (unknowns > 0)
         return unknowns.reshape(-1, rows).T.clip(0), coefficients.reshape(-1, rows).T
 
-    def _sample(self, solutions: Solutions, step: LocalStep, sign: int) -> None:
-        """Impose cheap equations, which leave the check little to refute."""
+    def _sample(self, solutions: NullSpace, time: int) -> None:
         space = self._space
-        for _, shape in step.copies(space.shapes, space.period):
-            cells = step.reads(shape)
-            for states in self._patterns(cells, shape):
+        for shape in self._reads[time].shapes:
+            cells = tuple(sorted(shape))
+            for labels in self._patterns(cells, shape[: len(space.shapes[0])]):
                 # Small patterns come first, which keeps the solutions sparse.
-                states = states[:, np.argsort((states != space.background).sum(0), kind="stable")]
-                patterns = dict(zip(cells, states, strict=True))
-                if not solutions.impose_most(*self._equations(step, patterns, sign)):
+                labels = labels[:, np.argsort((labels != space.background).sum(0), kind="stable")]
+                patterns = dict(zip(cells, labels, strict=True))
+                if not solutions.impose_most(*self._equations(time, patterns)):
                     break
 
     def _patterns(self, cells: Shape, frame: Shape) -> Iterator[Array]:
         """Batches with a row for each cell: all patterns, or those of the frame and random ones."""
-        count, background = self._space.count, self._space.background
+        count, background = len(self._labels.all), self._space.background
         if count ** len(cells) <= MAX_LISTED_PATTERNS:
             yield np.indices((count,) * len(cells)).reshape(len(cells), -1)
             return
         rng = np.random.default_rng(0)
-        batch = np.full((len(cells), count ** len(frame)), background)
-        fillings = np.indices((count,) * len(frame)).reshape(len(frame), -1)
+        batch = np.full((len(cells), self._space.count ** len(frame)), background)
+        fillings = np.indices((self._space.count,) * len(frame)).reshape(len(frame), -1)
         batch[[cells.index(cell) for cell in frame]] = fillings
         while True:
             # Each pattern has its own share of cells in one common state.
@@ -252,9 +213,3 @@ class _Search:
             is_common = rng.integers(8, size=states.shape) < rng.integers(8, size=SAMPLES)
             yield np.hstack([batch, np.where(is_common, common, states)])
             batch = batch[:, :0]
-
-
-def _named(law: Law, rule: Rule) -> Law:
-    """With states in place of their indices, and the terms in order of size."""
-    terms = [Term(tuple([(c, rule.states[i]) for c, i in cells]), w) for cells, w in law.terms]
-    return replace(law, terms=tuple(sorted(terms, key=lambda term: (len(term.cells), term.cells))))

@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import product
+from typing import TypeAlias
 
 import numpy as np
 
 from ncca_prove.algebra.graded_basis import Exchange
-from ncca_prove.algebra.integer_basis import Vector
-from ncca_prove.algebra.modular import centred, sparse
-from ncca_prove.laws.densities import Array, Densities
-from ncca_prove.laws.law import Law, Pattern, Size, Term, anchored, corner, extent
+from ncca_prove.algebra.null_space import PRIME, Vector, centred, sparse
+from ncca_prove.laws.law import Pattern, Patterns, WeightedPattern, anchored, corner, extent
+from ncca_prove.laws.search.densities import Densities
+from ncca_prove.rules.dynamics import Size
+from ncca_prove.rules.expressions import Array
 from ncca_prove.runtime.deadline import check_time
 
 OTHER_BACKGROUNDS = 4
@@ -24,13 +26,17 @@ MAX_PATTERNS = 3**8
 
 _TRIES = 16
 
+Terms: TypeAlias = list[WeightedPattern]
 
-def monomial_terms(vector: Vector, space: Densities, modulus: int) -> list[Term]:
+
+def monomial_terms(vector: Vector, space: Densities, modulus: int) -> Terms:
     """The total as it stands."""
-    return [Term(space.monomial(i), centred(x, modulus)) for i, x in sorted(vector.items())]
+    return [
+        WeightedPattern(space.monomial(i), centred(x, modulus)) for i, x in sorted(vector.items())
+    ]
 
 
-def exchanged(basis: list[Vector], worded: list[list[Term]], space: Densities) -> list[list[Term]]:
+def exchanged(basis: list[Vector], worded: list[Terms], space: Densities) -> list[Terms]:
     """Put laws of one or two terms in place of longer ones, where the result is still a basis."""
     levels = [space.levels[max(vector)] for vector in basis]
     long = [j for j, terms in enumerate(worded) if levels[j] and len(terms) > 1]
@@ -51,7 +57,7 @@ def exchanged(basis: list[Vector], worded: list[list[Term]], space: Densities) -
 
 def short_terms(
     vector: Vector, space: Densities, on: Callable[[int], Densities], modulus: int
-) -> list[Term]:
+) -> Terms:
     """Terms with this total, up to a constant. `on` gives the same space on another background."""
     terms = monomial_terms(vector, space, modulus)
     if not 1 < len(terms) <= MAX_GATHERED or not space.levels[max(vector)]:
@@ -64,11 +70,11 @@ def short_terms(
     return best
 
 
-def _window(terms: list[Term]) -> Size:
-    return Law(1, tuple(terms), ()).window
+def _window(terms: Terms) -> Size:
+    return Patterns(tuple(terms), ()).window
 
 
-def total_of(terms: list[Term], space: Densities) -> Array:
+def total_of(terms: Terms, space: Densities) -> Array:
     """The coefficient of each monomial but the constant."""
     is_small = sum(abs(term.weight) for term in terms) < 2**31
     vector = np.zeros(space.size, np.int64 if is_small else object)
@@ -79,12 +85,11 @@ def total_of(terms: list[Term], space: Densities) -> Array:
     return vector
 
 
-def _short_sums(form: Array, space: Densities, window: Size, pairs: bool) -> Iterator[list[Term]]:
+def _short_sums(form: Array, space: Densities, window: Size, pairs: bool) -> Iterator[Terms]:
     """The simplest patterns on which a linear form is ±1, then sums and differences of two."""
-    prime = Exchange.PRIME
     if (table := space.on_patterns(form, window, MAX_PATTERNS)) is None:
         return
-    shapes, values = table[0], table[1].ravel() % prime
+    shapes, values = table[0], table[1].ravel() % PRIME
     states = np.indices(table[1].shape).reshape(table[1].ndim, -1)
     named = (states[1:] < space.count).sum(axis=0)
     # Patterns with one value have one total, so the one that names the fewest cells stands for all.
@@ -92,16 +97,16 @@ def _short_sums(form: Array, space: Densities, window: Size, pairs: bool) -> Ite
     values, first = np.unique(values[by_size], return_index=True)
     entries = by_size[first]
 
-    def term(i: int | np.integer, weight: int) -> Term:
+    def term(i: int | np.integer, weight: int) -> WeightedPattern:
         frame, *row = states[:, entries[i]].tolist()
         cells = [(c, s) for c, s in zip(shapes[frame], row, strict=True) if s < space.count]
-        return Term(anchored(cells, space.period), weight)
+        return WeightedPattern(anchored(cells, space.period), weight)
 
-    for i in np.flatnonzero((values == 1) | (values == prime - 1)):
+    for i in np.flatnonzero((values == 1) | (values == PRIME - 1)):
         yield [term(i, 1)]
     found = []
     for sign, total in ((1, 1), (1, -1), (-1, 1)) if pairs else ():
-        wanted = sign * (total - values) % prime
+        wanted = sign * (total - values) % PRIME
         partners = np.searchsorted(values, wanted) % len(values)
         for i in np.flatnonzero((values[partners] == wanted) & (values > 0) & (wanted > 0)):
             found.append((named[entries[i]] + named[entries[partners[i]]], -sign, i, partners[i]))
@@ -109,7 +114,7 @@ def _short_sums(form: Array, space: Densities, window: Size, pairs: bool) -> Ite
         yield [term(i, 1), term(j, -opposite)]
 
 
-def _gathered(terms: list[Term], space: Densities, window: Size, modulus: int) -> list[Term]:
+def _gathered(terms: Terms, space: Densities, window: Size, modulus: int) -> Terms:
     """Take the smallest monomial left, and add background cells to it while that leaves less."""
     rest = total_of(terms, space)
     rest = rest.astype(object) if modulus >= 2**31 else rest
@@ -144,7 +149,11 @@ def _gathered(terms: list[Term], space: Densities, window: Size, modulus: int) -
                 break
             left, pattern = best
         rest, found[pattern] = left, found.get(pattern, 0) + weight
-    return [Term(pattern, centred(weight, modulus)) for pattern, weight in found.items() if weight]
+    return [
+        WeightedPattern(pattern, centred(weight, modulus))
+        for pattern, weight in found.items()
+        if weight
+    ]
 
 
 @lru_cache(maxsize=2**12)

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import TypeAlias
 
-from ncca_prove.algebra.integer_basis import Vector, combination, solutions
-from ncca_prove.laws.law import Law, Term, stagger, staggerings
+from ncca_prove.algebra.null_space import Vector, combination, solutions
+from ncca_prove.laws.law import Law, Patterns, WeightedPattern, stagger, staggerings
 from ncca_prove.rules.rule import Rule
 
 Staggered: TypeAlias = tuple[Law, tuple[int, ...]]
@@ -42,6 +42,8 @@ def _combined(rule: Rule, laws: dict[int, Law], sign: int) -> Iterator[tuple[Law
         for found in solutions(({j: 1} for j in laws), equations):
             vector = combination((factor, vectors[j]) for j, factor in found.items())
             flip = 1 if vector[min(vector)] > 0 else -1
-            terms = [Term((keys[i],), flip * weight) for i, weight in sorted(vector.items())]
+            terms = [
+                WeightedPattern((keys[i],), flip * weight) for i, weight in sorted(vector.items())
+            ]
             if len(found) > 1:
-                yield Law(sign, tuple(terms), period), combination([(flip, found)])
+                yield Law(Patterns(tuple(terms), period), sign), combination([(flip, found)])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ncca_prove.laws.law import Law, Term
+from ncca_prove.laws.law import Law, WeightedPattern
 from ncca_prove.laws.search.invariants import Invariants
 from ncca_prove.report.words.invariants import SHOWN_TERMS, SHOWN_VECTORS, shown_laws
 from ncca_prove.rules.rule import Rule
@@ -44,7 +44,7 @@ def _laws_formula(laws: Sequence[Law], findings: Invariants) -> str:
     return f"$$\\begin{{aligned}} {body} \\end{{aligned}}{_modulo(findings)}$$"
 
 
-def _term(term: Term, rule: Rule) -> str:
+def _term(term: WeightedPattern, rule: Rule) -> str:
     places = [",".join(map(str, rule.lattice.coordinates(cell))) for cell, _ in term.cells]
     tests = [
         f"s_{{t+({place})}}={state}" for place, (_, state) in zip(places, term.cells, strict=True)

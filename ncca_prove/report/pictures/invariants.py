@@ -1,6 +1,6 @@
 """`invariants` as a picture."""
 
-from ncca_prove.laws.law import Law, Term
+from ncca_prove.laws.law import Law, Patterns, WeightedPattern
 from ncca_prove.laws.search.invariants import Invariants
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.words import invariants as words
@@ -13,8 +13,8 @@ def invariants_panels(findings: Invariants) -> list[list[Panel]]:
     if findings.laws is None:
         for i, weights in enumerate(findings.basis[: words.SHOWN_VECTORS], 1):
             states = zip(rule.states, weights, strict=True)
-            terms = [Term(((lattice.origin(), state),), w) for state, w in states if w]
-            rows.append(_row(f"w{i}", Law(1, tuple(terms), (1,) * lattice.dimension), findings))
+            terms = [WeightedPattern(((lattice.origin(), state),), w) for state, w in states if w]
+            rows.append(_row(f"w{i}", Law(Patterns(tuple(terms), ())), findings))
     return rows + [_row(*named, findings) for named in words.shown_laws(findings.laws or ())]
 
 

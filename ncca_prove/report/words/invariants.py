@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 
-from ncca_prove.laws.law import Law, Size, Term, corner, extent, stagger, staggerings
+from ncca_prove.laws.law import Law, WeightedPattern, corner, extent, stagger, staggerings
 from ncca_prove.laws.search.invariants import Invariants
 from ncca_prove.laws.weights import is_affine, is_plain
 from ncca_prove.report.words.rules import shortened
+from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import format_states
 from ncca_prove.runtime.words import counted
@@ -83,7 +84,7 @@ def more_terms(law: Law) -> str:
     return f" and {counted(rest, 'more term')}" * (rest > 0)
 
 
-def term_labels(term: Term, rule: Rule) -> dict[Cell, int | str]:
+def term_labels(term: WeightedPattern, rule: Rule) -> dict[Cell, int | str]:
     """The box that the term fills, with ANY_STATE in the cells that it does not name."""
     states = dict(term.cells)
     sides = zip(corner(states), extent(states), strict=True)
@@ -91,7 +92,7 @@ def term_labels(term: Term, rule: Rule) -> dict[Cell, int | str]:
     return {cell: states.get(cell, ANY_STATE) for cell in box}
 
 
-def term_place(term: Term, period: Size) -> str:
+def term_place(term: WeightedPattern, period: Size) -> str:
     """Where the box's first corner must lie, if that matters."""
     return _place(corner(dict(term.cells)), period)
 
@@ -134,7 +135,7 @@ def _in_bits(weights: Mapping[int, int]) -> str | None:
     return None
 
 
-def _block(term: Term, period: Size, rule: Rule) -> str:
+def _block(term: WeightedPattern, period: Size, rule: Rule) -> str:
     separator = "" if 0 <= rule.states[0] <= rule.states[-1] <= 9 else ","
     block = separator.join(map(str, term_labels(term, rule).values()))
     place = term_place(term, period)

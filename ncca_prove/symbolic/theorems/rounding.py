@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import permutations
 from typing import TypeAlias, TypeVar
 
-from ncca_prove.algebra import integer_basis
+from ncca_prove.algebra import integer_basis, null_space
 from ncca_prove.algebra.linear import Number, add_to, collect, difference, divide
 from ncca_prove.balances.blocks import BLANK, Block, Entry, Vector, spread
 from ncca_prove.runtime.errors import InternalError
@@ -117,7 +117,7 @@ class _Search:
         unknowns = list(found)
         rows = ({i: int(found[u].get(e, 0)) for i, u in enumerate(unknowns)} for e in block.entries)
         units = ({i: 1} for i in range(len(unknowns)))
-        basis = integer_basis.readable(integer_basis.solutions(units, rows))
+        basis = integer_basis.readable(null_space.solutions(units, rows))
         loops: list[Loop] = [{unknowns[i]: c for i, c in vector.items()} for vector in basis]
         labels = sorted(set(block.entries[0]) - {BLANK})
         if not any(self._instances(labels, found)):
@@ -230,12 +230,12 @@ def _integer_solution(equations: Sequence[tuple[Mapping[K, Number], Number]]) ->
         {i: int(row.get(key, 0)) for i, key in enumerate(keys)} | {one: -int(value)}
         for row, value in equations
     )
-    best: integer_basis.Vector = {}
+    best: null_space.Vector = {}
     # Euclid's algorithm on the last coordinate of the homogeneous solutions.
-    for other in integer_basis.solutions(({i: 1} for i in range(one + 1)), rows):
+    for other in null_space.solutions(({i: 1} for i in range(one + 1)), rows):
         while other.get(one):
             factor = best.get(one, 0) // other[one]
-            best, other = other, integer_basis.combination([(1, best), (-factor, other)])
+            best, other = other, null_space.combination([(1, best), (-factor, other)])
     if abs(unit := best.pop(one, 0)) != 1:
         raise _Stuck
     return {keys[i]: unit * c for i, c in best.items()}

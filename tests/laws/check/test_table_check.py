@@ -7,12 +7,15 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from ncca_prove.laws.check import table_check, table_sums
-from ncca_prove.laws.check.flow_check import flow_diagram, is_additive
-from ncca_prove.laws.check.identities import Identity, additivity, conservation, invariance
-from ncca_prove.laws.check.table_check import smallest_failure, smallest_pattern
+from ncca_prove.laws.check import diagram_sums, table_sums
+from ncca_prove.laws.check.flow_check import is_additive
+from ncca_prove.laws.check.identities import Identity, additivity, divergence, invariance
+from ncca_prove.laws.check.table_check import smallest_failure
+from ncca_prove.laws.functions import Table
+from ncca_prove.laws.layout import Layout
 from ncca_prove.laws.weights import is_affine
 from ncca_prove.rules import diagram_levels as levels
+from ncca_prove.rules.diagrams import diagram_of
 from ncca_prove.rules.flow import FlowRule, antisymmetric, closed_flow_rule
 from ncca_prove.rules.rule import TableRule
 from ncca_prove.runtime.deadline import time_limit
@@ -30,6 +33,7 @@ from tests.helpers.random_rules import (
     tabulate,
     torus_of,
 )
+from tests.helpers.table_check import smallest_pattern
 from tests.judges.oracle import Torus
 
 
@@ -56,7 +60,7 @@ def assert_smallest(name, rule, weights, background, expected):
 def in_small_pieces(monkeypatch):
     """Many slabs for a table, and no short cut for a diagram."""
     monkeypatch.setattr(table_sums, "SLAB_ENTRIES", 20)
-    monkeypatch.setattr(table_check, "SMALL_PATTERNS", 0)
+    monkeypatch.setattr(diagram_sums, "SMALL_PATTERNS", 0)
 
 
 @pytest.mark.parametrize("name", [n for n in LATTICES if n not in ("moore", "cubic", "line:6")])
@@ -74,7 +78,7 @@ def test_tables_and_diagrams_agree_with_brute_force(name, monkeypatch):
         diagram = as_diagram(rule, rng.sample(range(rule.lattice.arity), rule.lattice.arity))
         for slab, small in ((2**19, 50_000), (20, 0), (9, 12)):
             monkeypatch.setattr(table_sums, "SLAB_ENTRIES", slab)
-            monkeypatch.setattr(table_check, "SMALL_PATTERNS", small)
+            monkeypatch.setattr(diagram_sums, "SMALL_PATTERNS", small)
             assert_smallest(name, table, weights, background, expected)
             assert_smallest(name, diagram, weights, background, expected)
 
@@ -116,8 +120,8 @@ def test_the_identities_cover_every_pattern_and_none_is_spare(name):
     lattice = lattice_named(name)
     tails = [sorted(cells)[i:] for cells in lattice.neighbourhoods for i in range(lattice.arity)]
     covered = [
-        shapes([lattice.neighbourhoods[identity.site][v] for v in identity.variables])
-        for identity in conservation(lattice)
+        shapes([lattice.neighbourhoods[identity.host][v] for v in identity.variables])
+        for identity in divergence(Layout(lattice, (), lattice.neighbourhoods))
     ]
     assert set().union(*covered) == set().union(*map(shapes, tails))
     assert not any(a <= b for a, b in itertools.permutations(covered, 2))
@@ -132,9 +136,10 @@ def test_a_slab_with_no_background_in_it_is_not_skipped(monkeypatch):
 @pytest.mark.parametrize("slab", [2, 8, 32])
 def test_a_slab_with_the_background_among_other_states_is_not_skipped(slab, monkeypatch):
     monkeypatch.setattr(table_sums, "SLAB_ENTRIES", slab)
-    keeps_its_state = Identity(((1, (0, 1, 2)), (-1, (1,))))
+    keeps_its_state = Identity(((1, 0, (0, 1, 2)), (-1, 1, (1,))))
     rule = changed(tabulate(lattice_named("line:3"), range(4), lambda x: x[1]), (0, 2, 0), 3)
-    found = table_sums.smallest_in_table(rule.table, range(4), 0, keeps_its_state, most=1)
+    tables = [Table(entries, (0, 1, 2, 3)) for entries in (rule.table, np.arange(4))]
+    found = table_sums._smallest(tables, 0, keeps_its_state, most=1, modulus=0)
     assert found.values == {1: 2}
 
 
@@ -151,7 +156,7 @@ def test_a_large_table_needs_less_room_than_a_copy_of_it():
 @pytest.mark.parametrize("small", [0, 10])
 def test_of_several_faults_the_smallest_is_found(small, monkeypatch):
     monkeypatch.setattr(table_sums, "SLAB_ENTRIES", 9)
-    monkeypatch.setattr(table_check, "SMALL_PATTERNS", small)
+    monkeypatch.setattr(diagram_sums, "SMALL_PATTERNS", small)
     rng, rule = random.Random(0), traffic_table("line:4", 3)
     for _ in range(60):
         faulty, background = rule, rng.randrange(3)
@@ -279,7 +284,7 @@ def test_neighbours_may_interact_where_the_others_make_up_for_it():
         weights[1], weights[8] = guess[0], 10 - guess[1]
         expected = fewest_cells("triangles", rule, weights, 0)
         assert_smallest("triangles", rule, weights, 0, expected)
-    assert (flow_diagram(rule).dense() == rule.dense()).all()
+    assert (diagram_of(rule).dense() == rule.dense()).all()
 
 
 def test_a_pair_whose_loss_a_third_cell_makes_up_is_no_witness():
@@ -301,16 +306,16 @@ def test_a_diagram_that_outgrows_its_limit_is_undecided(monkeypatch, in_small_pi
     with pytest.raises(Undecided, match="limit of 8 edges"):
         smallest_pattern(rule, rule.index, 0)
     with pytest.raises(Undecided, match="limit of 8 edges"):
-        flow_diagram(flow)
+        smallest_failure(flow, flow.index, 0, [additivity(flow.lattice)])
 
 
 @pytest.mark.parametrize(("entry", "patterns"), [((3, 3, 0), 27), ((1, 1, 1), 3)])
 def test_small_patterns_come_before_any_sum_of_diagrams(entry, patterns, monkeypatch):
     rule = as_diagram(changed(traffic_table("line:3", entry[0] + 1), entry, 0), range(3))
     monkeypatch.setattr(levels, "MAX_LEVEL_EDGES", 0)
-    monkeypatch.setattr(table_check, "SMALL_PATTERNS", patterns)
+    monkeypatch.setattr(diagram_sums, "SMALL_PATTERNS", patterns)
     assert_smallest("line:3", rule, rule.index, 0, 3 - entry.count(0))
-    monkeypatch.setattr(table_check, "SMALL_PATTERNS", patterns - 1)
+    monkeypatch.setattr(diagram_sums, "SMALL_PATTERNS", patterns - 1)
     with pytest.raises(Undecided, match="edges"):
         smallest_pattern(rule, rule.index, 0)
 

@@ -6,11 +6,11 @@ import random
 import numpy as np
 import pytest
 
-from ncca_prove.laws.check import table_check
-from ncca_prove.laws.check.table_check import smallest_pattern
+from ncca_prove.laws.check import diagram_sums
 from ncca_prove.rules.block_rule import BlockRule, block_lattice, unchanged_blocks
 from ncca_prove.rules.flow import FlowRule
 from tests.helpers.random_rules import as_diagram, changed, fewest_cells, lattice_named, tabulate
+from tests.helpers.table_check import smallest_pattern
 
 
 def size_found(rule, weights, background, modulus):
@@ -32,7 +32,7 @@ def wrapping_rule(rng, count):
 @pytest.mark.parametrize("small_patterns", [0, 50_000])
 @pytest.mark.parametrize(("count", "unit"), [(2, 2), (3, 1), (3, 3), (4, 2)])
 def test_residues_in_tables_and_diagrams(count, unit, small_patterns, monkeypatch):
-    monkeypatch.setattr(table_check, "SMALL_PATTERNS", small_patterns)
+    monkeypatch.setattr(diagram_sums, "SMALL_PATTERNS", small_patterns)
     rng, outcomes = random.Random(count), set()
     weights, modulus = {state: unit * state + 1 for state in range(count)}, unit * count
     for _ in range(6):

@@ -8,8 +8,9 @@ import sympy
 from sympy.matrices.normalforms import invariant_factors
 
 from ncca_prove import invariants, verify
-from ncca_prove.algebra.integer_basis import combination, dot, readable, solutions
-from ncca_prove.laws import decision as verification
+from ncca_prove.algebra.integer_basis import readable
+from ncca_prove.algebra.null_space import combination, dot, solutions
+from ncca_prove.laws import engines
 from ncca_prove.laws.search import invariants as engine
 from ncca_prove.rules.rule import TableRule
 from tests.helpers.large_rules import (
@@ -131,7 +132,7 @@ def test_the_command():
 
 
 def test_z3_catches_a_table_check_that_passes_too_much(monkeypatch):
-    monkeypatch.setitem(verification.ENGINES, "table", lambda *_: None)
+    monkeypatch.setitem(engines.ENGINES, "table", lambda *_: None)
     assert cli("invariants", "W236").code == 4
 
 

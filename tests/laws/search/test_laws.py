@@ -1,17 +1,16 @@
 import itertools
 import math
 import random
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from ncca_prove import InputError, InternalError, invariants, load_rule
-from ncca_prove.algebra.modular import Solutions, lifted
-from ncca_prove.laws.check import law_check
-from ncca_prove.laws.check.law_check import LawCheck
-from ncca_prove.laws.check.local_step import LocalStep
-from ncca_prove.laws.law import Law, Term
+from ncca_prove.algebra.modular import independent
+from ncca_prove.algebra.null_space import NullSpace, columns, solutions
+from ncca_prove.laws import gain
+from ncca_prove.laws.check.table_check import smallest_pattern
+from ncca_prove.laws.law import Law, Patterns, WeightedPattern
 from ncca_prove.laws.search import law_search
 from ncca_prove.report.text.console import plain_text
 from ncca_prove.rules.rule import TableRule
@@ -103,8 +102,8 @@ def test_a_square_window_against_tori():
 def test_any_lattice_by_arrays_and_by_diagrams(name, count, options, listed, monkeypatch):
     """With no sampling, every equation must come from a pattern that the check finds."""
     if not listed:
-        monkeypatch.setattr(law_check, "MAX_LISTED_PATTERNS", 0)
-        monkeypatch.setattr(law_search._Search, "_sample", lambda *_: None)
+        monkeypatch.setattr(gain, "MAX_LISTED_PATTERNS", 0)
+        monkeypatch.setattr(law_search._Windows, "_sample", lambda *_: None)
     lattice, rng = lattice_named(name), random.Random(name)
     centre = lattice.centre
     rules = [
@@ -191,31 +190,27 @@ def test_solutions_modulo_a_composite_number(modulus):
     everything = np.array(list(itertools.product(range(modulus), repeat=3)))
     for _ in range(20):
         rows = np.array([[rng.choice([0, 1, 2, 3, 4, 6]) for _ in range(3)] for _ in range(2)])
-        space = Solutions(3, modulus)
+        space = NullSpace([{i: 1} for i in range(3)], modulus)
         for row in rows.tolist():
             space.impose(dict(enumerate(row)))
-        basis = np.array([[v.get(i, 0) for i in range(3)] for v in space.basis()])
+        basis = columns(independent(columns(space.generators, 3), modulus), 3).T
         orders = [range(modulus // math.gcd(modulus, *vector)) for vector in basis.tolist()]
         span = np.array(list(itertools.product(*orders))) @ basis % modulus
         assert sorted(span.tolist()) == everything[~(everything @ rows.T % modulus).any(1)].tolist()
 
 
-def test_lifting_loses_no_integer_vector():
+def test_elimination_loses_no_integer_vector():
     rng = random.Random(0)
     for _ in range(20):
-        rows, space = (
-            [[rng.randint(-6, 6) for _ in range(6)] for _ in range(2)],
-            Solutions(6, 2**31 - 1),
-        )
-        for row in rows:
-            space.impose(dict(enumerate(row)))
-        basis = [[v.get(i, 0) for i in range(6)] for v in lifted(space.basis(), 2**31 - 1)]
+        rows = [[rng.randint(-6, 6) for _ in range(6)] for _ in range(2)]
+        found = solutions([{i: 1} for i in range(6)], [dict(enumerate(row)) for row in rows])
+        basis = columns(found, 6).T.tolist()
         assert len(basis) == 4
         assert not (np.array(basis) @ np.array(rows).T).any()
         assert is_saturated(basis)
 
 
-def test_weights_too_large_for_the_first_prime():
+def test_weights_that_double_from_state_to_state():
     """Two cells in state s meet and become the next state and 0, so state s weighs 2^(s−1)."""
     states = [0, *[2**i for i in range(19)]]
 
@@ -232,19 +227,24 @@ def test_weights_too_large_for_the_first_prime():
 
 @pytest.mark.parametrize("most", [0, 2**16])
 def test_the_check_refutes_a_false_law(most, monkeypatch):
-    monkeypatch.setattr(law_check, "MAX_LISTED_PATTERNS", most)
-    check = LawCheck(LocalStep(load_rule("W14"), 0), 0)
-    law = Law(1, (Term((((0, 0), 0), ((1, 0), 1)), 1),), (1,))
-    assert check.failure(law) is None
-    assert len(check.failure(replace(law, sign=-1))) == 1
-    assert check.failure(replace(law, terms=(Term((((0, 0), 1), ((1, 0), 1)), 1),)))
-    assert check.failure(Law(-1, (Term((((0, 0), 0),), 1),), (1,))) == {}
+    monkeypatch.setattr(gain, "MAX_LISTED_PATTERNS", most)
+
+    def failure(sign, *states):
+        term = WeightedPattern(tuple(((x, 0), s) for x, s in enumerate(states)), 1)
+        return smallest_pattern(
+            *gain.gains(load_rule("W14"), Law(Patterns((term,), (1,)), sign)), 0
+        )
+
+    assert failure(1, 0, 1) is None
+    assert len(failure(-1, 0, 1)) == 1
+    assert failure(1, 1, 1)
+    assert failure(-1, 0) == {}
 
 
 def test_terms_that_are_written_wrongly_are_never_reported(monkeypatch):
-    wrong = [Term((((0, 0), 1),), 1)]
+    wrong = [WeightedPattern((((0, 0), 1),), 1)]
     monkeypatch.setattr(law_search, "exchanged", lambda *_: [wrong])
-    assert cli("invariants", "W14", "--window", "2").code == 3
+    assert cli("invariants", "W14", "--window", "2").code == 4
     monkeypatch.setattr(law_search, "short_terms", lambda *_: wrong)
     with pytest.raises(InternalError, match="another total"):
         invariants("W14", window=2, modulus=5)

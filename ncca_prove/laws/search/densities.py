@@ -10,51 +10,18 @@ Equations are sparse in this basis, since a frame shows one such pattern at most
 """
 
 import math
-from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import compress, product
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ncca_prove.laws.law import Pattern, Size, Term, corner
+from ncca_prove.laws.law import Pattern, corner
+from ncca_prove.rules.dynamics import Size
+from ncca_prove.rules.expressions import Array
 from ncca_prove.runtime.deadline import check_time
-from ncca_prove.space.lattice import Cell, Lattice, relative, shifted
-
-Shape: TypeAlias = tuple[Cell, ...]
-Array: TypeAlias = NDArray[Any]
+from ncca_prove.space.lattice import Lattice, Shape, relative, shifted
 
 _SLAB_ENTRIES = 2**22
-
-
-class Frames:
-    """The window at each place in the period. No window means each cell on its own."""
-
-    def __init__(self, lattice: Lattice, count: int, window: Size | None, period: Size) -> None:
-        self.count, self.window, self.period = count, window, period
-        """`count` is the number of states. States are indices here."""
-        sites, places = range(lattice.sites), list(product(*map(range, period)))
-        if window is None:
-            self.shapes: list[Shape] = [((*place, site),) for place in places for site in sites]
-        else:
-            box = list(product(*map(range, window), sites))
-            self.shapes = [tuple([shifted(cell, place) for cell in box]) for place in places]
-        self.table_shape = (len(self.shapes), *[count] * len(self.shapes[0]))
-        self._numbers = {shape[0]: i for i, shape in enumerate(self.shapes)}
-
-    def holder(self, cells: Sequence[Cell]) -> int:
-        """The frame that holds these anchored cells against its low sides."""
-        return self._numbers[(*corner(cells), 0) if self.window else cells[0]]
-
-    def tables(self, terms: Iterable[Term], dtype: Any) -> Array:
-        """The density of anchored terms: for each frame, a table with an axis for each cell."""
-        tables = np.zeros(self.table_shape, dtype)
-        for pattern, weight in terms:
-            states = dict(pattern)
-            frame = self.holder(list(states))
-            tables[(frame, *[states.get(c, slice(None)) for c in self.shapes[frame]])] += weight
-        return tables
 
 
 def dimension(lattice: Lattice, count: int, window: Size | None, period: Size) -> int:
@@ -68,13 +35,19 @@ def dimension(lattice: Lattice, count: int, window: Size | None, period: Size) -
     return math.prod(period) * total
 
 
-class Densities(Frames):
-    """Monomial 0 is the constant. The others are numbered by their windows, smallest first."""
+class Densities:
+    """No window means each cell on its own. States are indices, and there are `count` of them.
+
+    Monomial 0 is the constant. The others are numbered by their windows, smallest first.
+    """
 
     def __init__(
         self, lattice: Lattice, count: int, window: Size | None, period: Size, background: int
     ) -> None:
-        super().__init__(lattice, count, window, period)
+        self.count, self.window, self.period = count, window, period
+        self.shapes = _frames(lattice, window, period)
+        self.table_shape = (len(self.shapes), *[count] * len(self.shapes[0]))
+        self._numbers = {shape[0]: i for i, shape in enumerate(self.shapes)}
         self.background = background
         entries = np.indices(self.table_shape).reshape(len(self.table_shape), -1)
         self._frames, self._states = entries[0], entries[1:]
@@ -106,7 +79,7 @@ class Densities(Frames):
     def _expansion(self, pattern: Pattern) -> tuple[Array, Array]:
         """The monomials that add up to an anchored pattern, and their signs. They may repeat."""
         states = dict(pattern)
-        frame = self.holder(list(states))
+        frame = self._numbers[(*corner(states), 0) if self.window else pattern[0][0]]
         # "Is the background" is 1 − Σ "is s" over the other states s.
         choice = [
             slice(None)
@@ -172,6 +145,14 @@ class Densities(Frames):
 
 
 densities = lru_cache(maxsize=8)(Densities)
+
+
+def _frames(lattice: Lattice, window: Size | None, period: Size) -> list[Shape]:
+    sites, places = range(lattice.sites), list(product(*map(range, period)))
+    if window is None:
+        return [((*place, site),) for place in places for site in sites]
+    box = list(product(*map(range, window), sites))
+    return [tuple([shifted(cell, place) for cell in box]) for place in places]
 
 
 @lru_cache(maxsize=64)

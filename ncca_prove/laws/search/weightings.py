@@ -1,0 +1,61 @@
+"""The search for weights on the states, the same in every cell. It needs no coordinates."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import islice
+
+import numpy as np
+
+from ncca_prove.algebra.integer_basis import readable
+from ncca_prove.algebra.modular import independent
+from ncca_prove.algebra.null_space import NullSpace, Vector, columns
+from ncca_prove.laws.check.table_check import listed_partners
+from ncca_prove.laws.law import Law, Weights
+from ncca_prove.laws.search.solving import Search
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.witness import next_states
+from ncca_prove.runtime.deadline import check_time
+from ncca_prove.space.lattice import Cell
+
+
+def conserved_weights(rule: Rule, modulus: int = 0) -> tuple[tuple[int, ...], ...]:
+    """A basis. Each has a weight for every state in ascending order, and 0 for the first."""
+    found = (law.weights(rule) or {} for law in _Weightings(rule, modulus).laws())
+    return tuple([tuple(weights.values()) for weights in found])
+
+
+class _Weightings(Search):
+    """An unknown is the weight of a state, by its index."""
+
+    def start(self) -> NullSpace:
+        rule, step, origin = self.rule, self.rule.dynamics.step(0), self.rule.lattice.origin()
+        solutions = NullSpace([{i: 1} for i in range(1, len(rule.states))], self.modulus)
+        for state in rule.states:
+            check_time()
+            solutions.impose(self._on(state, 0, {}))
+            solutions.impose(self.equation(0, {origin: state}))
+            for other in islice(listed_partners(step, state), 2):
+                solutions.impose(self._on(state, 0, {origin: other}))
+        return solutions
+
+    def basis(self, solutions: list[Vector]) -> Iterable[tuple[Law, Vector]]:
+        states, last = self.rule.states, len(self.rule.states) - 1
+        if self.modulus:
+            # With each pivot at the first state, number is 0,1,2,… and not a multiple of that.
+            mirrored = independent(np.flipud(columns(solutions, len(states))), self.modulus)
+            basis = [{last - i: x for i, x in vector.items()} for vector in reversed(mirrored)]
+        else:
+            basis = readable(solutions)
+        for vector in basis:
+            weights = {state: vector.get(i, 0) for i, state in enumerate(states)}
+            yield Law(Weights(weights), modulus=self.modulus), vector
+
+    def equation(self, time: int, cells: Mapping[Cell, int]) -> Vector:
+        return self._on(self.background, time, cells)
+
+    def _on(self, background: int, time: int, cells: Mapping[Cell, int]) -> Vector:
+        """How many more cells hold each state after the step, where they read the pattern."""
+        rule, after = self.rule, next_states(self.rule, background, cells, time)
+        gains = Counter(after.values())
+        gains.subtract(rule.dynamics.labels.state(cells.get(cell, background)) for cell in after)
+        return {rule.index[state]: gain for state, gain in gains.items() if gain}

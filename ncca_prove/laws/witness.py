@@ -1,0 +1,63 @@
+"""Running one step on a pattern, to see what becomes of a law's total. No table is consulted."""
+
+from collections.abc import Mapping, Sequence
+
+from ncca_prove.laws.functions import leaves
+from ncca_prove.laws.gain import Gain
+from ncca_prove.laws.law import Weights
+from ncca_prove.laws.layout import Layout, Placement
+from ncca_prove.rules.witness import Witness, residue
+from ncca_prove.runtime.errors import InternalError
+from ncca_prove.space.lattice import Cell
+
+
+def run_pattern(gain: Gain, background: int, cells: Mapping[Cell, int]) -> Witness:
+    """The totals of the summands that read the pattern, or of one period if it is empty."""
+    rule, summands, layout = gain.rule, gain.density, gain.reads
+    before = {cell: label for cell, label in cells.items() if label != background}
+
+    def amount(i: int, states: Sequence[int]) -> int:
+        if not rule.states:  # There are too many to list, and the law is number.
+            return states[0]
+        function = summands[i].function
+        return function.values[leaves(function, [rule.index[state] for state in states])]
+
+    def run(placements: Sequence[Placement], labels: Mapping[Cell, int]) -> Witness:
+        after, old, new = dict[Cell, int](), 0, 0
+        for i, shape in placements:
+            shape = shape[: len(summands[i].cells)]
+            for cell in shape:
+                function, inputs = gain.step.local(cell)
+                after[cell] = function.output([labels.get(other, background) for other in inputs])
+            old += amount(i, [gain.labels.state(labels.get(cell, background)) for cell in shape])
+            new += amount(i, [after[cell] for cell in shape])
+        time = rule.dynamics.steps.index(gain.step) if gain.step in rule.dynamics.steps else 0
+        return Witness(background, labels, after, old, new, gain.law.sign, time)
+
+    period = list(enumerate(layout.shapes))
+    if not before:
+        is_uniform = isinstance(gain.law.density, Weights) and gain.step.only
+        return run(period[:1] if is_uniform else period, {})
+    if not any(run([placement], {}).change for placement in period):
+        return run(layout.meeting(before), before)
+    # The background's summands cancel only over a period, so whole periods are taken.
+    whole = Layout(layout.lattice, layout.period, (sum(layout.shapes, ()),))
+    tiles = [iter(cells) for _, cells in whole.meeting(before)]
+    return run([(i, tuple([next(t) for _ in shape])) for t in tiles for i, shape in period], before)
+
+
+def breaks(gain: Gain, background: int, cells: Mapping[Cell, int]) -> bool:
+    """Whether the total of the pattern changes, or that of the background if it is empty."""
+    return bool(residue(run_pattern(gain, background, cells).change, gain.law.modulus))
+
+
+def run_witness(gain: Gain, background: int, cells: Mapping[Cell, int]) -> Witness:
+    """Run a pattern that an engine claims is not conserved."""
+    witness = run_pattern(gain, background, cells)
+    if witness.before and breaks(gain, background, {}):
+        raise InternalError(f"a witness stands on background {background}, which is not conserved")
+    if not residue(witness.change, gain.law.modulus):
+        raise InternalError(
+            f"the supposed witness {witness.before} on {background} keeps its total"
+        )
+    return witness
