@@ -6,20 +6,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rich.console import RenderableType
-
-from ncca_prove.api.result import Result
+from ncca_prove.api.outputs import Outputs
+from ncca_prove.api.result import ProofResult
 from ncca_prove.formats.files import (
     PathLike,
-    check_outputs,
     decode,
     read_stream,
     read_text,
     write_file,
 )
-from ncca_prove.report.latex.check import check_latex, check_mathjax
-from ncca_prove.report.latex.document import check_fragment
-from ncca_prove.report.text.check import check_json, check_terminal
+from ncca_prove.report.commands.check import check_document, check_json
+from ncca_prove.report.document import Document
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, located
 from ncca_prove.script.findings import ScriptCheck
@@ -32,27 +29,28 @@ if TYPE_CHECKING:
 _DOCUMENT = re.compile(r"^[ \t]*\\(documentclass|begin\{document\})", re.MULTILINE)
 
 
-class CheckResult(ScriptCheck, Result):
+class CheckResult(ScriptCheck, ProofResult):
     """A verdict for each claim. `verdict` is proved if all came out as the script expects."""
 
     def to_json(self) -> dict[str, Any]:
         return check_json(self)
 
-    def to_latex(self, fragment: bool = False) -> str:
-        """A note with the proofs and countermodels: a document, or a `fragment` to input."""
-        return check_latex([self], fragment)
+    def _document(self) -> Document:
+        return check_document([self])
 
-    def to_lean(self) -> str:
-        """A Lean 4 file that proves each proved claim, and the negation of each refuted one."""
+    @classmethod
+    def _note(cls, results: Sequence[ScriptCheck]) -> Document:
+        return check_document(results)
+
+    @staticmethod
+    def _lean(results: Sequence[ScriptCheck], unanswered: Sequence[str]) -> str:
         from ncca_prove.lean.check import check_lean
 
-        return check_lean([self])
+        return check_lean(results)
 
-    def __rich__(self) -> RenderableType:
-        return check_terminal(self)
-
-    def _repr_latex_(self) -> str:
-        return check_mathjax(self)
+    @property
+    def _inputs(self) -> list[object]:
+        return [*self.files, *(section.lattice for section in self.sections)]
 
 
 def check(
@@ -80,8 +78,8 @@ def check(
     """
     if (file is None) == (text is None):
         raise InputError("give either a file or a text to check")
-    check_fragment(latex, fragment)
-    check_outputs([latex, certificate, lean], [file, lattice])
+    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, others=[certificate])
+    outputs.check([file, lattice])
     name, folder = "<text>", Path()
     if file == "-":
         name = "<stdin>"
@@ -108,7 +106,7 @@ def check(
 
             found = check_reading(name, Reading(read_script(content, name, folder)))
     result = CheckResult._of(found)
-    write_outputs([result], latex, certificate, lean, fragment)
+    write_outputs([result], outputs, certificate)
     return result
 
 
@@ -117,21 +115,11 @@ def _is_tex(name: str) -> bool:
 
 
 def write_outputs(
-    results: Sequence[CheckResult],
-    latex: PathLike | None,
-    certificate: PathLike | None,
-    lean: PathLike | None = None,
-    fragment: bool = False,
+    results: Sequence[CheckResult], outputs: Outputs, certificate: PathLike | None
 ) -> None:
-    """One transcript, one certificate and one Lean file for all the results."""
-    inputs = [s.lattice.file for result in results for s in result.sections]
-    check_outputs([latex, certificate, lean], [*inputs, *(f for r in results for f in r.files)])
+    """One file of each kind for all the results."""
+    outputs.check(source for result in results for source in result._inputs)
     proofs = [proof for r in results if r.certificate for proof in r.certificate.proofs]
     if certificate and proofs:
         write_file(certificate, certify(proofs).text)
-    if latex and results:
-        write_file(latex, check_latex(results, fragment))
-    if lean and results:
-        from ncca_prove.lean.check import check_lean
-
-        write_file(lean, check_lean(results))
+    outputs.write(results)

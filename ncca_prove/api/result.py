@@ -76,6 +76,11 @@ class Result(ABC):
 
         return notebook(self._document())
 
+    def _repr_latex_(self) -> str | None:
+        from ncca_prove.report.latex.writer import mathjax
+
+        return mathjax(self._document())
+
     def _repr_svg_(self) -> str | None:
         from ncca_prove.report.pictures.panels import panels_svg
 

@@ -1,10 +1,11 @@
 """`simulate`: a rule on another lattice that does what this one does, with a proof."""
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
-from ncca_prove.api.result import Result
-from ncca_prove.formats.files import PathLike, check_outputs, write_file
+from ncca_prove.api.outputs import Outputs
+from ncca_prove.api.result import ProofResult
+from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
 from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.writing.rule_files import format_of, write_rule
@@ -13,10 +14,10 @@ from ncca_prove.laws.currents.currents import find_currents
 from ncca_prove.laws.currents.two_cell import FlowMismatch, two_cell_flow
 from ncca_prove.laws.decision import decide
 from ncca_prove.laws.weights import plain_weights
-from ncca_prove.report.latex.document import check_fragment
-from ncca_prove.report.pictures.panels import panels_bytes, panels_svg, picture_suffix
+from ncca_prove.report.commands.simulate import simulation_document, simulation_json
+from ncca_prove.report.document import Document
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.simulation import simulation_panels
-from ncca_prove.report.text.simulation import simulation_json, simulation_terminal
 from ncca_prove.rules.diagrams import diagram_of, moved
 from ncca_prove.rules.flow import Flow, FlowRule
 from ncca_prove.rules.rule import Rule
@@ -36,11 +37,8 @@ from ncca_prove.simulation.proof import Simulation, prove
 from ncca_prove.space.builtin_lattices import builtin_lattice
 from ncca_prove.space.lattice import Lattice
 
-if TYPE_CHECKING:
-    from rich.console import RenderableType
 
-
-class SimulateResult(Simulation, Result):
+class SimulateResult(Simulation, ProofResult):
     """The new rule with its encoding and checks; or the witness that the source does not conserve
     number, and then asking for the rule raises InputError."""
 
@@ -90,23 +88,21 @@ class SimulateResult(Simulation, Result):
     def to_json(self) -> dict[str, Any]:
         return simulation_json(self)
 
-    def to_latex(self, fragment: bool = False) -> str:
-        """A note with the whole proof: a document, or a `fragment` to input."""
-        from ncca_prove.report.latex.simulation import simulation_latex
+    def _document(self) -> Document:
+        return simulation_document(self)
 
-        return simulation_latex(self, fragment)
+    def _panels(self) -> list[list[Panel]]:
+        return simulation_panels(self)
 
-    def to_lean(self) -> str:
-        """A Lean 4 file that states and proves the simulation. Raises InputError if too large."""
+    @staticmethod
+    def _lean(results: Sequence[Simulation], unanswered: Sequence[str]) -> str:
         from ncca_prove.lean.simulation import simulation_lean
 
-        return simulation_lean(self)
+        return simulation_lean(results[0])
 
-    def __rich__(self) -> "RenderableType":
-        return simulation_terminal(self)
-
-    def _repr_svg_(self) -> str:
-        return panels_svg(simulation_panels(self))
+    @property
+    def _inputs(self) -> list[object]:
+        return [self.source.lattice, self.target]
 
     @property
     def _built(self) -> Construction:
@@ -145,9 +141,8 @@ def simulate(
     A rule that does not conserve number is refuted, with a witness. Raises InputError if no
     construction takes the rule to that lattice, and Undecided after `timeout`.
     """
-    check_fragment(latex, fragment)
-    check_outputs([output, latex, lean, picture], [rule, lattice, on])
-    suffix = picture_suffix(picture) if picture else ""
+    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, picture=picture, others=[output])
+    outputs.check([rule, lattice, on])
     if output:
         format_of(output)
     codes = codes or ("paper" if as_printed else "compact")
@@ -156,15 +151,9 @@ def simulate(
             rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
         ).local("simulate")
         result = _simulate(source, load_lattice(on), codes, as_printed, progress, bool(lean))
-        lean_text = result.to_lean() if lean else ""
     if output and not isinstance(result.evidence, Witness):
         write_rule(result.rule, output, "permutation")
-    if lean:
-        write_file(lean, lean_text)
-    if latex:
-        write_file(latex, result.to_latex(fragment))
-    if picture:
-        write_file(picture, panels_bytes(simulation_panels(result), suffix))
+    outputs.write([result], timeout=timeout)
     return result
 
 

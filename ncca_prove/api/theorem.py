@@ -1,16 +1,21 @@
 """`theorem`: the form of all conserving rules."""
 
-import html
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from rich.console import RenderableType
-
-from ncca_prove.api.result import Result
-from ncca_prove.formats.files import PathLike, check_outputs, make_folder, write_file
+from ncca_prove.api.outputs import Outputs
+from ncca_prove.api.result import ProofResult
+from ncca_prove.formats.files import PathLike, make_folder, write_file
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
-from ncca_prove.report.latex.document import check_fragment
-from ncca_prove.report.text.theorem import theorem_json, theorem_terminal
-from ncca_prove.report.words.theorem import statement
+from ncca_prove.report.commands.theorem import (
+    statement,
+    theorem_document,
+    theorem_json,
+    theorem_panels,
+)
+from ncca_prove.report.document import Document
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.rules.states import StatesLike, parse_states
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.symbolic.terms import as_sympy
@@ -23,7 +28,7 @@ if TYPE_CHECKING:
 _DEFAULT_SYMMETRIES = {"hex": "permutation", "tri": "rotation", "square": "rotation"}
 
 
-class TheoremResult(Theorem, Result):
+class TheoremResult(Theorem, ProofResult):
     """A proved "if and only if", with its certificate."""
 
     @property
@@ -49,34 +54,21 @@ class TheoremResult(Theorem, Result):
     def to_json(self) -> dict[str, Any]:
         return theorem_json(self)
 
-    def to_latex(self, fragment: bool = False) -> str:
-        """A note with the whole proof: a document, or a `fragment` to input."""
-        from ncca_prove.report.latex.theorem import theorem_latex
+    def _document(self) -> Document:
+        return theorem_document(self)
 
-        return theorem_latex(self, fragment)
+    def _panels(self) -> list[list[Panel]]:
+        return theorem_panels(self)
 
-    def to_lean(self) -> str:
-        """A Lean 4 file that states and proves the theorem, with no library."""
+    @staticmethod
+    def _lean(results: Sequence[Theorem], unanswered: Sequence[str]) -> str:
         from ncca_prove.lean.theorem import theorem_lean
 
-        return theorem_lean(self)
+        return theorem_lean(results[0])
 
-    def __rich__(self) -> RenderableType:
-        return theorem_terminal(self)
-
-    def _repr_latex_(self) -> str:
-        from ncca_prove.report.latex.theorem import theorem_mathjax
-
-        return theorem_mathjax(self)
-
-    def _repr_html_(self) -> str:
-        return f"<div>{html.escape(self._repr_latex_())}</div>{super()._repr_html_()}"
-
-    def _repr_svg_(self) -> str:
-        from ncca_prove.report.pictures.panels import panels_svg
-        from ncca_prove.report.pictures.theorem import theorem_panels
-
-        return panels_svg(theorem_panels(self))
+    @property
+    def _inputs(self) -> list[object]:
+        return [self.lattice]
 
 
 def theorem(
@@ -98,32 +90,23 @@ def theorem(
     `certificate`, `lean` and `picture` name files to write, and `smtlib` a folder for z3's
     questions. Raises InputError on bad input, and Undecided when `timeout` seconds are not enough.
     """
-    check_fragment(latex, fragment)
-    check_outputs([latex, certificate, lean, picture], [lattice])
-    if picture:
-        from ncca_prove.report.pictures.panels import panels_bytes, picture_suffix
-        from ncca_prove.report.pictures.theorem import theorem_panels
-
-        picture_suffix(picture)
+    outputs = Outputs(
+        latex=latex, fragment=fragment, lean=lean, picture=picture, others=[certificate]
+    )
+    outputs.check([lattice])
     chosen = None if states is None else parse_states(states)
     with time_limit(timeout):
         loaded = load_lattice(lattice)
         default = _DEFAULT_SYMMETRIES.get(loaded.name, "none")
         group = loaded.symmetry(default if symmetry is None else symmetry)
         result = TheoremResult._of(prove_theorem(loaded, group, chosen, paper_plan(loaded, group)))
-        lean_text = result.to_lean() if lean else ""
     if smtlib:
         folder = make_folder(smtlib)
         files = {folder / f"{o.name}.smt2": o for o in result.obligations}
-        check_outputs([*files, latex, certificate, lean, picture], [lattice])
+        replace(outputs, others=[certificate, *files]).check([lattice])
         for path, obligation in files.items():
             write_file(path, obligation.smtlib())
     if certificate:
         write_file(certificate, result.certificate.text)
-    if lean:
-        write_file(lean, lean_text)
-    if latex:
-        write_file(latex, result.to_latex(fragment))
-    if picture:
-        write_file(picture, panels_bytes(theorem_panels(result), picture_suffix(picture)))
+    outputs.write([result], timeout=timeout)
     return result

@@ -52,7 +52,7 @@ class Formula:
 
 @dataclass(frozen=True)
 class Facts:
-    """Rows, each with a label or a picture on the left."""
+    """Rows, each with a label or a picture on the left. One with nothing to show is left out."""
 
     rows: "Sequence[tuple[Text, Content]]"
 
@@ -167,7 +167,7 @@ def brief(*content: Content) -> Only:
 
 def heading(mark: str, sentence: Text, facts: Sequence[tuple[Text, Content]] = ()) -> Only:
     """The verdict and its setting. LaTeX has a theorem in their place."""
-    return Only(~Medium.LATEX, [Headline(mark, sentence), Facts(facts) if facts else None])
+    return Only(~Medium.LATEX, [Headline(mark, sentence), Facts(facts)])
 
 
 def paragraph(*content: Content) -> Paragraph:
@@ -188,7 +188,8 @@ def selected(content: Content, medium: Medium) -> list[Part | Text]:
         case Statement() | Section():
             return [replace(content, body=selected(content.body, medium))]
         case Facts(rows):
-            return [Facts([(label, selected(value, medium)) for label, value in rows])]
+            kept = [(label, inner) for label, value in rows if (inner := selected(value, medium))]
+            return [Facts(kept)] if kept else []
     if isinstance(content, Part | Text):
         return [content]
     return [part for each in content for part in selected(each, medium)]

@@ -1,5 +1,6 @@
 """`count`: published figures, other methods, limits and what it prints."""
 
+import html
 import itertools
 import sys
 
@@ -169,7 +170,7 @@ def test_names_stay_text(tmp_path, monkeypatch, name):
     listed = cli("find", *common, "-o", name)
     assert f"{name}/rule-000001.toml" in listed.words
     assert max(map(len, listed.out.splitlines())) <= 60
-    assert "<" not in name or name not in count(f"{name}.toml", 2)._repr_html_()
+    assert f"<td>{html.escape(name)}</td>" in count(f"{name}.toml", 2)._repr_html_()
 
 
 def test_a_count_that_runs_out_of_time_gives_no_total():

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from fractions import Fraction
 
-_LAYOUT = re.compile(r"\\allowbreak(\{\})?|\\penalty-?\d+(\{\})?|\\[,!]|\\big[lr]|\s|\{\}")
+_LAYOUT = re.compile(r"\\allowbreak(\{\})?|\\penalty\d+|\\break|\\[,!]|\\big[lr]|\s|\{\}")
 _COEFFICIENT = re.compile(r"([+-]?)(?:(\d+)|\\tfrac\{(\d+)\}\{(\d+)\})?")
 _SUM = re.compile(r"\\sum_\{(\\mathrm\{cyc\}|[^}]*)\}(?:\^\{(\d+)\})?")
 _NAME = r"(?:\\mathcalD_\{\\ref\{[^}]*\}\}|\\?[A-Za-z]+(?:_\{[^}]*\})?)"

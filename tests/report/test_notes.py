@@ -11,12 +11,15 @@ import pytest
 import sympy
 
 import ncca_prove
-from ncca_prove.report.latex import check as check_note
-from ncca_prove.report.latex.formulas import Formulas
-from ncca_prove.report.latex.hex_rotation import short_argument
-from ncca_prove.report.latex.proof_steps import Typesetter
+from ncca_prove.report.document import Document, Section, Table
+from ncca_prove.report.latex.writer import latex
+from ncca_prove.report.mathematics import with_commands
 from ncca_prove.report.words import check as words
+from ncca_prove.report.words import claims
+from ncca_prove.report.words.formulas import Formulas
+from ncca_prove.report.words.hex_rotation import short_argument
 from ncca_prove.report.words.notation import Notation
+from ncca_prove.report.words.proofs import Typesetter
 from ncca_prove.script.reader import read_script
 from ncca_prove.space.builtin_lattices import builtin_lattice
 from ncca_prove.symbolic.cyclic_sums import Shift
@@ -87,7 +90,7 @@ def test_each_printed_equation_expands_to_the_one_that_was_proved(lattice, symme
 def test_a_script_keeps_its_own_names_in_a_cyclic_sum():
     result = ncca_prove.check(PROOFS / "tri.proof")
     (section,), text = result.sections, result.to_latex()
-    assert r"\sum_{\mathrm{cyc}}" in text and "cyclic shift of\n$a$, $b$, $c$" in text
+    assert r"\sum_{\mathrm{cyc}}" in text and "cyclic shift of $a$, $b$, $c$" in text
     equations = [equation for claim in result.claims for equation in claim.equations]
     text = re.sub(r"(?<![a-z])t(?=[(\[])", r"\\delta ", text)
     assert_printed(equations, printed(text, section.lattice, "abc"), section.symmetry)
@@ -151,7 +154,7 @@ def test_any_expression_is_read_back_as_it_was(symmetry):
                 expression[term.at(shift.power(k))] = c if rng.random() < 0.9 else 5
         if indexed or step == 1:
             text = Formulas(group, Notation(short=True), shift, indexed).expression(expression)
-            (side,) = read(text, 7, list("abcdef"))
+            (side,) = read(with_commands(text), 7, list("abcdef"))
             assert up_to(group, side) == up_to(group, expression)
 
 
@@ -212,18 +215,18 @@ def test_a_repair_marks_only_what_changes():
 def test_what_is_too_long_to_help_is_summarised(monkeypatch):
     claim = "claim it: " + " + ".join(f"delta(x{i},y{i},q,q)" for i in range(14)) + " = q"
     result = ncca_prove.check(text=TRI + claim)
-    assert "is not printed" in result.to_latex() and "the shortest found changes" in str(result)
+    assert all("the shortest found changes" in text for text in (result.to_latex(), str(result)))
     assert result.to_json()["claims"][0]["repair"]["equation"]
 
     script = "lattice hex\nsymmetry rotation\nclaim it: delta(g,a,b,c,q,q,q) = delta(g,c,b,a,q,q,q)"
     result = ncca_prove.check(text=script)
     (section,), (finding,) = result.sections, result.claims
     model = finding.countermodel
-    monkeypatch.setattr(check_note, "MAX_LISTED_ROWS", 2)
+    monkeypatch.setattr(claims, "MAX_LISTED_ROWS", 2)
     used = words.entries_used(section, finding, model)
     assert sorted(used.values()) == sorted([model.left, model.right])
     text = result.to_latex()
-    assert "too long to print" in text
+    assert "the claim reads only" in text
     assert len(re.findall(r"\$\\delta \([\d,]+\)=", text)) == 2
 
 
@@ -240,8 +243,8 @@ def test_a_theorem_gives_sympy_equations_and_a_notebook_its_statement():
     assert result.formula.rhs == g + phi(g, a) + phi(g, b) + phi(g, c)
     assert result.relations == (sympy.Eq(phi(g, x), -phi(x, g)),)
     assert [definition.lhs for definition in result.definitions] == [phi(g, x)]
-    assert "if and only if" in result._repr_latex_()
-    assert result._repr_html_().index("aligned") < result._repr_html_().index("<pre>")
+    assert r"\varphi (g,x)=-\varphi (x,g)" in result._repr_latex_()
+    assert "<mi>φ</mi>" in result._repr_html_() and "<pre>" not in result._repr_html_()
 
 
 def test_the_note_on_a_manuscript_lists_what_was_skipped(tmp_path):
@@ -249,7 +252,7 @@ def test_the_note_on_a_manuscript_lists_what_was_skipped(tmp_path):
     draft = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
     result = ncca_prove.check(text=draft, lattice="tri", symmetry="rotation")
     text = result.to_latex()
-    assert "that were not checked" in text and "holds" in text
+    assert "that were not checked" in text and "Proved:" in text
     (tmp_path / "note.tex").write_text(text)
     compile_latex(tmp_path / "note.tex")
 
@@ -301,8 +304,8 @@ def test_a_fragment_needs_a_file(command):
 
 
 def test_a_fragment_with_a_long_table_fits_in_two_columns(tmp_path):
-    ncca_prove.theorem("hex", symmetry="rotation", latex=tmp_path / "t.tex", fragment=True)
-    text = (tmp_path / "t.tex").read_text()
+    appendix = Section("A", Table(["n"], [[n] for n in range(99)], caption="All"), is_appendix=True)
+    (tmp_path / "t.tex").write_text(text := latex(Document("T", appendix), fragment=True))
     assert r"\begin{longtable}" in text
     packages = re.search(r"^% +(\\usepackage.*)", text, re.MULTILINE)[1]
     (host := tmp_path / "host.tex").write_text(

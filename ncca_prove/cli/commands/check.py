@@ -49,12 +49,11 @@ def command(
       claim single: delta(x,q,q,q) + 3 delta(q,x,q,q) = x + 3q
     """
     from ncca_prove.api.check import CheckResult, check, write_outputs
-    from ncca_prove.formats.files import check_outputs
-    from ncca_prove.report.latex.document import check_fragment
+    from ncca_prove.api.outputs import Outputs
     from ncca_prove.report.text.console import print_message
 
-    check_fragment(latex, fragment)
-    check_outputs([latex, certificate, lean], [*files, options["lattice"]])
+    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, others=[certificate])
+    outputs.check([*files, options["lattice"]])
     results: list[CheckResult] = []
 
     def job(file: str) -> CheckResult:
@@ -63,7 +62,7 @@ def command(
 
     codes = [attempt(partial(job, file), as_json) for file in files]
     with showing_omissions():
-        write_outputs(results, latex, certificate, lean, fragment)
+        write_outputs(results, outputs, certificate)
     if certificate and not any(result.certificate for result in results):
         print_message("warning: nothing was proved, so no certificate was written")
     return max(codes)

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, tostring
 
 from ncca_prove.report.mathematics import outer_tokens, summands, with_commands
 
-_LAYOUT = re.compile(r"\\(?:allowbreak|nobreak|penalty-?\d+|big[lr]|!)")
+_LAYOUT = re.compile(r"\\(?:allowbreak|break|big[lr]|!)")
 _UNBROKEN = 60
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Iterable, Mapping
 
-from ncca_prove.report.latex.document import Latex
 from ncca_prove.report.pictures.layout import bounds
 from ncca_prove.report.pictures.tiling import layout
 from ncca_prove.space.lattice import Cell, Lattice
@@ -19,7 +18,7 @@ def tikz_cells(
     shaded: Collection[Cell] = (),
     scale: float = 1,
     arrows: Collection[tuple[Cell, Cell]] = (),
-) -> Latex:
+) -> str:
     """One tikzpicture of exactly these cells. Labels are set in text mode, and shrink to fit."""
     placed = layout(lattice, labels)
     low, high = bounds(placed.centres.values())
@@ -57,7 +56,7 @@ def tikz_cells(
         f"\\node at {_point(place - low)} {{\\small ${caption}$}};"
         for place, caption in placed.captions
     ]
-    return Latex("\n".join([*lines, "\\end{tikzpicture}"]))
+    return "\n".join([*lines, "\\end{tikzpicture}"])
 
 
 def _fitted(label: str, unit: float) -> str:

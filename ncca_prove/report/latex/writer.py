@@ -25,7 +25,7 @@ from ncca_prove.report.document import (
     walk,
 )
 from ncca_prove.report.latex.escaping import escape, formula
-from ncca_prove.report.mathematics import Math
+from ncca_prove.report.mathematics import Math, with_commands
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import Cite, Ref, Span, Styled, Text, plain, spans
 from ncca_prove.report.sources import source
@@ -59,6 +59,17 @@ def latex(document: Document, fragment: bool = False) -> str:
     )
 
 
+def mathjax(document: Document) -> str | None:
+    """The verdicts and formulas of the short report, for a notebook that cannot show HTML."""
+    rows = []
+    for part in walk(document.body, Medium.NOTEBOOK):
+        if isinstance(part, Headline):
+            rows.append(f"\\textbf{{{part.mark}}}")
+        elif isinstance(part, Formula) and isinstance(part.text, Math):
+            rows.append(with_commands(part.text.tex).replace("\\allowbreak", ""))
+    return "$$\\begin{gathered}" + "\\\\".join(rows) + "\\end{gathered}$$" if rows[1:] else None
+
+
 def _blocks(content: Content, depth: int = 0) -> str:
     return "\n\n".join(filter(None, (_part(p, depth) for p in selected(content, Medium.LATEX))))
 
@@ -81,7 +92,7 @@ def _part(part: Part | Text, depth: int) -> str:
         case Section():
             return "" if part.is_appendix else _section(part, depth)
         case Formula(content, end, label):
-            tex = "".join(map(_in_display, spans(content))) + end
+            tex = "".join(map(_in_display, spans(content))).removeprefix("\\allowbreak{}") + end
             macro = "display" if len(tex) < _MEASURABLE and "tikz" not in tex else "formula"
             return f"\\{macro}{{{_label(label)}}}{{{tex}}}"
         case Facts(rows):
@@ -129,10 +140,10 @@ def _span(span: Span) -> str:
 def _in_display(span: Span) -> str:
     match span:
         case Math(tex):
-            return formula(tex, is_display=True)
+            return "\\allowbreak{}" + formula(tex, is_display=True)
         case Styled("struck" | "boxed" as style, Math(tex)):
-            return f"\\allowbreak\\,\\{style}{{{{}}{formula(tex)}}}\\allowbreak{{}}"
-    return f"\\,\\mbox{{{_span(span)}}}\\allowbreak{{}}"
+            return f"\\allowbreak\\,\\{style}{{{{}}{formula(tex)}}}"
+    return f"\\,\\mbox{{{_span(span)}}}"
 
 
 def _item(text: Text) -> str:
@@ -143,7 +154,7 @@ def _item(text: Text) -> str:
 def _fact(label: Text, value: Content) -> str:
     start, words = "\\par\\medskip\\noindent", _runs(value)
     if not isinstance(label, Panel):
-        return f"{start}\\emph{{{_text(label)}:}} {words}"
+        return f"\\par\\noindent\\emph{{{_text(label)}:}} {words}"
     left = f"\\begin{{minipage}}{{0.3\\linewidth}}\\centering{_span(label)}\\end{{minipage}}"
     if sum(len(p.items) for p in walk(value, Medium.LATEX) if isinstance(p, Values)) > _PAGE:
         return f"{start}{left}\n{words}"

@@ -8,8 +8,10 @@ from ncca_prove.report.pictures.scene import short_number
 from ncca_prove.report.words.simulation import key_in_words, story
 from ncca_prove.report.words.witness import step_panels
 from ncca_prove.rules.witness import Witness
+from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.proof import Simulation, SimulationProof
+from ncca_prove.simulation.trial import Mismatch
 from ncca_prove.space.lattice import Cell, Lattice
 
 
@@ -68,6 +70,16 @@ def run_panels(proof: SimulationProof) -> list[list[Panel]]:
         )
         rows.append([Panel("", encoding.source, {}) if phase else beside, own])
     return rows
+
+
+def mismatch_panels(built: Construction, mismatch: Mismatch) -> list[Panel]:
+    """A neighbourhood of the source, and each step of the cells that it determines."""
+    encoding, marked = built.encoding, frozenset([mismatch.cell])
+    own = frozenset(filter(None, [encoding.tenant(mismatch.cell)]))
+    return [Panel("source", encoding.source, mismatch.source, own)] + [
+        Panel(f"step {time}" if time else "encoded", encoding.target, frame, marked)
+        for time, frame in enumerate(mismatch.frames)
+    ]
 
 
 def _fillers(proof: SimulationProof) -> frozenset[Cell]:

@@ -139,6 +139,7 @@ def _panel(panel: Panel, width: int = 0) -> RenderableType:
 
     labels = {cell: plain(as_text(label)) for cell, label in panel.cells.items()}
     title = [text(plain(panel.title), "bold")] if panel.title else []
+    title += [text(panel.note)] if panel.note else []
     if not panel.arrows:
         return Group(*title, text_cells(panel.lattice, labels, panel.shaded))
     lines = arrow_lines(panel.lattice, labels, panel.arrows, width)

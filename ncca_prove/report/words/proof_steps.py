@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from ncca_prove.report.words.notation import Notation
-from ncca_prove.rules.flow import FlowRule
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import format_states
 from ncca_prove.runtime.words import counted
@@ -13,18 +12,6 @@ from ncca_prove.symbolic.proof import BalanceUse, Characterisation, Step, StepUs
 from ncca_prove.symbolic.terms import Q
 
 Row = tuple[Sequence[int], int]
-
-_LATTICES = {"hex": "hexagonal", "tri": "triangular"}
-
-
-def in_prose(lattice: Lattice, symmetry: Symmetry | None = None) -> str:
-    """`the hexagonal lattice, under rotation symmetry`."""
-    place = f"the {_LATTICES.get(lattice.name, lattice.name)} lattice"
-    if lattice.name.startswith("line:"):
-        place = f"the line with {lattice.arity} inputs"
-    elif lattice.name == "moore":
-        place = "the square lattice with the Moore neighbourhood"
-    return f"{place}, under {symmetry.name} symmetry" if symmetry and symmetry.generators else place
 
 
 def setting(lattice: Lattice, symmetry: Symmetry) -> str:
@@ -70,16 +57,17 @@ def described(rule: Rule, symmetry: Symmetry) -> tuple[str, list[Row]]:
     on = f"on the states {format_states(rule.states)}"
     if rule.notes:
         return f"{on}, {rule.notes[0]}", []
-    if isinstance(rule, FlowRule):
-        moves = [
-            f"a cell in state {g} takes {gain} from each neighbour in state {x}"
-            for (g, x), gain in rule.flow.items()
-            if gain > 0
-        ]
-        return f"{on}, {' and '.join(moves) or 'every cell keeps its state'}", []
     from ncca_prove.formats.writing.rule_files import rule_object
 
-    table = rule_object(rule, symmetry.name)["table"]
+    written = rule_object(rule, symmetry.name)
+    if "flow" in written:
+        gains = [(g, x, n) if n > 0 else (x, g, -n) for g, x, n in written["flow"]]
+        moves = [
+            f"a cell in state {g} takes {gain} from each neighbour in state {x}"
+            for g, x, gain in gains
+        ]
+        return f"{on}, {' and '.join(moves) or 'every cell keeps its state'}", []
+    table = written["table"]
     rows: list[Row] = [(row[:-1], row[-1]) for row in table if row[-1] != row[rule.lattice.centre]]
     orbits = f", up to {symmetry.name} symmetry" * bool(symmetry.generators)
     return f"{on}, a cell keeps its state except on {counted(len(rows), 'input')}{orbits}", rows

@@ -1,11 +1,17 @@
 """The sentences that every form of a `simulate` report shares."""
 
 from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.runtime.words import counted
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.proof import Check, SimulationProof
-from ncca_prove.space.lattice import Cell, Lattice
 
+ADJECTIVES = {
+    "hex": "hexagonal",
+    "tri": "triangular",
+    "square": "square",
+    "line:3": "one-dimensional",
+}
 _CLAIMS = {
     "well-defined": "the flow φ is well defined",
     "antisymmetric": "φ is antisymmetric",
@@ -37,7 +43,7 @@ def conclusion(proof: SimulationProof) -> str:
     name, target = built.source.name, built.rule.lattice.name
     subject = "Proposition 2 as printed" if built.as_printed else f"a {target} rule"
     if proof.verdict is Verdict.PROVED:
-        return f"{subject} simulates each step of {name} in {steps_in_words(built.steps)}"
+        return f"{subject} simulates each step of {name} in {counted(built.steps, 'step')}"
     return f"{subject if built.as_printed else 'this rule'} does not simulate {name}"
 
 
@@ -48,13 +54,8 @@ def claim_of(built: Construction, check: Check) -> str:
     encoding = built.encoding
     kind = "filler" if encoding.tenant(check.cell) is None else "cell"
     take = "takes" if built.steps == 1 else "take"
-    place = cell_name(encoding.target, check.cell)
-    return f"{steps_in_words(built.steps)} {take} κ(c) to κ(F(c)) at each {kind} like {place}"
-
-
-def cell_name(lattice: Lattice, cell: Cell) -> str:
-    """A cell's coordinates."""
-    return f"({','.join(map(str, lattice.coordinates(cell)))})"
+    place = encoding.target.spelled(check.cell)
+    return f"{counted(built.steps, 'step')} {take} κ(c) to κ(F(c)) at each {kind} like {place}"
 
 
 def placement(built: Construction) -> list[tuple[str, str]]:
@@ -81,10 +82,6 @@ def key_in_words(encoding: Encoding) -> str:
 def story(built: Construction) -> tuple[str, ...]:
     """The encoded configuration, and then what each step does to it."""
     return "Each cell holds the code of its state.", *_STORIES[built.steps][built.as_printed]
-
-
-def steps_in_words(count: int) -> str:
-    return f"{count} step{'s' * (count != 1)}"
 
 
 def _linear(along_x: int, along_y: int, constant: int) -> str:

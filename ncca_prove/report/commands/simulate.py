@@ -1,32 +1,37 @@
-"""A simulation in the terminal, as JSON and as a picture."""
+"""What `simulate` says."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from typing import Any
 
-from rich.console import Group, RenderableType
-from rich.table import Table
-from rich.text import Text
-
 from ncca_prove.formats.writing.rule_files import rule_object
-from ncca_prove.report.text.cells import text_cells
-from ncca_prove.report.text.console import facts, headline, indented, text, verdict_word
-from ncca_prove.report.text.witness import witness_terminal
-from ncca_prove.report.words.simulation import (
-    cell_name,
-    claim_of,
-    conclusion,
-    placement,
-    steps_in_words,
+from ncca_prove.report.document import (
+    Content,
+    Document,
+    Headline,
+    Medium,
+    Only,
+    Pictures,
+    Statement,
+    brief,
+    detail,
+    heading,
+    paragraph,
 )
-from ncca_prove.report.words.witness import witness_json
+from ncca_prove.report.pictures.simulation import key_panels, mismatch_panels
+from ncca_prove.report.prose import prose
+from ncca_prove.report.words.rules import definition, noted
+from ncca_prove.report.words.simulation import ADJECTIVES, claim_of, conclusion, placement
+from ncca_prove.report.words.witness import cells_json, entries_used, step_panels, witness_json
+from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import brief_states
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.runtime.words import counted
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.encoding import Encoding
-from ncca_prove.simulation.proof import Check, Simulation
+from ncca_prove.simulation.proof import Check, Simulation, SimulationProof
 from ncca_prove.simulation.trial import Mismatch
-from ncca_prove.space.lattice import Cell, Lattice
+from ncca_prove.space.lattice import Lattice
 
 _LISTED_AMOUNTS = 16
 _THREE_STEPS = (
@@ -67,8 +72,8 @@ def simulation_json(simulation: Simulation) -> dict[str, Any]:
     }
     if mismatch := proof.mismatch:
         data["counterexample"] = {
-            "source": _cells_json(encoding.source, mismatch.source),
-            "frames": [_cells_json(encoding.target, frame) for frame in mismatch.frames],
+            "source": cells_json(encoding.source, mismatch.source),
+            "frames": [cells_json(encoding.target, frame) for frame in mismatch.frames],
             "cell": list(encoding.target.coordinates(mismatch.cell)),
             "expected": mismatch.expected,
             "found": mismatch.found,
@@ -76,49 +81,66 @@ def simulation_json(simulation: Simulation) -> dict[str, Any]:
     return data
 
 
-def simulation_terminal(simulation: Simulation) -> RenderableType:
-    """The verdict, the construction and each check."""
+def simulation_document(simulation: Simulation) -> Document:
+    """The verdict, the construction and each check; and in a note, the general proof."""
     source, proof = simulation.source, simulation.evidence
+    kind, target = ADJECTIVES[source.lattice.name], ADJECTIVES[simulation.target.name]
     if isinstance(proof, Witness):
-        sentence = f"{source.name} does not conserve number, so no flow can simulate it"
-        return Group(
-            headline(Verdict.REFUTED, sentence),
-            *[facts([("note", note)]) for note in source.notes],
-            "",
-            indented(text(f"On a background of {proof.background}:")),
-            indented(witness_terminal(source.lattice, proof)),
-        )
-    checks = Table.grid(padding=(0, 2))
-    checks.add_column(no_wrap=True)
-    for check in proof.checks:
-        checks.add_row(verdict_word(check.verdict), text(claim_of(proof.built, check)))
-    parts: list[RenderableType] = [
-        headline(simulation.verdict, conclusion(proof)),
-        facts(_facts(proof.built)),
-        "",
-        indented(text(f"z3, for all {len(source.states):,} source states:")),
-        indented(checks),
+        title = f"A {kind} cellular automaton that does not conserve number"
+        return Document(title, _refusal(source, proof))
+    title = f"Simulating a {kind} number-conserving cellular automaton on the {target} lattice"
+    checks = paragraph(
+        f"z3, for all {len(source.states):,} source states:",
+        [Headline(check.verdict, claim_of(proof.built, check)) for check in proof.checks],
+    )
+    body: Content = [
+        heading(simulation.verdict, conclusion(proof), _facts(proof.built)),
+        brief(checks, _mismatch(proof.built, proof.mismatch) if proof.mismatch else None),
+        Only(Medium.NOTEBOOK, Pictures(key_panels(proof))),
+        detail(_note(proof)),
     ]
-    if proof.mismatch:
-        parts += ["", indented(_mismatch(proof.built, proof.mismatch))]
-    return Group(*parts)
+    return Document(
+        "On Proposition 2 of Imai and Martin" if proof.built.as_printed else title, body
+    )
 
 
-def _facts(built: Construction) -> list[tuple[str, RenderableType]]:
+def _note(proof: SimulationProof) -> Iterator[Content]:
+    from ncca_prove.report.words.simulation_note import simulation_note
+
+    yield simulation_note(proof)
+
+
+def _refusal(source: Rule, witness: Witness) -> Iterator[Content]:
+    claim = f"{source.name} does not conserve number"
+    yield heading(Verdict.REFUTED, f"{claim}, so no flow can simulate it", noted(source.notes))
+    yield detail(paragraph(definition(source)), Statement("proposition", f"The rule {claim}."))
+    step = (
+        Pictures(step_panels(source.lattice, witness)),
+        detail(entries_used(source.lattice, witness)),
+    )
+    yield Statement("proof", paragraph(f"On a background of {witness.background}:", step))
+    yield detail(
+        prose(
+            r"The simulations of Imai and Martin\cite{imai-martin} carry what moves between cells "
+            "over to another lattice. They need a rule that conserves number, and so do not apply."
+        )
+    )
+
+
+def _facts(built: Construction) -> list[tuple[str, Content]]:
     source, rule, encoding = built.source, built.rule, built.encoding
     places = "; ".join(f"{cell} at {place}" for cell, place in placement(built))
     places += " for every y" * encoding.copies_rows
     reads = "the row y\xa0=\xa00" if encoding.copies_rows else "those cells"
     undo = "takes off what κ added" if any(encoding.offsets) else "ignores the others"
     kind = ", with no two-cell flow" * (built.flow is None)
-    rows: list[tuple[str, RenderableType]] = [
+    rows: list[tuple[str, Content]] = [
         ("source", f"{source.lattice.name}, states {brief_states(source.states)}{kind}"),
-        *(("note", note) for note in source.notes),
+        *noted(source.notes),
         (
             "new rule",
             f"{rule.lattice.name}, closed on {len(rule.states):,} states from {rule.states[0]} to "
-            f"{rule.states[-1]}, with a flow between {len(rule.flow) // 2:,} "
-            f"pair{'s' * (len(rule.flow) != 2)}",
+            f"{rule.states[-1]}, with a flow between {counted(len(rule.flow) // 2, 'pair')}",
         ),
         ("encoding κ", f"cell {places}; {_codes(encoding)}"),
         ("decoding ρ", f"reads {reads} and {undo}"),
@@ -150,33 +172,18 @@ def _codes(encoding: Encoding) -> str:
     return words + f"; other cells hold the filler {encoding.filler}" * encoding.has_fillers
 
 
-def _mismatch(built: Construction, mismatch: Mismatch) -> RenderableType:
-    encoding = built.encoding
-    own = encoding.tenant(mismatch.cell)
-    frames = [("source", encoding.source, mismatch.source, [own] if own else [])] + [
-        (f"step {time}" if time else "encoded", encoding.target, frame, [mismatch.cell])
-        for time, frame in enumerate(mismatch.frames)
-    ]
-    parts: list[RenderableType] = []
-    for title, lattice, cells, marked in frames:
-        labels = {cell: str(state) for cell, state in cells.items()}
-        parts += [Text(title, "bold"), indented(text_cells(lattice, labels, marked))]
-    sentence = (
-        f"Run for {steps_in_words(built.steps)}, cell {cell_name(encoding.target, mismatch.cell)} "
-        f"holds {mismatch.found}. It should hold {mismatch.expected}."
+def _mismatch(built: Construction, mismatch: Mismatch) -> Content:
+    return paragraph(
+        Pictures(mismatch_panels(built, mismatch)),
+        f"Run for {counted(built.steps, 'step')}, cell {built.rule.lattice.spelled(mismatch.cell)} "
+        f"holds {mismatch.found}. It should hold {mismatch.expected}.",
+        "Step 1 leaves a−3p(a) in a cell, but the printed flow expects −3p(a)." * built.as_printed,
     )
-    if built.as_printed:
-        sentence += " Step 1 leaves a−3p(a) in a cell, but the printed flow expects −3p(a)."
-    return Group(*parts, text(sentence))
 
 
 def _check_json(target: Lattice, check: Check) -> dict[str, Any]:
     place = {} if check.cell is None else {"cell": list(target.coordinates(check.cell))}
     return {"name": check.name, **place, "verdict": check.verdict.value}
-
-
-def _cells_json(lattice: Lattice, cells: Mapping[Cell, int]) -> list[list[int]]:
-    return [[*lattice.coordinates(cell), state] for cell, state in sorted(cells.items())]
 
 
 def _plus(term: str, offset: int) -> str:

@@ -4,17 +4,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ncca_prove.formats.files import read_text
-from ncca_prove.report.latex.document import Latex
-from ncca_prove.report.latex.proof_steps import Typesetter
-from ncca_prove.report.words.notation import latex_pieces
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.symbolic.proof import Identity
-from ncca_prove.symbolic.terms import Definition, Term
+from ncca_prove.symbolic.terms import Definition, Equation, Term
 from ncca_prove.symbolic.theorems.theorem import Theorem
 
-SCRIPT = Path(__file__).parent / "templates" / "hex_rotation.proof"
-_TERMS_IN_A_ROW = 4
+SCRIPT = Path(__file__).parents[1] / "templates" / "hex_rotation.proof"
 
 
 @dataclass(frozen=True)
@@ -25,25 +21,15 @@ class Argument:
     steps: dict[str, Identity]
     components = "NSEMVTWR"
 
-    def aligned(self, typesetter: Typesetter, name: str) -> Latex:
-        """A definition as rows of an `aligned` environment."""
-        definition = self.definitions[name]
-        left, right = (
-            latex_pieces(side, lambda term: typesetter.formulas.term(typesetter.notation, term))
-            for side in (definition.equation.left, definition.value)
-        )
-        size = len(right) if len(right) <= _TERMS_IN_A_ROW + 1 else _TERMS_IN_A_ROW
-        rows = ["".join(right[i : i + size]) for i in range(0, len(right), size)]
-        return Latex(f"{left[0]}&=" + "\\\\&\\qquad{}".join(rows))
-
-    def floored(self, typesetter: Typesetter) -> Latex:
+    @property
+    def floored(self) -> Equation:
         """The definition of Φ, with v for u."""
         flow = self.definitions["Phi"]
         value = {
             Term("v" if term.function == "u" else term.function, term.arguments): c
             for term, c in flow.value.items()
         }
-        return typesetter.formulas.equation(replace(flow, value=value).equation)
+        return replace(flow, value=value).equation
 
     def handover(self, theorem: Theorem) -> tuple[int, ...] | None:
         """If one value of Φ defines the counterexample, and moves a unit: the giver's view."""

@@ -1,19 +1,15 @@
 """Expressions for a note, shortened by a cyclic sum and by leaving out trailing q's."""
 
-import re
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from typing import TypeAlias
 
-from ncca_prove.report.latex.document import Latex
-from ncca_prove.report.words.notation import BREAK, Notation, latex_pieces
-from ncca_prove.rules.states import States, format_states
+from ncca_prove.report.mathematics import summands
+from ncca_prove.report.words.notation import Notation, latex_sum
 from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.cyclic_sums import Folded, Shift, respelled
 from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, Term
-
-_LISTED_RUNS = 100
 
 Writer: TypeAlias = Callable[[Notation, Term], str]
 
@@ -47,62 +43,53 @@ class Formulas:
             return Folded({}, expression)
         return self.shift.fold(expression, meaning or (lambda t: respelled(self.symmetry, t)))
 
-    def write(self, folded: Folded, writer: Writer | None = None) -> Latex:
+    def write(self, folded: Folded, writer: Writer | None = None) -> str:
         """For math mode. The sum comes last."""
         writer = writer or self.term
         summand, rest = folded
-        pieces = latex_pieces(rest, lambda term: writer(self.notation, term))
+        before = latex_sum(rest, lambda term: writer(self.notation, term))
         if not summand:
-            return Latex(BREAK.join(pieces))
+            return before
         self.has_sums = True
         sign = -1 if next(iter(summand.values())) < 0 else 1
         inner = {term: sign * c for term, c in summand.items()}
-        body = BREAK.join(latex_pieces(inner, lambda term: writer(self._summed, term)))
+        body = latex_sum(inner, lambda term: writer(self._summed, term))
         body = f"\\bigl({body}\\bigr)" if len(inner) > 1 else body
         total = ("-" if sign < 0 else "+" * bool(rest)) + self.sigma + body
-        return Latex(BREAK.join([*(pieces if rest else []), total]))
+        return before * bool(rest) + total
 
-    def expression(self, expression: Expression) -> Latex:
+    def expression(self, expression: Expression) -> str:
         """For math mode."""
         return self.write(self.fold(expression))
 
-    def equation(self, equation: Equation) -> Latex:
+    def equation(self, equation: Equation) -> str:
         """For math mode."""
         return equated(self.expression(equation.left), self.expression(equation.right))
 
     @property
-    def sigma(self) -> Latex:
+    def sigma(self) -> str:
         """The sign of summation."""
         if not (self.shift and self.indexed):
-            return Latex("\\sum_{\\mathrm{cyc}}")
+            return "\\sum_{\\mathrm{cyc}}"
         count, step = len(self.shift.names), self.shift.step
         if step == 1:
-            return Latex(f"\\sum_{{i=1}}^{{{count}}}")
-        return Latex(f"\\sum_{{i={','.join(map(str, range(1, count + 1, step)))}}}")
+            return f"\\sum_{{i=1}}^{{{count}}}"
+        return f"\\sum_{{i={','.join(map(str, range(1, count + 1, step)))}}}"
 
     def _with(self, shift: Shift, subscripts: Iterable[str]) -> Notation:
         symbols = {x: f"x_{{{i}}}" for x, i in zip(shift.names, subscripts, strict=True)}
         return replace(self.notation, symbols=symbols)
 
 
-def equated(left: str, right: str) -> Latex:
+def equated(left: str, right: str) -> str:
     """Two long sides each start a line."""
-    long = min(left.count(BREAK), right.count(BREAK)) > 5
-    return Latex(left + ("\\penalty-10000{}=" if long else "\\allowbreak{}=") + right)
-
-
-def state_set(states: States) -> Latex:
-    """In running text. Of very many runs of states, only the first are given."""
-    runs = (",".join(map(str, states)) if len(states) < 4 else format_states(states)).split(",")
-    runs[_LISTED_RUNS:-1] = ["\\dots"] if len(runs) > _LISTED_RUNS + 1 else runs[_LISTED_RUNS:-1]
-    listed = ",\\penalty900 ".join(runs).replace("..", ",\\dots,")
-    listed = re.sub(r"(\d{20})(?=\d)", r"\1\\allowbreak ", listed)
-    return Latex(f"$\\{{{listed}\\}}$")
+    is_long = min(len(summands(left)), len(summands(right))) > 6
+    return left + "\\break" * is_long + "=" + right
 
 
 def grid_writer(lattice: Lattice) -> Writer | None:
     """If the inputs fill a rectangle: sets them out as they lie, with a dot for q."""
-    if lattice.dimension != 2 or lattice.sites > 1:
+    if not lattice.is_periodic or lattice.dimension != 2 or lattice.sites > 1:
         return None
     inputs = {cell[:2]: i for i, cell in enumerate(lattice.neighbourhoods[0])}
     columns, rows = (range(min(axis), max(axis) + 1) for axis in zip(*inputs, strict=True))
@@ -112,9 +99,9 @@ def grid_writer(lattice: Lattice) -> Writer | None:
     def write(notation: Notation, term: Term) -> str:
         if term.function != DELTA:
             return notation.latex_term(term)
-        names = ["\\cdot" if x == Q else notation.latex_name(x) for x in term.arguments]
+        names = ["\\cdot" if x == Q else notation.symbol(x).tex for x in term.arguments]
         grid = "\\\\".join("&".join(names[inputs[x, y]] for x in columns) for y in rows)
         matrix = f"\\left(\\begin{{smallmatrix}}{grid}\\end{{smallmatrix}}\\right)"
-        return f"{notation.latex_name(DELTA)}\\!{matrix}"
+        return f"{notation.symbol(DELTA).tex}\\!{matrix}"
 
     return write

@@ -1,0 +1,128 @@
+"""The form of all conserving rules as a note, with its whole proof."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ncca_prove.report.document import Content, Pictures, Table
+from ncca_prove.report.notes import note
+from ncca_prove.report.prose import Text, joined, math, prose
+from ncca_prove.report.words.forms import NOTATION, counterexample, functions_of, windows
+from ncca_prove.report.words.formulas import Formulas, equated, grid_writer
+from ncca_prove.report.words.hex_rotation import short_argument
+from ncca_prove.report.words.notation import number
+from ncca_prove.report.words.proofs import Typesetter
+from ncca_prove.report.words.rules import neighbourhoods, set_of
+from ncca_prove.space.builtin_lattices import is_builtin_name
+from ncca_prove.symbolic.cyclic_sums import best_shift
+from ncca_prove.symbolic.proof import BalanceUse, Characterisation, Identity, Sufficiency
+from ncca_prove.symbolic.terms import DELTA, Equation, Term
+from ncca_prove.symbolic.theorems.general_form import is_two_cell
+from ncca_prove.symbolic.theorems.theorem import Theorem
+from ncca_prove.symbolic.theorems.two_cell import flow_identity
+
+MAX_INLINE_TERMS = 30
+"""Definitions with more terms than this go to the appendix."""
+MAX_LISTED_ROWS = 400
+
+
+def theorem_note(theorem: Theorem) -> Iterator[Content]:
+    """Its sections."""
+    lattice, form = theorem.lattice, theorem.form
+    typesetter = Typesetter(lattice, _formulas(theorem))
+    identities = [step for step in theorem.steps if isinstance(step, Identity)]
+    (sufficiency,) = (step for step in theorem.steps if isinstance(step, Sufficiency))
+    (result,) = (step for step in theorem.steps if isinstance(step, Characterisation))
+    split = [step.name for step in identities].index(result.necessity[0])
+    argument = short_argument(theorem)
+    is_long = not argument and sum(len(d.value) for d in theorem.defined) > MAX_INLINE_TERMS
+    images = [tuple(form.inputs[i] for i in order) for order in theorem.symmetry.generators]
+    yield note(
+        "theorem.tex",
+        theorem=theorem,
+        lattice=lattice,
+        form=form,
+        set=typesetter,
+        set_of=set_of,
+        functions=functions_of(theorem),
+        invariances=[Equation({Term(DELTA, form.inputs): 1}, {Term(DELTA, x): 1}) for x in images],
+        necessity=result.necessity[0],
+        conditions=list(zip(result.necessity, form.equations, strict=True)),
+        is_edge_flow=is_two_cell(lattice, form),
+        sufficiency=sufficiency,
+        argument=argument,
+        lemmas=identities[:split],
+        consequences=identities[split:],
+        long_definitions=list(_long_definitions(theorem, typesetter)) if is_long else [],
+        has_grids=grid_writer(lattice) is not None,
+        **_figures(theorem, typesetter, identities[:split]),
+        **_counterexample(theorem, typesetter),
+    )
+    yield typesetter.appendix()
+
+
+def _formulas(theorem: Theorem) -> Formulas:
+    lattice, form = theorem.lattice, theorem.form
+    neighbours = [form.inputs[i] for i in lattice.neighbour_indices]
+    shift = best_shift(neighbours, theorem.symmetry, [form.value])
+    # On a line the cell itself is one of x₁, x₂, …, so those names are taken.
+    is_indexed = shift is not None and form.inputs[0] == "g"
+    notation = replace(NOTATION, short=not lattice.is_line)
+    return Formulas(theorem.symmetry, notation, shift, is_indexed)
+
+
+def _long_definitions(theorem: Theorem, typesetter: Typesetter) -> Iterator[Content]:
+    formulas, writer = typesetter.formulas, grid_writer(typesetter.lattice)
+    for d in theorem.defined:
+        sides = formulas.expression(d.equation.left), formulas.write(formulas.fold(d.value), writer)
+        yield typesetter.displayed(equated(*sides), end=".")
+
+
+def _figures(
+    theorem: Theorem, typesetter: Typesetter, lemmas: Sequence[Identity]
+) -> dict[str, Pictures | None]:
+    lattice, inputs = theorem.lattice, list(map(typesetter.notation.symbol, theorem.form.inputs))
+    places = [[math("({})", typesetter.place(c)) for c in cs] for cs in lattice.neighbourhoods]
+    listed = joined("; and ", (prose("{}", each) for each in places))
+    # Where the picture is plain, only a proof that names cells by coordinates needs them.
+    is_plain = is_builtin_name(lattice.name) and (theorem.published or lattice.is_line)
+    caption = prose(
+        "The neighbourhood of the shaded cell{}.{}",
+        ", for each kind of cell" * (lattice.sites > 1),
+        "" if is_plain else prose(" In the order of the arguments, the cells are {}.", listed),
+    )
+    figures: dict[str, Pictures | None] = dict.fromkeys(["windows", "balance"])
+    figures["inputs"] = Pictures(neighbourhoods(lattice, inputs), caption, "fig:inputs")
+    if not theorem.published:
+        caption = prose("The cells on which each function depends, and where its value goes.")
+        figures["windows"] = Pictures(windows(theorem), caption, "fig:windows", 4)
+    if lemmas and isinstance(use := lemmas[0].uses[0], BalanceUse):
+        caption = prose("One neighbourhood on a background of $q$. No other cell can change.")
+        figures["balance"] = Pictures([typesetter.with_readers(use.cells)], caption, "fig:balance")
+    return figures
+
+
+def _counterexample(theorem: Theorem, typesetter: Typesetter) -> dict[str, object]:
+    # Without symmetry a shift of the lattice is a counterexample, which no reader needs to see.
+    if (found := theorem.no_flow) is None or not theorem.symmetry.generators:
+        return {"no_flow": None}
+    model, inputs, escapes = found.countermodel, theorem.form.inputs, None
+    if found.escapes:
+        head = [math("δ({})", entry) for entry in found.escapes[0].free]
+        rows: list[list[Text | int]] = [
+            [*e.free.values(), NOTATION.value(DELTA, e.inputs, e.output)] for e in found.escapes
+        ]
+        caption = prose(
+            "On the states $0$ and $1$, the only symmetric rule that conserves number is the "
+            "identity."
+        )
+        escapes = Table([*head, "forces"], rows, "c" * len(head) + "l", caption, "tab:escapes")
+    names = list(map(typesetter.notation.symbol, inputs))
+    form = prose(r"the rule of Theorem~\ref{thm:form}")
+    return {
+        "no_flow": found,
+        "flow_identity": flow_identity(theorem.lattice, inputs),
+        "rule": counterexample(theorem, found, form, MAX_LISTED_ROWS),
+        "assignment": math("({})=({})", names, [model.assignment[name] for name in inputs]),
+        "sides": (number(model.left), number(model.right)),
+        "escapes": escapes,
+    }
