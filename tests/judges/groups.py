@@ -69,6 +69,13 @@ class FiniteGroup:
     def at(self, word):
         return self.number[element(self.group, word, self.modulus)]
 
+    def times(self, word):
+        """For each cell g, the number of g·word."""
+        size = len(MATRICES[self.group]["a"])
+        step = np.reshape(element(self.group, word, self.modulus), (size, size))
+        cells = np.reshape(list(self.number), (-1, size, size)) @ step % self.modulus
+        return [self.number[tuple(cell.flat)] for cell in cells]
+
     def step(self, table, cells):
         """The states are 0, 1, …, and `table` has an axis for each input."""
         return table[tuple(np.moveaxis(cells[..., self.inputs], -1, 0))]

@@ -56,7 +56,7 @@ def wolfram_text(rule: Rule) -> str:
     is_numbered = len(rule.states) > 1 and rule.states == tuple(range(len(rule.states)))
     if gaps % 2 and is_numbered and rule.lattice.graph == wolfram_line(gaps + 1).graph:
         return f"{{{digits},{len(rule.states)},{gaps}/2}}"
-    return "W" + digits.zfill(4 if rule.lattice.dimension > 1 else 1)
+    return "W" + digits.zfill(1 if rule.lattice.is_line else 4)
 
 
 def lookup_text(rule: Rule) -> str:
@@ -73,7 +73,7 @@ def _from_w(digits: str, options: Options) -> Rule:
     if set(states) < {0, 1}:
         states = (0, 1)  # One state is no base, so it restricts the rule.
     is_elementary = states == (0, 1) and len(digits) <= 3 and int(digits) < 256
-    is_foreign = lattice.dimension > 1 or (lattice.arity == 2 and int(digits[:3]) > 15)
+    is_foreign = not lattice.is_line or (lattice.arity == 2 and int(digits[:3]) > 15)
     if is_elementary and is_foreign and options.order is None and compass_names(lattice):
         # As in Golly, W0 to W255 name the elementary rules on the square grid too.
         return diagram_of(_from_number(digits, line, states, options))
@@ -151,7 +151,7 @@ def _shape(length: int, top: int, options: Options) -> tuple[Lattice, int]:
 
 
 def _table_rule(outputs: Indices, lattice: Lattice, states: States, options: Options) -> Rule:
-    columns = settle_order(options, lattice, is_defined=lattice.dimension == lattice.sites == 1)
+    columns = settle_order(options, lattice, is_defined=lattice.is_line and lattice.sites == 1)
     table = np.ascontiguousarray(outputs.reshape((len(states),) * lattice.arity).transpose(columns))
     is_quiescent = states[0] == 0 and outputs[0] == 0
     return TableRule(

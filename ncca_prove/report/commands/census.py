@@ -134,9 +134,7 @@ def _equivalence(census: Census) -> str:
         _motions(census),
         f"the exchange s → {census.states[0] + census.states[-1]} − s",
     )
-    moved = (
-        "the mirror" if census.lattice.dimension == 1 else f"{motions:,} rotations and reflections"
-    )
+    moved = "the mirror" if census.lattice.is_line else f"{motions:,} rotations and reflections"
     used = " and ".join([moved] * (motions > 1) + [exchange] * _exchanges(census))
     unused = f"; {exchange} does not apply to these {'weights' if census.weights else 'states'}"
     return f"under {used or 'no transformation'}" + unused * (not _exchanges(census))
