@@ -9,7 +9,7 @@ from ncca_prove.rules.flow import Flow
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.runtime.smt import joined, member, number, solve, total
 from ncca_prove.simulation.construction import Construction
-from ncca_prove.simulation.queries import Case, Term, failing_case, smtlib
+from ncca_prove.simulation.queries import Case, SmtExpression, failing_case, smtlib
 from ncca_prove.simulation.unrolling import Unrolling, neighbours
 from ncca_prove.space.lattice import Cell
 
@@ -22,7 +22,7 @@ class Lemma:
     """A claim about a few source cells, for all their states."""
 
     cells: tuple[Cell, ...] = field(compare=False)
-    claim: Term
+    claim: SmtExpression
     """In the variables v0, v1, …, one for each cell. Lemmas that read alike are equal."""
     pairs: tuple[Case, ...] | None = field(default=None, compare=False)
     """If the claim is about one edge in one step: the cases that stand for all."""
@@ -160,7 +160,7 @@ class Obligations:
 
     def _lemmas(self, unrolling: Unrolling) -> list[Lemma]:
         encoding = self.built.encoding
-        resting: dict[Cell, Term] = dict.fromkeys(unrolling.variables, self.states[0])
+        resting: dict[Cell, SmtExpression] = dict.fromkeys(unrolling.variables, self.states[0])
         lemmas = [Lemma(unrolling.shared, unrolling.claim(resting | _named(unrolling.shared)))]
         for group in unrolling.groups:
             shared = unrolling.reach(group)
@@ -188,7 +188,9 @@ class Obligations:
             unlisted = next((state for state in self.states if state not in others), own)
             yield from ((own, other) for other in sorted({*others, unlisted}))
 
-    def _failing(self, variables: Sequence[str], claim: Term, cases: Iterable[Case]) -> Case | None:
+    def _failing(
+        self, variables: Sequence[str], claim: SmtExpression, cases: Iterable[Case]
+    ) -> Case | None:
         return failing_case(self.tables, variables, claim, cases, self._advance)
 
     def _advance(self, cases: int) -> None:
@@ -210,7 +212,7 @@ def _function(flow: Flow) -> Callable[[Case], int]:
     return lambda pair: flow.get((pair[0], pair[1]), 0)
 
 
-def _named(cells: Iterable[Cell]) -> dict[Cell, Term]:
+def _named(cells: Iterable[Cell]) -> dict[Cell, SmtExpression]:
     return {cell: f"v{i}" for i, cell in enumerate(cells)}
 
 

@@ -14,7 +14,7 @@ from ncca_prove.runtime.smt import joined, number, solve
 
 Case: TypeAlias = tuple[int, ...]
 
-Term: TypeAlias = int | str | tuple[Any, ...]
+SmtExpression: TypeAlias = int | str | tuple[Any, ...]
 """A number, a variable, or an operator or table followed by its arguments."""
 
 Tables: TypeAlias = Mapping[str, Callable[[Case], int]]
@@ -26,7 +26,7 @@ _BUCKETS = 61
 """z3 walks an array store by store, so entries are first sorted by a remainder of their sum."""
 
 
-def smtlib(term: Term) -> str:
+def smtlib(term: SmtExpression) -> str:
     """The text of a term."""
     if isinstance(term, tuple):
         operator, *arguments = term
@@ -38,7 +38,7 @@ def smtlib(term: Term) -> str:
 def failing_case(
     tables: Tables,
     variables: Sequence[str],
-    claim: Term,
+    claim: SmtExpression,
     cases: Iterable[Case],
     report: Callable[[int], None] = lambda _: None,
 ) -> Case | None:
@@ -64,13 +64,15 @@ def failing_case(
 
 
 def _entries_read(
-    tables: Tables, variables: Sequence[str], claim: Term, cases: Sequence[Case]
+    tables: Tables, variables: Sequence[str], claim: SmtExpression, cases: Sequence[Case]
 ) -> dict[str, dict[Case, int]]:
     """What the claim looks up in each table, in these cases."""
     read: dict[str, dict[Case, int]] = {}
-    known: dict[Term, Sequence[int]] = dict(zip(variables, zip(*cases, strict=True), strict=True))
+    known: dict[SmtExpression, Sequence[int]] = dict(
+        zip(variables, zip(*cases, strict=True), strict=True)
+    )
 
-    def column(term: Term) -> Sequence[int]:
+    def column(term: SmtExpression) -> Sequence[int]:
         if term in known:
             return known[term]
         if not isinstance(term, tuple):

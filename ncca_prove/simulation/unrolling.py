@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import TypeAlias
 
 from ncca_prove.simulation.encoding import Encoding
-from ncca_prove.simulation.queries import Term, smtlib
+from ncca_prove.simulation.queries import SmtExpression, smtlib
 from ncca_prove.space.lattice import Cell, Lattice
 
-Names: TypeAlias = Mapping[Cell, Term]
+Names: TypeAlias = Mapping[Cell, SmtExpression]
 """A term for the state of each source cell."""
 
 
@@ -64,13 +64,13 @@ class Unrolling:
         read = {*self.own}.union(*(part for part in self._parts if part.intersection(group)))
         return [cell for cell in self.shared if cell in read]
 
-    def claim(self, names: Names) -> Term:
+    def claim(self, names: Names) -> SmtExpression:
         """The claim itself, written with no regard to the groups."""
         changes = [term for _, term in self._source_changes(names)]
         expected = ("+", self._state(self.cell, 0, names), *changes)
         return ("=", self._state(self.cell, self.steps, names), expected)
 
-    def excess(self, group: list[Cell], names: Names) -> Term:
+    def excess(self, group: list[Cell], names: Names) -> SmtExpression:
         """The summands of (left side − right side) that read a group."""
         everyone = {cell: names.get(cell, "") for cell in self.variables}
         return _sum([term for scope, term in self._summands(everyone) if scope & set(group)])
@@ -82,7 +82,7 @@ class Unrolling:
         scopes = {frozenset(scope) for scope, _ in summands}
         return [scope for scope in scopes if not any(scope < other for other in scopes)]
 
-    def _summands(self, names: Names) -> Iterator[tuple[set[Cell], Term]]:
+    def _summands(self, names: Names) -> Iterator[tuple[set[Cell], SmtExpression]]:
         for step in range(self.steps):
             for other in neighbours(self.encoding.target, self.cell):
                 scope = self._scope(self.cell, step) | self._scope(other, step)
@@ -90,7 +90,7 @@ class Unrolling:
         for scope, term in self._source_changes(names):
             yield scope, ("-", term)
 
-    def _source_changes(self, names: Names) -> Iterator[tuple[set[Cell], Term]]:
+    def _source_changes(self, names: Names) -> Iterator[tuple[set[Cell], SmtExpression]]:
         """What F adds to the cell that is held here, in summands."""
         source = self.encoding.source
         for own in self.own:
@@ -105,7 +105,7 @@ class Unrolling:
         tenants = map(self.encoding.tenant, cone(self.encoding.target, cell, step))
         return {tenant for tenant in tenants if tenant is not None}
 
-    def _state(self, cell: Cell, step: int, names: Names) -> Term:
+    def _state(self, cell: Cell, step: int, names: Names) -> SmtExpression:
         if step:
             others = neighbours(self.encoding.target, cell)
             gains = [self._gain(cell, other, step - 1, names) for other in others]
@@ -114,10 +114,10 @@ class Unrolling:
             return self.encoding.filler_at(cell)
         return ("+", names[tenant], self.encoding.offset(cell))
 
-    def _gain(self, cell: Cell, other: Cell, step: int, names: Names) -> Term:
+    def _gain(self, cell: Cell, other: Cell, step: int, names: Names) -> SmtExpression:
         return ("phi", self._state(cell, step, names), self._state(other, step, names))
 
 
-def _sum(terms: list[Term]) -> Term:
+def _sum(terms: list[SmtExpression]) -> SmtExpression:
     # In order, so that edges which differ only in direction ask the same question.
     return ("+", *sorted(terms, key=smtlib))
