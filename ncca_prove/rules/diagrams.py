@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.diagram_algebra import revalued
 from ncca_prove.rules.diagram_levels import (
     Levels,
     check_level,
@@ -16,6 +17,7 @@ from ncca_prove.rules.diagram_levels import (
     with_idle_level,
     without_level,
 )
+from ncca_prove.rules.expression_diagrams import levels_reading
 from ncca_prove.rules.flow import FlowRule
 from ncca_prove.rules.orbit_rows import centre_first, labelled, rule_from_levels
 from ncca_prove.rules.rule import DiagramRule, Indices, LocalRule, Rule, TableRule, index_type
@@ -56,6 +58,10 @@ def diagram_of(rule: Rule) -> DiagramRule:
     order = centre_first(rule.lattice)
     if isinstance(rule, FlowRule):
         levels = _flow_levels(rule)
+    elif rule.formula and (wide := rule.formula.diagram):
+        order, indices = rule.formula.order, [rule.index[value] for value in wide.values]
+        levels = levels_reading(revalued(wide, indices), range(len(order)), len(rule.states))
+        levels = reduced(levels)
     else:
         levels = table_levels(rule.dense().transpose(order))
     return DiagramRule(lattice=rule.lattice, states=rule.states, order=order, levels=tuple(levels))

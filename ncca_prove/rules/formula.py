@@ -7,14 +7,21 @@ from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
+from ncca_prove.rules.diagram_algebra import Diagram
+from ncca_prove.rules.expression_diagrams import MAX_WORK, Compiler, of_variable
 from ncca_prove.rules.expressions import (
+    BITWISE,
+    SHIFTS,
     Array,
     Expression,
     Input,
     Leaf,
+    Operation,
     Parameter,
     evaluate,
+    fault,
     operation,
+    parts,
     substituted,
     value,
 )
@@ -27,6 +34,8 @@ from ncca_prove.runtime.limits import MAX_STATES
 from ncca_prove.space.lattice import Lattice
 
 SMALL_FORMULA_TABLE = 2**26
+_NARROW_TABLE = 2**22
+_DIAGRAM_STATES = 4_096
 LISTED_FLOW_STATES = 1_024
 """Up to here a flow is worked out for every pair, and is then like a flow that was listed."""
 
@@ -81,6 +90,32 @@ class Formula:
         if self.parameters or not (isinstance(low, int) and isinstance(high, int)):
             return ()
         return self.listed or (tuple(range(low, high + 1)) if high - low < MAX_STATES else ())
+
+    @cached_property
+    def diagram(self) -> Diagram | None:
+        """Of the next state, if it is small and the table wide. Variable i is input `order[i]`.
+
+        Where the formula fails, its value is the one above the highest state.
+        """
+        states, arity = self.states, self.lattice.arity
+        if self.is_flow or len(states) > _DIAGRAM_STATES or len(states) ** arity <= _NARROW_TABLE:
+            return None
+        # z3 is slow on states that are taken apart into fields, so there it is worth more work.
+        names = {part.name for part in parts(self.next) if isinstance(part, Operation)}
+        compiler = Compiler(MAX_WORK // (4 if names & {"%", "at", *BITWISE, *SHIFTS} else 64))
+        inputs = [of_variable(self.order.index(i), states) for i in range(arity)]
+        guarded = operation("if", fault(self.next), states[-1] + 1, self.next)
+        try:
+            return compiler.diagrams([guarded], inputs)[0]
+        except InputError:
+            return None
+
+    @property
+    def order(self) -> tuple[int, ...]:
+        """The inputs by the places of their cells, which keeps near cells together."""
+        return tuple(
+            sorted(range(self.lattice.arity), key=self.lattice.neighbourhoods[0].__getitem__)
+        )
 
     def as_flow(self) -> "Formula":
         """The flow ψ(g, x) = δ(g; x, g, …, g) − g. A rule with a two-cell flow has this one."""
@@ -144,12 +179,12 @@ class FormulaRule(LocalRule):
 
     @property
     def is_small(self) -> bool:
-        """Whether its table is worth making, where z3 could do without."""
-        return 0 < self.entry_count <= SMALL_FORMULA_TABLE
+        """Whether its table or diagram is worth making, where z3 could do without."""
+        return 0 < self.entry_count <= SMALL_FORMULA_TABLE or self.formula.diagram is not None
 
     @property
     def is_tabulated(self) -> bool:
-        return self.is_small
+        return self.is_small and self.formula.diagram is None
 
     def output(self, inputs: Sequence[int]) -> int:
         return value(self.formula.next, inputs)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -23,6 +23,8 @@ from ncca_prove.rules.rule import LocalRule, Rule
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.space.builtin_lattices import builtin_lattice
 
+LINE = replace(builtin_lattice("line:3"), name="line")
+"""What a model means by `line`."""
 _SMALL_TABLE = 2**16
 
 
@@ -81,6 +83,8 @@ class Model(Rule):
     constants: Mapping[str, int | Fraction] = field(default_factory=dict)
     definitions: Mapping[str, str] = field(default_factory=dict)
     """The whole text of each helper, in order, under its name."""
+    has_coordinates: bool = False
+    """Whether it states a period, so that formulas may read x and y."""
     boundary: str | None = None
     """`ring` or `null`, if it is just one period of cells. Copies of that read only themselves."""
 
@@ -132,7 +136,7 @@ class Model(Rule):
             return super().local(needer)
         diagram = diagram_of(function)
         cells = [function.lattice.neighbourhoods[0][i] for i in diagram.order]
-        own = builtin_lattice("line:3") if self.lattice.name == "line" else self.lattice
+        own = builtin_lattice("line:3") if self.lattice == LINE else self.lattice
         if (found := on_lattice(own, self.states, [cells], diagram.levels, "model")) is None:
             raise InputError(
                 f"{needer} needs a lattice, and the model reads too many cells for one"

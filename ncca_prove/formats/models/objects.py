@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cached_property
@@ -29,10 +28,9 @@ from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.expressions import first_fault, value
 from ncca_prove.rules.field_formulas import Assignments, FieldFormula
 from ncca_prove.rules.labels import Labels
-from ncca_prove.rules.model import Density, Model
+from ncca_prove.rules.model import LINE, Density, Model
 from ncca_prove.rules.states import States, parse_integer, parse_states
 from ncca_prove.runtime.errors import InputError, quoted
-from ncca_prove.space.builtin_lattices import builtin_lattice
 from ncca_prove.space.lattice import Lattice
 
 MAX_LABELS = 4_096
@@ -76,6 +74,7 @@ class ModelObject(FormulaObject):
             conserve=tuple(self._densities(reader, labels)),
             constants=constants,
             definitions=definitions,
+            has_coordinates="period" in self.data,
         )
         if not model.is_closed:
             options.notes.append(
@@ -86,11 +85,10 @@ class ModelObject(FormulaObject):
     def _space(self, asked: Lattice | None) -> Lattice:
         with self.at("lattice") as given:
             if isinstance(given, str) and given.strip().lower() == "line":
-                line = replace(builtin_lattice("line:3"), name="line")
                 agreed_lattice(
-                    line, None if asked and asked.is_line and asked.sites == 1 else asked
+                    LINE, None if asked and asked.is_line and asked.sites == 1 else asked
                 )
-                return line
+                return LINE
             if (lattice := self.lattice(asked)) is None:
                 raise InputError('the lattice is missing: add a key such as lattice = "line"')
             if lattice.periodic("a model").sites > 1:

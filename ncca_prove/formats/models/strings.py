@@ -74,8 +74,11 @@ def _tables(numbers: Sequence[str], options: Options) -> list[LocalRule]:
     if options.symmetry not in (None, "none"):
         raise InputError("a model states no symmetry, so --symmetry does not apply")
     options.states = None
-    readers = (number_reader(f"{{{n},{len(states)},{lattice.degree}/2}}") for n in numbers)
-    return [read(Options(lattice)).local() for read in readers if read]
+    readers = (number_reader(f"W{number}") for number in numbers)
+    rules = [read(Options(lattice, None, states)).local() for read in readers if read]
+    if any(rule.lattice != lattice for rule in rules):
+        raise InputError(f"a number is too large for a rule on {lattice.name}")
+    return rules
 
 
 def _entry(rule: LocalRule, read: Callable[[int], str]) -> str:

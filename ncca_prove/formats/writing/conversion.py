@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.tables.rows_to_write import can_list
-from ncca_prove.formats.writing.rule_files import LINE_FORMATS, write_rule
+from ncca_prove.formats.writing.models import is_model
+from ncca_prove.formats.writing.rule_files import LINE_FORMATS, MODEL_FORMATS, write_rule
 from ncca_prove.laws.rule_symmetry import strongest_symmetry
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.verdict import Verdict
@@ -26,6 +27,10 @@ class Conversion:
 
 def write_converted(rule: Rule, path: PathLike, format: str, symmetry: str | None) -> Conversion:
     """Write the rule under the symmetry given, or else the one that suits the format."""
+    if is_model(rule) and format in MODEL_FORMATS:
+        symmetry = "none"
+    elif is_model(rule):
+        rule = rule.local(f"the format {format}")
     if symmetry is None:
         # Other programs read CSV files, and know nothing of orbits.
         is_plain = format == "csv" and can_list(rule, rule.lattice.symmetry("none"))

@@ -21,6 +21,7 @@ from ncca_prove.formats.tables.input_order import numbered_names
 from ncca_prove.formats.tables.placement import USUAL_LATTICES
 from ncca_prove.formats.tables.rows import integer_array
 from ncca_prove.formats.tables.rows_to_write import all_rows, can_list, changing_rows
+from ncca_prove.formats.writing.models import is_model, model_object, model_text
 from ncca_prove.laws.decision import as_flow
 from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.flow import Flow, FlowRule
@@ -44,6 +45,8 @@ class Written(NamedTuple):
 
 def rule_object(rule: Rule, symmetry: str = "none") -> dict[str, Any]:
     """The rule with the keys of a rule file. It must have the symmetry."""
+    if is_model(rule):
+        return model_object(rule)
     return _rule_object(rule, check_symmetry(rule, symmetry))
 
 
@@ -82,6 +85,9 @@ def check_format(format: str) -> str:
 
 def rule_file(rule: Rule, format: str, symmetry: str = "none") -> Written:
     """What a file in one of FORMATS would hold."""
+    if is_model(rule) and format in MODEL_FORMATS:
+        text = model_text(rule, is_json=format == "json")
+        return Written(text.encode(), f"a model with {_counted(len(rule.labels.fields), 'field')}")
     if isinstance(rule, BlockRule) and check_format(format) not in BLOCK_FORMATS:
         raise InputError(
             f"the format {format} holds the next state of one cell, and this is a block rule; "
@@ -232,6 +238,8 @@ _WRITERS: dict[str, Callable[[Rule, Symmetry], Written]] = {
 }
 FORMATS = tuple(name for name in _WRITERS if name != "table")
 """The formats in which a rule on cells can be written, each named by its suffix."""
+MODEL_FORMATS = ("toml", "json")
+"""Those that keep a model's fields and stages."""
 BLOCK_FORMATS = ("toml", "json", "rule", "table")
 """Those that can hold a block rule."""
 LINE_FORMATS = ("wolfram", "lut")
