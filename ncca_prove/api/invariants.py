@@ -1,49 +1,49 @@
 """`invariants`: every weighting of the states that a rule conserves, or every local law."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ncca_prove.api.many import answer_each
-from ncca_prove.api.result import Result
-from ncca_prove.formats.files import PathLike, check_outputs, write_file
+from ncca_prove.api.many import answer_all
+from ncca_prove.api.outputs import Outputs
+from ncca_prove.api.result import ProofResult
+from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.patterns.configurations import SizeLike, parse_size
-from ncca_prove.formats.reading.lists import expand_rules
 from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.tables.sources import place_of
 from ncca_prove.laws.currents.two_cell import without_table
 from ncca_prove.laws.search.invariants import Invariants, find_invariants
 from ncca_prove.laws.weights import parse_modulus
-from ncca_prove.report.latex.invariants import invariants_formula
-from ncca_prove.report.text.invariants import invariants_json, invariants_terminal
+from ncca_prove.report.commands.invariants import invariants_document, invariants_json
+from ncca_prove.report.document import Document
+from ncca_prove.report.pictures.invariants import invariants_panels
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, located, quoted
 from ncca_prove.space.lattice import Lattice
 
-if TYPE_CHECKING:
-    from rich.console import RenderableType
 
-
-class InvariantsResult(Invariants, Result):
+class InvariantsResult(Invariants, ProofResult):
     """The `basis` of all conserved integer weights, up to a constant, and the `laws`."""
 
     def to_json(self) -> dict[str, Any]:
         return invariants_json(self)
 
-    def __rich__(self) -> "RenderableType":
-        return invariants_terminal(self)
+    def _document(self) -> Document:
+        return invariants_document(self)
 
-    def _repr_latex_(self) -> str:
-        return invariants_formula(self)
+    def _panels(self) -> list[list[Panel]]:
+        return invariants_panels(self)
 
-    def _repr_svg_(self) -> str | None:
-        from ncca_prove.report.pictures.invariants import invariants_panels
-        from ncca_prove.report.pictures.panels import panels_svg
+    @staticmethod
+    def _lean(results: Sequence[Invariants], unanswered: Sequence[str]) -> str:
+        raise InputError("conservation laws are not exported to Lean")
 
-        is_plain = all(law.is_on_single_cells for law in self.laws or ())
-        return None if is_plain else panels_svg(invariants_panels(self))
+    @property
+    def _inputs(self) -> list[object]:
+        return [self.rule.lattice]
 
 
 def invariants(
@@ -73,12 +73,13 @@ def invariants(
 
     Raises InputError for bad input, and Undecided after `timeout` seconds.
     """
-    _check_picture(picture, [place_of(rule)[0], lattice])
+    outputs = Outputs(picture=picture)
+    outputs.check([place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
         loaded = load_rule(
             rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
         )
-        check_outputs([picture], [loaded.lattice])
+        outputs.check([loaded.lattice])
         findings = find_invariants(
             without_table(loaded),
             window=_size("window", window, loaded.lattice),
@@ -86,8 +87,9 @@ def invariants(
             alternating=alternating,
             modulus=parse_modulus(modulus),
         )
-    _write_picture([findings], picture)
-    return InvariantsResult._of(findings)
+    result = InvariantsResult._of(findings)
+    outputs.write([result])
+    return result
 
 
 def invariants_many(
@@ -99,35 +101,7 @@ def invariants_many(
     `verify_many`. After the last rule, `picture` gets the laws of all.
     """
     parse_modulus(options.get("modulus"))
-    rules = expand_rules(rules)
-    _check_picture(picture, [*{place_of(rule)[0] for rule in rules}, options.get("lattice")])
-    drawn = []
-    for outcome in answer_each(invariants, rules, **options):
-        if picture and isinstance(outcome, InvariantsResult):
-            drawn.append(outcome)
-        yield outcome
-    if drawn:
-        check_outputs([picture], [result.rule.lattice for result in drawn])
-        _write_picture(drawn, picture)
-
-
-def _check_picture(picture: PathLike | None, inputs: Sequence[object]) -> None:
-    """Refuse a picture's name before the work."""
-    if picture is not None:
-        from ncca_prove.report.pictures.panels import picture_suffix
-
-        check_outputs([picture], inputs)
-        picture_suffix(picture)
-
-
-def _write_picture(results: Sequence[Invariants], picture: PathLike | None) -> None:
-    """One picture for all the rules."""
-    if picture is not None:
-        from ncca_prove.report.pictures.invariants import invariants_panels
-        from ncca_prove.report.pictures.panels import panels_bytes, picture_suffix
-
-        rows = [row for result in results for row in invariants_panels(result)]
-        write_file(picture, panels_bytes(rows, picture_suffix(picture)))
+    yield from answer_all(invariants, rules, Outputs(picture=picture), **options)
 
 
 def _size(name: str, given: SizeLike | None, lattice: Lattice) -> Size | None:

@@ -1,8 +1,8 @@
 """The files that several commands can write about their results."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self, TypeVar
 
 from ncca_prove.api.result import ProofResult
 from ncca_prove.formats.files import PathLike, check_outputs, make_folder, write_file
@@ -24,6 +24,12 @@ class Outputs:
     picture: PathLike | None = None
     others: Sequence[PathLike | None] = ()
     """Those that the command writes by itself."""
+
+    @classmethod
+    def taken_from(cls, options: dict[str, Any]) -> Self:
+        """Those among a command's options, which lose them."""
+        names = [field.name for field in fields(cls) if field.name != "others"]
+        return cls(**{name: options.pop(name) for name in names if name in options})
 
     def check(self, inputs: Iterable[object]) -> None:
         """Refuse, before the work, a file that is one of these inputs or cannot be written."""

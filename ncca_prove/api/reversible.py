@@ -56,19 +56,22 @@ def reversible(
     order: OrderLike | None = None,
     set: SettingsLike | None = None,
     output: PathLike | None = None,
+    latex: PathLike | None = None,
+    fragment: bool = False,
     lean: PathLike | None = None,
     timeout: float | None = None,
 ) -> ReversibleResult:
     """Decide whether a rule, conserving or not, is reversible on the infinite lattice.
 
     `rule` and the options up to `set` are as for `load_rule`. The inverse, if there is one, is
-    written to `output`, in the format that its suffix names. `lean` names a Lean file to write.
+    written to `output`, in the format that its suffix names. `latex`, `fragment` and `lean` are
+    as for `verify`.
 
     In two or more dimensions the verdict can be undecided: the searches get `timeout` seconds, or
     30 without one. Raises InputError for bad input, and Undecided if time runs out before they do.
     """
     format = None if output is None else format_of(output)
-    outputs = Outputs(lean=lean, others=[output])
+    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, others=[output])
     outputs.check([place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
         loaded = load_rule(
@@ -83,25 +86,24 @@ def reversible(
 
 
 def reversible_many(
-    rules: Sequence[RuleLike], *, lean: PathLike | None = None, **options: Any
+    rules: Sequence[RuleLike], **options: Any
 ) -> Iterator[ReversibleResult | Exception]:
     """Yield each rule's result in the order given, or the exception that took its place.
 
     The `options` are those of `reversible` but for `output`, and `jobs`, `scheduler` and `progress`
-    as for `verify_many`. After the last rule, `lean` gets the proofs of all.
+    as for `verify_many`. After the last rule, each file gets the proofs of all.
     """
     if options.get("output") is not None:
         raise InputError("output takes the inverse of one rule")
-    return reversible_all(rules, lean=lean, **options)
+    return reversible_all(rules, **options)
 
 
 def reversible_all(
-    rules: Sequence[RuleLike], *, lean: PathLike | None, **options: Any
+    rules: Sequence[RuleLike], **options: Any
 ) -> Iterator[ReversibleResult | Exception]:
     """As `reversible_many`, for the command line, where one rule with workers may have `output`."""
-    return answer_all(
-        reversible, rules, Outputs(lean=lean, others=[options.get("output")]), **options
-    )
+    outputs = replace(Outputs.taken_from(options), others=[options.get("output")])
+    return answer_all(reversible, rules, outputs, **options)
 
 
 def _with_output(result: ReversibleResult, output: PathLike, format: str) -> ReversibleResult:

@@ -1,7 +1,9 @@
 """What all commands share: options, printing, and the exit code of each outcome."""
 
+import functools
 import json
 import sys
+import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -23,10 +25,6 @@ json_option = click.option(
 )
 timeout_option = click.option(
     "--timeout", type=float, metavar="SECONDS", help="Give up as undecided after this long."
-)
-latex_option = click.option("--latex", metavar="FILE", help="Write a standalone LaTeX transcript.")
-fragment_option = click.option(
-    "--fragment", is_flag=True, help="With --latex: write a section to \\input, not a document."
 )
 certificate_option = click.option(
     "--certificate", metavar="FILE", help="Write the proof as JSON, which `check` replays."
@@ -67,6 +65,37 @@ def rule_options(command: Callable[..., int]) -> Callable[..., int]:
     ):
         command = option(command)
     return command
+
+
+def picture_option(what: str) -> Callable[[Any], Any]:
+    """`--picture`, for a command that draws this."""
+    return click.option("--picture", metavar="FILE", help=f"Draw {what}, as .svg or .png.")
+
+
+def proof_options(command: Callable[..., int]) -> Callable[..., int]:
+    """The files that hold a proof. What Lean's leaves out is printed as our own warnings."""
+
+    @click.option("--latex", metavar="FILE", help="Write a note with the proof, in LaTeX.")
+    @click.option(
+        "--fragment", is_flag=True, help="With --latex: write a section to \\input, not a document."
+    )
+    @click.option(
+        "--lean", metavar="FILE", help="Write the statement and its proof for Lean 4 to check."
+    )
+    @functools.wraps(command)
+    def warning(**options: Any) -> int:
+        from ncca_prove.lean import LeftOut
+        from ncca_prove.report.text.console import print_message
+
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", LeftOut)
+            code = command(**options)
+        for each in caught:
+            if each.category is LeftOut:
+                print_message(f"warning: {each.message}")
+        return code
+
+    return warning
 
 
 def print_json(data: dict[str, Any]) -> None:

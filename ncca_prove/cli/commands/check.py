@@ -8,13 +8,11 @@ import click
 from ncca_prove.cli.common import (
     attempt,
     certificate_option,
-    fragment_option,
     json_option,
-    latex_option,
+    proof_options,
     symmetry_option,
     timeout_option,
 )
-from ncca_prove.cli.lean import lean_option, showing_omissions
 
 
 @click.command("check", short_help="Check a manuscript, a proof script or a certificate.")
@@ -23,10 +21,8 @@ from ncca_prove.cli.lean import lean_option, showing_omissions
 @symmetry_option("For a manuscript.")
 @click.option("--rule", metavar="NAME", help="What a manuscript calls the rule, if not δ.")
 @click.option("--order", metavar="NAMES", help="The order of its arguments: N,W,C,E,S or rows.")
-@latex_option
-@fragment_option
+@proof_options
 @certificate_option
-@lean_option
 @timeout_option
 @json_option
 def command(
@@ -61,8 +57,7 @@ def command(
         return results[-1]
 
     codes = [attempt(partial(job, file), as_json) for file in files]
-    with showing_omissions():
-        write_outputs(results, outputs, certificate)
+    write_outputs(results, outputs, certificate)
     if certificate and not any(result.certificate for result in results):
         print_message("warning: nothing was proved, so no certificate was written")
     return max(codes)

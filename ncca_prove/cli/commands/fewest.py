@@ -5,16 +5,13 @@ from typing import Any
 import click
 
 from ncca_prove.cli import common
-from ncca_prove.cli.lean import lean_option
 
 
 @click.command("fewest", short_help="Find the fewest states that a conserving rule needs.")
 @click.argument("lattice")
 @common.symmetry_option("The default is none.")
 @click.option("-o", "--output", metavar="FILE", help="Write the rule, as `convert` would.")
-@common.latex_option
-@common.fragment_option
-@lean_option
+@common.proof_options
 @click.option("--smtlib", metavar="DIR", help="Write the questions of the lower bound there.")
 @common.timeout_option
 @common.json_option

@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 from ncca_prove.cli import common
-from ncca_prove.cli.lean import lean_option, showing_omissions
 from ncca_prove.cli.many import answer_rules, many_options
 from ncca_prove.runtime.errors import InputError
 
@@ -14,7 +13,7 @@ from ncca_prove.runtime.errors import InputError
 @click.argument("rules", metavar="RULE...", nargs=-1, required=True)
 @common.rule_options
 @click.option("-o", "--output", metavar="FILE", help="Write the inverse, as `convert` would.")
-@lean_option
+@common.proof_options
 @many_options
 @common.timeout_option
 @common.json_option
@@ -39,5 +38,4 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
             raise InputError(f"-o holds one inverse, and {number:,} rules were given")
         if options["scheduler"] is not None:
             raise InputError("-o cannot go with --scheduler: a worker would write the file")
-    with showing_omissions():
-        return answer_rules(rules, reversible, gist, many=reversible_all, **options)
+    return answer_rules(rules, reversible, gist, many=reversible_all, **options)

@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 from ncca_prove.cli import common
-from ncca_prove.cli.lean import lean_option
 
 
 @click.command("simulate")
@@ -22,10 +21,8 @@ from ncca_prove.cli.lean import lean_option
 @click.option(
     "--as-printed", is_flag=True, help="Build the paper's Proposition 2 uncorrected, and refute it."
 )
-@common.latex_option
-@common.fragment_option
-@lean_option
-@click.option("--picture", metavar="FILE", help="Draw both rules running, as .svg or .png.")
+@common.proof_options
+@common.picture_option("both rules running")
 @common.rule_options
 @common.timeout_option
 @common.json_option

@@ -7,26 +7,23 @@ import click
 from ncca_prove.cli.common import (
     attempt,
     certificate_option,
-    fragment_option,
     json_option,
-    latex_option,
+    picture_option,
+    proof_options,
     states_option,
     symmetry_option,
     timeout_option,
 )
-from ncca_prove.cli.lean import lean_option, showing_omissions
 
 
 @click.command("theorem", short_help="Derive and prove the form of all conserving rules.")
 @click.argument("lattice")
 @symmetry_option("Default: permutation on hex, rotation on tri and square, otherwise none.")
 @states_option("Where z3 cross-checks the theorem, and the dimension is given.")
-@latex_option
-@fragment_option
+@proof_options
 @certificate_option
-@lean_option
 @click.option("--smtlib", metavar="DIR", help="Write z3's questions there, for another solver.")
-@click.option("--picture", metavar="FILE", help="Draw what each function sees, as SVG or PNG.")
+@picture_option("what each function sees")
 @timeout_option
 @json_option
 def command(lattice: str, as_json: bool, **options: Any) -> int:
@@ -40,5 +37,4 @@ def command(lattice: str, as_json: bool, **options: Any) -> int:
     """
     from ncca_prove.api.theorem import theorem
 
-    with showing_omissions():
-        return attempt(lambda: theorem(lattice, **options), as_json)
+    return attempt(lambda: theorem(lattice, **options), as_json)

@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 from ncca_prove.cli import common
-from ncca_prove.cli.lean import lean_option, showing_omissions
 from ncca_prove.cli.many import answer_rules, many_options
 
 
@@ -22,10 +21,8 @@ from ncca_prove.cli.many import answer_rules, many_options
     default="auto",
     help="auto, the default, runs the table check, and z3 too where it is quick.",
 )
-@common.latex_option
-@common.fragment_option
-@lean_option
-@click.option("--picture", metavar="FILE", help="Draw the witness or the currents as .svg or .png.")
+@common.proof_options
+@common.picture_option("the witness or the currents")
 @many_options
 @common.timeout_option
 @common.json_option
@@ -47,5 +44,4 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
     from ncca_prove.api.verify import verify, verify_many
     from ncca_prove.report.commands.verify import gist
 
-    with showing_omissions():
-        return answer_rules(rules, verify, gist, many=verify_many, **options)
+    return answer_rules(rules, verify, gist, many=verify_many, **options)

@@ -1,24 +1,29 @@
-"""`invariants` in the terminal and as JSON."""
+"""What `invariants` says."""
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
-
-from rich.columns import Columns
-from rich.console import Console, ConsoleOptions, Group, RenderableType
-from rich.text import Text
 
 from ncca_prove.algebra.modular import order
 from ncca_prove.laws.law import Law
 from ncca_prove.laws.search.closed_states import ClosedSet
 from ncca_prove.laws.search.invariants import Invariants
 from ncca_prove.laws.search.law_search import quick_window
-from ncca_prove.report.text.cells import text_cells
-from ncca_prove.report.text.console import facts, headline, indented, text
+from ncca_prove.report.document import (
+    Content,
+    Document,
+    Facts,
+    Pictures,
+    Values,
+    brief,
+    heading,
+    paragraph,
+)
+from ncca_prove.report.pictures.panel import Panel
+from ncca_prove.report.prose import strong
 from ncca_prove.report.words import invariants as words
 from ncca_prove.report.words.invariants import SHOWN_TERMS, SHOWN_VECTORS
-from ncca_prove.report.words.rules import engine_names, state_set, states_of
+from ncca_prove.report.words.rules import engine_names, noted, setting, state_set
+from ncca_prove.report.words.witness import cells_json
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import States, format_states
 
@@ -62,114 +67,102 @@ def invariants_json(findings: Invariants) -> dict[str, Any]:
 
 def _law_json(law: Law, rule: Rule) -> dict[str, Any]:
     terms = [
-        {"cells": [[*rule.lattice.coordinates(c), state] for c, state in cells], "weight": weight}
+        {"cells": cells_json(rule.lattice, dict(cells)), "weight": weight}
         for cells, weight in law.terms
     ]
     extra = {"order": law.order} if law.order else {}
     return {"sign": law.sign, "terms": terms, **extra}
 
 
-def invariants_terminal(findings: Invariants) -> RenderableType:
+def invariants_document(findings: Invariants) -> Document:
     """Each law in words or as a picture, and each weighting as a list to give to `--weights`."""
-    rule = findings.rule
-    setting: list[tuple[str, RenderableType]] = [
-        ("lattice", rule.lattice.name),
-        ("states", states_of(rule)),
-    ]
+    rule, facts = findings.rule, setting(findings.rule)
     if findings.period and max(findings.period) > 1:
-        setting.append(("period", words.size_text(findings.period)))
-    setting += [("decided by", engine_names(findings.engines)), *(("note", n) for n in rule.notes)]
-    top = headline(findings.verdict, f"{rule.name} {words.claim(findings)}.")
-    body = _weightings(findings) if findings.laws is None else _laws(findings, findings.laws)
-    return Group(top, facts(setting), *[part for block in body for part in ("", block)])
+        facts.append(("period", words.size_text(findings.period)))
+    facts += [("decided by", engine_names(findings.engines)), *noted(rule.notes)]
+    top = heading(findings.verdict, f"{rule.name} {words.claim(findings)}.", facts)
+    found = _weightings(findings) if findings.laws is None else _laws(findings, findings.laws)
+    return Document(f"The conservation laws of {rule.name}", [top, found])
 
 
-def _weightings(findings: Invariants) -> Iterator[RenderableType]:
+def _weightings(findings: Invariants) -> Iterator[Content]:
     rule, basis, modulus = findings.rule, findings.basis, findings.modulus
     names = [f"w{i + 1}" for i in range(len(basis))]
-    if basis:
-        yield _basis(rule.states, basis, modulus)
+    rows = [
+        (name, _vector(rule.states, w, modulus))
+        for name, w in zip(names[:SHOWN_VECTORS], basis, strict=False)
+    ]
+    yield paragraph(Facts(rows), _left_out(len(basis) - len(rows)))
     for weights, coordinates in findings.combinations[:SHOWN_VECTORS]:
         formula = words.signed_sum(zip(coordinates, names, strict=True))
-        title = text(f"The count that is orthogonal to the momenta is {formula}:")
-        yield Group(title, indented(_vector(rule.states, weights, None), 6))
+        title = f"The count that is orthogonal to the momenta is {formula}:"
+        yield paragraph(title, _vector(rule.states, weights, None))
     if basis:
         kind = f"weighting modulo {modulus}" if modulus else "integer weighting"
-        yield text(f"Every conserved {kind} is a constant plus {_combination(names)}.")
-    for closed in findings.closed_sets:
-        yield _closed_set(rule, closed)
+        yield f"Every conserved {kind} is a constant plus {_combination(names)}."
+    yield brief(_closed_set(rule, closed) for closed in findings.closed_sets)
     window = quick_window(rule)
     wider = (
         f"--window {words.size_text(window)} finds laws on patterns of cells, " if window else ""
     )
-    yield text(
+    yield brief(
         f"This looked at single cells only, weighed alike everywhere. {wider}--period 2 lets the "
         "weights depend on the place, and --alternating adds totals that change sign at each step."
     )
 
 
-def _basis(states: States, basis: Sequence[Sequence[int]], modulus: int | None) -> RenderableType:
-    shown = enumerate(basis[:SHOWN_VECTORS], 1)
-    table = facts([(f"w{i}", _vector(states, weights, modulus)) for i, weights in shown])
-    return Group(table, *_left_out(len(basis) - SHOWN_VECTORS))
-
-
-def _closed_set(rule: Rule, closed: ClosedSet) -> RenderableType:
+def _closed_set(rule: Rule, closed: ClosedSet) -> Content:
     spoilers = tuple(sorted(set(rule.states) - set(closed.states)))
     subject = (
         f"States {state_set(spoilers)} spoil" if spoilers[1:] else f"State {spoilers[0]} spoils"
     )
-    sentence = (
-        f"{subject} a law. The rule never leaves the other states, and with "
-        f"--states {format_states(closed.states)} it conserves:"
-    )
     meanings = [words.meaning(dict(zip(closed.states, w, strict=True))) for w in closed.basis]
-    shown = [indented(_Wrapped(meaning)) for meaning in meanings[:SHOWN_VECTORS]]
-    return Group(_Wrapped(sentence), *shown, *_left_out(len(meanings) - SHOWN_VECTORS))
+    return paragraph(
+        f"{subject} a law. The rule never leaves the other states, and with "
+        f"--states {format_states(closed.states)} it conserves:",
+        Values(meanings[:SHOWN_VECTORS]),
+        _left_out(len(meanings) - SHOWN_VECTORS),
+    )
 
 
-def _laws(findings: Invariants, laws: Sequence[Law]) -> Iterator[RenderableType]:
+def _laws(findings: Invariants, laws: Sequence[Law]) -> Iterator[Content]:
     if not laws:
-        yield text("Constants are trivial, and so is a density minus one of its own translates.")
-    modulo = f", modulo {findings.modulus}" * bool(findings.modulus)
+        yield brief("Constants are trivial, and so is a density minus one of its own translates.")
+        return
+    modulo, names = f", modulo {findings.modulus}" * bool(findings.modulus), words.law_names(laws)
     for sign, title in ((1, "Conserved totals"), (-1, "Totals that change sign at every step")):
         if group := [law for law in laws if law.sign == sign]:
             rows = [(name, _law(law, findings)) for name, law in words.shown_laws(group)]
-            yield Group(text(f"{title}{modulo}:"), facts(rows), *_left_out(len(group) - len(rows)))
+            yield paragraph(f"{title}{modulo}:", Facts(rows), _left_out(len(group) - len(rows)))
     for weights, _ in findings.combinations[:SHOWN_VECTORS]:
         count = words.meaning(dict(zip(findings.rule.states, weights, strict=True)))
-        lead = text("Among their sums is the count that is orthogonal to the momenta:")
-        yield Group(lead, indented(_Wrapped(count, "bold")))
+        lead = "Among their sums is the count that is orthogonal to the momenta:"
+        yield paragraph(lead, Values([strong(count)]))
     if findings.staggered:
-        names = words.law_names(laws)
         rows = [
             (words.signed_sum(zip(coordinates, names, strict=True)), _law(law, findings))
             for law, coordinates in findings.staggered
         ]
-        yield Group(text("Among their sums are these staggered weightings:"), facts(rows))
-    if key := _key(findings.rule, [law for _, law in words.shown_laws(laws)]):
-        yield text(key)
-    if laws:
-        names = words.law_names(laws)
-        spans = [[name for name in names if name[0] == kind] for kind in "ca"]
-        listed = ", or ".join(_combination(span) for span in spans if span)
-        yield text(f"Every law of this kind is a trivial one plus {listed}.")
+        yield paragraph("Among their sums are these staggered weightings:", Facts(rows))
+    yield _key(findings.rule, [law for _, law in words.shown_laws(laws)])
+    spans = [[name for name in names if name[0] == kind] for kind in "ca"]
+    listed = ", or ".join(_combination(span) for span in spans if span)
+    yield f"Every law of this kind is a trivial one plus {listed}."
 
 
-def _law(law: Law, findings: Invariants) -> RenderableType:
-    rule, modulus = findings.rule, findings.modulus
-    parts: list[RenderableType] = [_Wrapped(line, "bold") for line in words.law_lines(law, rule)]
-    if not parts:
-        pictures = []
+def _law(law: Law, findings: Invariants) -> Iterator[Content]:
+    rule = findings.rule
+    if lines := words.law_lines(law, rule):
+        yield Values(list(map(strong, lines)))
+    else:
+        panels = []
         for term in law.terms[:SHOWN_TERMS]:
-            labels = {cell: str(label) for cell, label in words.term_labels(term, rule).items()}
             place = words.term_place(term, law.period)
-            title = text(f"{term.weight:+} for each" + f" from {place}" * bool(place), "bold")
-            pictures.append(Group(title, text_cells(rule.lattice, labels, dict(term.cells))))
-        parts = [Columns([*pictures, *filter(None, [words.more_terms(law)])], padding=(1, 4))]
-    if law.order != modulus:
-        parts.append(text(f"of order {law.order}"))
-    return Group(*parts)
+            title = f"{term.weight:+} for each" + f" from {place}" * bool(place)
+            named = frozenset(dict(term.cells))
+            panels.append(Panel(title, rule.lattice, words.term_labels(term, rule), named))
+        yield Pictures(panels), words.more_terms(law).strip()
+    yield f"of order {law.order}" * (law.order != findings.modulus)
 
 
 def _key(rule: Rule, laws: Sequence[Law]) -> str:
@@ -182,8 +175,8 @@ def _key(rule: Rule, laws: Sequence[Law]) -> str:
     return " ".join(parts + [f"A cell marked {words.ANY_STATE} may hold any state."] * has_gap)
 
 
-def _left_out(number: int) -> list[Text]:
-    return [text(f"  and {number:,} more, which --json lists")] * (number > 0)
+def _left_out(number: int) -> str:
+    return f"and {number:,} more, which --json lists" * (number > 0)
 
 
 def _combination(names: Sequence[str]) -> str:
@@ -192,27 +185,10 @@ def _combination(names: Sequence[str]) -> str:
     return f"a sum of integer multiples of {names[0]} {'to' if names[2:] else 'and'} {names[-1]}"
 
 
-def _vector(states: States, weights: Sequence[int], modulus: int | None) -> RenderableType:
+def _vector(states: States, weights: Sequence[int], modulus: int | None) -> Values:
     meaning = words.meaning(dict(zip(states, weights, strict=True)))
     meaning += " (like a momentum)" * (sum(weights) == 0)
     if modulus and order(weights, modulus) < modulus:
         meaning += f" (of order {order(weights, modulus)})"
-    listed = [_Wrapped(",".join(map(str, weights)))] if len(states) <= SHOWN_STATES else []
-    return Group(_Wrapped(meaning, "bold"), *listed)
-
-
-@dataclass(frozen=True)
-class _Wrapped:
-    """Text whose lines break after a blank or a comma, and so never within a number."""
-
-    content: str
-    style: str = ""
-
-    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[Text]:
-        line = ""
-        for piece in re.split(r"(?<= )|(?<=,)(?! )", self.content):
-            if line and text(line + piece.rstrip(" ")).cell_len > options.max_width:
-                yield text(line.rstrip(" "), self.style)
-                line = ""
-            line += piece
-        yield text(line, self.style)
+    listed = [",".join(map(str, weights))] if len(states) <= SHOWN_STATES else []
+    return Values([strong(meaning), *listed])
