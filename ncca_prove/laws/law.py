@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from ncca_prove.laws.functions import Function, Table
+from ncca_prove.rules import model
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.rule import Rule
 from ncca_prove.space.lattice import Cell, Shape, relative
@@ -99,6 +100,24 @@ class Patterns(Density):
 
 
 @dataclass(frozen=True)
+class Written(Density):
+    """A formula in the fields of nearby cells."""
+
+    source: model.Density
+
+    @property
+    def period(self) -> Size:  # type: ignore[override]
+        """That of the coordinates in the formula."""
+        return self.source.period
+
+    def summands(self, rule: Rule) -> list[Summand]:
+        return [
+            Summand((*place, 0), cells or ((*place, 0),), diagram)
+            for place, (cells, diagram) in self.source.functions.items()
+        ]
+
+
+@dataclass(frozen=True)
 class Law:
     """On every torus, the total after a step is in the relation to the sign times that before."""
 
@@ -133,7 +152,14 @@ class Law:
     def weights(self, rule: Rule) -> Mapping[int, int] | None:
         """The weight of each state, if all that the law says is that their total is kept."""
         is_kept = self.sign == 1 and self.relation == "="
+        if is_kept and isinstance(self.density, Written):
+            return self.density.source.weights
         return self.density.on(rule) if is_kept and isinstance(self.density, Weights) else None
+
+    @property
+    def text(self) -> str | None:
+        """Its density as its author wrote it, if that is a formula."""
+        return self.density.source.text if isinstance(self.density, Written) else None
 
 
 def staggerings(period: Size) -> list[tuple[int, ...]]:

@@ -107,9 +107,6 @@ class Dynamics:
     labels: Labels
     steps: tuple[Stage, ...]
     """One cycle. A step that is written as several stages is here their composition."""
-    stages: tuple[Stage, ...] = ()
-    """If the only step is a sequence of stages that are each closed: those. They read the same
-    coins, so a total that each keeps for all labels is kept by the step."""
 
     @cached_property
     def period(self) -> Size:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from ncca_prove.rules.diagrams import diagram_of, on_lattice
@@ -19,7 +19,7 @@ from ncca_prove.rules.field_formulas import (
 )
 from ncca_prove.rules.labels import Labels
 from ncca_prove.rules.orbit_rows import labelled, rule_from_levels
-from ncca_prove.rules.rule import LocalRule, Rule
+from ncca_prove.rules.rule import LocalRule, Rule, StagedRule
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.space.builtin_lattices import builtin_lattice
 
@@ -99,9 +99,15 @@ class Model(Rule):
             raise whole
         if flaw := whole.flaw():
             raise flaw
-        is_staged = len(self._parts) > 1 and self._parts[-1].is_closed
-        stages = [self._stage(part.composition) for part in self._parts] if is_staged else []
-        return Dynamics(self.lattice, self.labels, (self._stage(whole),), tuple(stages))
+        return Dynamics(self.lattice, self.labels, (self._stage(whole),))
+
+    @cached_property
+    def closed_parts(self) -> tuple[Rule, ...]:
+        """Each of `parts` as a rule of its own, if there are several and the last is closed too."""
+        if len(self._parts) < 2 or not self._parts[-1].is_closed:
+            return ()
+        shared = partial(StagedRule, lattice=self.lattice, states=self.states, labels=self.labels)
+        return tuple([shared(step=self._stage(part.composition)) for part in self._parts])
 
     @cached_property
     def is_closed(self) -> bool:

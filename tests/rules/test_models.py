@@ -188,9 +188,9 @@ def test_coins_come_from_the_raw_stream_alone():
 def test_only_a_whole_step_need_be_closed():
     stages = [{"s": "s + s[1]"}, {"s": "s // 2"}, {"s": "s[1]"}]
     model = load_rule({"lattice": "line", "fields": {"s": 3}, "stages": stages})
-    assert model.parts == (range(2), range(2, 3)) and len(model.dynamics.stages) == 2
+    assert model.parts == (range(2), range(2, 3)) and len(model.closed_parts) == 2
     traffic = load_rule(MODELS / "nasch.toml")
-    assert len(traffic.parts) == 3 and not traffic.dynamics.stages
+    assert len(traffic.parts) == 3 and not traffic.closed_parts
     (moved,) = traffic.after_part(traffic.conserve[0], 2).values()
     assert max(moved.diagram.values) == 6  # Without braking, six cars can land in one cell.
 

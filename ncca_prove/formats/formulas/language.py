@@ -295,7 +295,7 @@ class _Reader:
         """A look-up in a list, or in a model the value at another cell."""
         if isinstance(found := self.entry(target, scope), tuple):
             return _at(self.expression(index, scope), found)
-        if isinstance(found, int) or not scope.dimension:
+        if not scope.dimension or isinstance(target, ast.Constant):
             raise self._error(target, _NOT_A_LIST)
         written = index.elts if isinstance(index, ast.Tuple) else [index]
         if len(written) != scope.dimension:

@@ -57,6 +57,13 @@ class ModelObject(FormulaObject):
         settings = written_settings(options.take_settings())
         constants = self._constants(settings)
         labels, period = self._labels(constants), self._period(lattice)
+        # An outcome that cannot occur must refute nothing.
+        certain = {coin: int(p) for coin, p in labels.coins.items() if p in (0, 1)}
+        options.notes += [
+            f"the coin {coin} is always {n}, so it is a constant" for coin, n in certain.items()
+        ]
+        constants |= certain
+        labels = Labels(labels.fields, {c: p for c, p in labels.coins.items() if c not in certain})
         with self.at("period") as given:
             reader = FieldReader(labels, constants, period, has_coordinates=given is not None)
         definitions = {}

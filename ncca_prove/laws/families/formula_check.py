@@ -18,6 +18,7 @@ from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law
 from ncca_prove.laws.layout import Layout
 from ncca_prove.laws.witness import run_witness
+from ncca_prove.rules.diagram_algebra import Diagram, cheapest_path, revalued
 from ncca_prove.rules.expressions import (
     Expression,
     Input,
@@ -63,7 +64,12 @@ def check_closed(formula: Formula) -> None:
     """Raises InputError, with the parameters and inputs, if some output is not a state."""
     if not formula.states and not is_ever(formula, 1):
         raise InputError("no values of the parameters meet the assumptions and leave a state")
-    example = _small_escape(formula) if _is_small(formula) else _search(formula, closure, "closure")
+    if formula.diagram:
+        example = _diagram_escape(formula, formula.diagram)
+    elif _is_small(formula):
+        example = _small_escape(formula)
+    else:
+        example = _search(formula, closure, "closure")
     if example is None:
         return
     rule, inputs = formula.with_settings(example.parameters), _filled(formula, example.states)
@@ -182,6 +188,15 @@ def _filled(formula: Formula, states: list[int]) -> list[int]:
 def _is_small(formula: Formula) -> bool:
     entries: int = len(formula.states) ** _escape(formula)[1]
     return 0 < entries <= SMALL_TABLE * (1 if _is_linear(formula) else 2**8)
+
+
+def _diagram_escape(formula: Formula, diagram: Diagram) -> Example | None:
+    states = set(formula.states)
+    if states.issuperset(diagram.values):
+        return None
+    path = cheapest_path(revalued(diagram, [each not in states for each in diagram.values]), 0)
+    ranks = map(formula.order.index, range(formula.lattice.arity))
+    return Example({}, [formula.states[path.get(rank, 0)] for rank in ranks])
 
 
 def _small_escape(formula: Formula) -> Example | None:

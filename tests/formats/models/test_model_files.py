@@ -108,7 +108,7 @@ def test_a_density_of_any_rule():
         ("v - slow", "car[v]", 14, "offset must be constant, and this depends on v"),
         ("v - slow", "car[1, 0]", 14, "offset is like [1]"),
         ("v - slow", "car[1001]", 14, "limit of ±1,000"),
-        ("v - slow", "V[1]", 14, "this is a number"),
+        ("v - slow", "5[1]", 14, "this is a number"),
         ("v - slow", "sum(d for d in range(v))", 14, "a range needs constant ends"),
         ("v - slow", "sum(d for d in range(10000000000000000000000))", 14, "limit of 20,000"),
         ("v - slow", "min(d for d in range(0))", 14, "this min is of no numbers"),
