@@ -126,6 +126,10 @@ class FlowRule(LocalRule):
         """Whether some neighbour gives this state nothing."""
         return len(self.rows.get(state, ())) < len(self.states)
 
+    @property
+    def listed_flow(self) -> "FlowRule":
+        return self
+
     def output(self, inputs: Sequence[int]) -> int:
         own = inputs[self.lattice.centre]
         gains = self.rows.get(own, {})

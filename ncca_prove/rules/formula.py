@@ -65,6 +65,10 @@ class Formula:
     assumptions: tuple[Expression, ...] = ()
     settings: Mapping[str, int] = field(default_factory=dict)
     """Those that have been given one."""
+    text: str = field(default="", compare=False)
+    """The expression as its author wrote it, if anyone did."""
+    definitions: tuple[str, ...] = field(default=(), compare=False)
+    """Likewise each helper."""
 
     @cached_property
     def next(self) -> Expression:
@@ -124,7 +128,7 @@ class Formula:
             Input(i): Input(int(i == first)) for i in range(self.lattice.arity)
         }
         gain = operation("+", substituted(self.next, probe), operation("neg", Input(0)))
-        return replace(self, expression=gain, is_flow=True, names=("g", "x"))
+        return replace(self, expression=gain, is_flow=True, names=("g", "x"), text="")
 
     def is_state(self, state: Expression) -> Expression:
         """1 or 0."""
@@ -241,7 +245,10 @@ def listed_flow_rule(formula: Formula) -> FlowRule:
     flow = FlowByRows(
         {g: dict(zip(states, row, strict=True)) for g, row in zip(states, rows, strict=True)}
     )
-    return FlowRule(lattice=formula.lattice, states=states, flow=flow, settings=formula.settings)
+    source = formula if formula.text else None
+    return FlowRule(
+        lattice=formula.lattice, states=states, flow=flow, settings=formula.settings, source=source
+    )
 
 
 def check_single(rule: Rule, purpose: str) -> None:

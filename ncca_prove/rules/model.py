@@ -89,6 +89,10 @@ class Model(Rule):
     """`ring` or `null`, if it is just one period of cells. Copies of that read only themselves."""
 
     @property
+    def model(self) -> "Model":
+        return self
+
+    @property
     def kind(self) -> str:
         return "a model with coins" if self.labels.coins else "a model whose cells differ by place"
 

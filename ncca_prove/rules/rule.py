@@ -17,7 +17,9 @@ from ncca_prove.runtime.limits import MAX_DENSE_ENTRIES
 from ncca_prove.space.lattice import Lattice
 
 if TYPE_CHECKING:
+    from ncca_prove.rules.flow import FlowRule
     from ncca_prove.rules.formula import Formula
+    from ncca_prove.rules.model import Model
 
 Indices: TypeAlias = NDArray[np.integer[Any]]
 """States by their position in `Rule.states`, so that arrays never hold a large number."""
@@ -49,6 +51,8 @@ class Rule(ABC):
     """The values of the parameters, if it came from a formula that has some."""
     formula: "Formula | None" = None
     """The formula for the next state, if that is how it is stored."""
+    source: "Formula | None" = None
+    """The formula that its author wrote, if it is a flow that was listed from one."""
 
     @cached_property
     def index(self) -> dict[int, int]:
@@ -79,6 +83,16 @@ class Rule(ABC):
     def fitted(self, size: Size) -> Size:
         """The torus that it can run on in place of this one, which is no smaller if it can be."""
         return tuple([side + -side % step for side, step in zip(size, self.period, strict=True)])
+
+    @property
+    def model(self) -> "Model | None":
+        """The rule, if it is stored as stages of formulas."""
+        return None
+
+    @property
+    def listed_flow(self) -> "FlowRule | None":
+        """The rule, if it is stored as the values of a two-cell flow."""
+        return None
 
     @property
     def kind(self) -> str:

@@ -110,6 +110,8 @@ class FormulaObject(RuleObject):
         formula = Formula(
             lattice, expression, is_flow, inputs, Interval(0, 0), None, parameters, assumptions
         )
+        definitions = tuple(definition for definition, _ in self._texts("define"))
+        formula = replace(formula, text=text, definitions=definitions)
         with self.at("states") as states:
             if states is None:
                 raise InputError('the states are missing: add a key such as states = "0..L"')

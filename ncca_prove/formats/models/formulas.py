@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ncca_prove.formats.formulas.language import Locate, Scope, read_definition, read_expression
+from ncca_prove.formats.formulas.written import Written
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.expressions import Operation, Parameter
 from ncca_prove.rules.field_formulas import COORDINATES, FieldFormula
@@ -90,3 +91,18 @@ def read_density(text: str, rule: Rule, period: Size | None = None) -> Density:
     for definition in model.definitions.values() if model else ():
         reader.scope = read_definition(definition, reader.scope, lambda _: (None, None))
     return reader.density(text, lambda at: (None, None), None)
+
+
+def written_fields(rule: Rule) -> Written:
+    """For the formulas of a model's stages, and the densities of any rule."""
+    constants = rule.model.constants if rule.model else {}
+    definitions = rule.model.definitions if rule.model else {}
+    # Without a period, x is no coordinate, and may name a helper.
+    axes = set(COORDINATES[: rule.lattice.dimension]).difference(definitions)
+    scope = Scope(
+        {name: Parameter(name) for name in (*axes, *rule.labels.digits)},
+        fields=frozenset(rule.labels.digits),
+        dimension=rule.lattice.dimension,
+    )
+    integers = {name: value for name, value in constants.items() if isinstance(value, int)}
+    return Written(scope, integers, list(definitions.values()))
