@@ -63,6 +63,7 @@ def check(
     order: str | Sequence[str] | None = None,
     latex: PathLike | None = None,
     fragment: bool = False,
+    html: PathLike | None = None,
     certificate: PathLike | None = None,
     lean: PathLike | None = None,
     timeout: float | None = None,
@@ -72,13 +73,13 @@ def check(
     Give a file (`-` is standard input), or `text`. `lattice`, `symmetry`, `rule` (its name) and
     `order` (of its arguments) are for a manuscript; those not given are guessed from its prose.
 
-    `latex`, `certificate` and `lean` name files to write; there is no certificate if nothing was
-    proved. Claims that `timeout` seconds are not enough for are undecided. Raises InputError on a
-    script that cannot be read, and on a certificate that the kernel rejects.
+    `latex`, `html`, `certificate` and `lean` name files to write; there is no certificate if
+    nothing was proved. Claims that `timeout` seconds are not enough for are undecided. Raises
+    InputError on a script that cannot be read, and on a certificate that the kernel rejects.
     """
     if (file is None) == (text is None):
         raise InputError("give either a file or a text to check")
-    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, others=[certificate])
+    outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, others=[certificate])
     outputs.check([file, lattice])
     name, folder = "<text>", Path()
     if file == "-":

@@ -50,6 +50,7 @@ def fewest(
     output: PathLike | None = None,
     latex: PathLike | None = None,
     fragment: bool = False,
+    html: PathLike | None = None,
     lean: PathLike | None = None,
     smtlib: PathLike | None = None,
     timeout: float | None = None,
@@ -57,14 +58,14 @@ def fewest(
     """The least number of states, over all sets of integers, that a conserving rule can have.
 
     The identity does not count. The rule is written to `output`, in the format that its suffix
-    names. `latex` and `lean` name files to write, and `smtlib` a folder for the questions on which
-    the lower bound rests. The verdict is refuted if no set of states has such a rule.
+    names. `latex`, `html` and `lean` name files to write, and `smtlib` a folder for the questions
+    on which the lower bound rests. The verdict is refuted if no state set has such a rule.
 
     Raises Undecided, with the lower bound so far, after `timeout` seconds or at a limit.
     """
     if output is not None:
         format_of(output)
-    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, others=[output])
+    outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, others=[output])
     outputs.check([lattice])
     with time_limit(timeout):
         loaded = load_lattice(lattice)

@@ -1,6 +1,7 @@
 """`invariants`: every weighting of the states that a rule conserves, or every local law."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ncca_prove.api.many import answer_all
@@ -58,6 +59,10 @@ def invariants(
     period: SizeLike | None = None,
     alternating: bool = False,
     modulus: int | None = None,
+    latex: PathLike | None = None,
+    fragment: bool = False,
+    html: PathLike | None = None,
+    lean: PathLike | None = None,
     picture: PathLike | None = None,
     timeout: float | None = None,
 ) -> InvariantsResult:
@@ -69,11 +74,11 @@ def invariants(
     With `window`, `period` or `alternating`, the result's `laws` are a basis of all that are not
     trivial: densities on a window of cells (`3`, `"3x2"` or `(3, 2)`), which may depend on the
     place within the period, and whose total is conserved or changes sign at each step. With
-    `modulus`, totals are residues. `picture` names an `.svg` or `.png` file to write.
+    `modulus`, totals are residues. `latex`, `html`, `lean` and `picture` are as for `verify`.
 
     Raises InputError for bad input, and Undecided after `timeout` seconds.
     """
-    outputs = Outputs(picture=picture)
+    outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, picture=picture)
     outputs.check([place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
         loaded = load_rule(
@@ -98,10 +103,12 @@ def invariants_many(
     """Yield each rule's result in the order given, or the exception that took its place.
 
     The `options` are those of `invariants`, and `jobs`, `scheduler` and `progress` as for
-    `verify_many`. After the last rule, `picture` gets the laws of all.
+    `verify_many`. After the last rule, each file gets the laws of all.
     """
     parse_modulus(options.get("modulus"))
-    yield from answer_all(invariants, rules, Outputs(picture=picture), **options)
+    yield from answer_all(
+        invariants, rules, replace(Outputs.taken_from(options), picture=picture), **options
+    )
 
 
 def _size(name: str, given: SizeLike | None, lattice: Lattice) -> Size | None:

@@ -20,6 +20,7 @@ class Outputs:
 
     latex: PathLike | None = None
     fragment: bool = False
+    html: PathLike | None = None
     lean: PathLike | None = None
     picture: PathLike | None = None
     others: Sequence[PathLike | None] = ()
@@ -35,7 +36,7 @@ class Outputs:
         """Refuse, before the work, a file that is one of these inputs or cannot be written."""
         if self.fragment and not self.latex:
             raise InputError("a fragment needs a file to go to: name one with --latex")
-        check_outputs([self.latex, self.lean, self.picture, *self.others], inputs)
+        check_outputs([self.latex, self.html, self.lean, self.picture, *self.others], inputs)
         if self.picture is not None:
             from ncca_prove.report.pictures.panels import picture_suffix
 
@@ -54,6 +55,10 @@ class Outputs:
             from ncca_prove.report.latex.writer import latex
 
             write_file(self.latex, latex(kind._note(results), self.fragment))
+        if self.html is not None:
+            from ncca_prove.report.html.writer import page
+
+            write_file(self.html, page(kind._note(results)))
         if self.picture is not None:
             from ncca_prove.report.pictures.panels import panels_bytes, picture_suffix
 
@@ -94,4 +99,4 @@ class Outputs:
 
     @property
     def _is_wanted(self) -> bool:
-        return (self.latex, self.lean, self.picture) != (None,) * 3
+        return (self.latex, self.html, self.lean, self.picture) != (None,) * 4

@@ -96,6 +96,12 @@ class ProofResult(Result):
 
         return latex(self._document(), fragment)
 
+    def to_html(self) -> str:
+        """The same note as one web page, which needs no network."""
+        from ncca_prove.report.html.writer import page
+
+        return page(self._document())
+
     def to_lean(self) -> str:
         """A Lean 4 file with the statement and its proof. Raises InputError if it is too large."""
         return self._lean([self], ())

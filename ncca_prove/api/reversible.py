@@ -58,20 +58,21 @@ def reversible(
     output: PathLike | None = None,
     latex: PathLike | None = None,
     fragment: bool = False,
+    html: PathLike | None = None,
     lean: PathLike | None = None,
     timeout: float | None = None,
 ) -> ReversibleResult:
     """Decide whether a rule, conserving or not, is reversible on the infinite lattice.
 
     `rule` and the options up to `set` are as for `load_rule`. The inverse, if there is one, is
-    written to `output`, in the format that its suffix names. `latex`, `fragment` and `lean` are
+    written to `output`, in the format that its suffix names. `latex`, `html` and `lean` are
     as for `verify`.
 
     In two or more dimensions the verdict can be undecided: the searches get `timeout` seconds, or
     30 without one. Raises InputError for bad input, and Undecided if time runs out before they do.
     """
     format = None if output is None else format_of(output)
-    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, others=[output])
+    outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, others=[output])
     outputs.check([place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
         loaded = load_rule(

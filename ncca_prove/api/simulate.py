@@ -125,6 +125,7 @@ def simulate(
     output: PathLike | None = None,
     latex: PathLike | None = None,
     fragment: bool = False,
+    html: PathLike | None = None,
     lean: PathLike | None = None,
     picture: PathLike | None = None,
     timeout: float | None = None,
@@ -141,7 +142,9 @@ def simulate(
     A rule that does not conserve number is refuted, with a witness. Raises InputError if no
     construction takes the rule to that lattice, and Undecided after `timeout`.
     """
-    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, picture=picture, others=[output])
+    outputs = Outputs(
+        latex=latex, fragment=fragment, html=html, lean=lean, picture=picture, others=[output]
+    )
     outputs.check([rule, lattice, on])
     if output:
         format_of(output)

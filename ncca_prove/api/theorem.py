@@ -78,6 +78,7 @@ def theorem(
     states: StatesLike | None = None,
     latex: PathLike | None = None,
     fragment: bool = False,
+    html: PathLike | None = None,
     certificate: PathLike | None = None,
     lean: PathLike | None = None,
     smtlib: PathLike | None = None,
@@ -86,12 +87,12 @@ def theorem(
 ) -> TheoremResult:
     """Find and prove the form of all conserving rules on a lattice, for every state set.
 
-    `states` is the set on which z3 cross-checks it and the dimension is given. `latex`,
+    `states` is the set on which z3 cross-checks it and the dimension is given. `latex`, `html`,
     `certificate`, `lean` and `picture` name files to write, and `smtlib` a folder for z3's
     questions. Raises InputError on bad input, and Undecided when `timeout` seconds are not enough.
     """
     outputs = Outputs(
-        latex=latex, fragment=fragment, lean=lean, picture=picture, others=[certificate]
+        latex=latex, fragment=fragment, html=html, lean=lean, picture=picture, others=[certificate]
     )
     outputs.check([lattice])
     chosen = None if states is None else parse_states(states)

@@ -74,6 +74,7 @@ def verify(
     engine: str = "auto",
     latex: PathLike | None = None,
     fragment: bool = False,
+    html: PathLike | None = None,
     lean: PathLike | None = None,
     picture: PathLike | None = None,
     timeout: float | None = None,
@@ -83,13 +84,13 @@ def verify(
     `rule` and the options up to `set` are as for `load_rule`. `weights` has one integer for each
     state in ascending order, or maps states to integers. With `modulus`, the total is a residue.
     `engine` is `"table"`, `"z3"`, or `"auto"` for the table check and, where it is quick, z3 too.
-    `latex`, `lean` and `picture` (`.svg` or `.png`) name files to write. With `fragment`, the LaTeX
-    is a section to include in a document.
+    `latex`, `html`, `lean` and `picture` (`.svg` or `.png`) name files to write. With `fragment`,
+    the LaTeX is a section to include in a document.
 
     Raises InputError for bad input, and Undecided after `timeout` seconds.
     """
     check_engine(engine)
-    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, picture=picture)
+    outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, picture=picture)
     outputs.check([place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
         options = Options(lattice, symmetry, states, order, set)
@@ -117,6 +118,7 @@ def verify_many(
     *,
     latex: PathLike | None = None,
     fragment: bool = False,
+    html: PathLike | None = None,
     lean: PathLike | None = None,
     picture: PathLike | None = None,
     jobs: int = 1,
@@ -139,7 +141,7 @@ def verify_many(
     rules = expand_rules(rules)
     listed = sum(isinstance(rule, ListedRule) for rule in rules)
     question = partial(_verify_among, max(1, math.ceil(listed / SECOND_OPINIONS)))
-    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, picture=picture)
+    outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, picture=picture)
     yield from answer_all(
         question, rules, outputs, jobs=jobs, scheduler=scheduler, progress=progress, **options
     )

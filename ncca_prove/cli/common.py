@@ -79,6 +79,7 @@ def proof_options(command: Callable[..., int]) -> Callable[..., int]:
     @click.option(
         "--fragment", is_flag=True, help="With --latex: write a section to \\input, not a document."
     )
+    @click.option("--html", metavar="FILE", help="Write the same note as one web page.")
     @click.option(
         "--lean", metavar="FILE", help="Write the statement and its proof for Lean 4 to check."
     )

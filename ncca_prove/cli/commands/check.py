@@ -29,6 +29,7 @@ def command(
     files: tuple[str, ...],
     latex: str | None,
     fragment: bool,
+    html: str | None,
     certificate: str | None,
     lean: str | None,
     as_json: bool,
@@ -48,7 +49,7 @@ def command(
     from ncca_prove.api.outputs import Outputs
     from ncca_prove.report.text.console import print_message
 
-    outputs = Outputs(latex=latex, fragment=fragment, lean=lean, others=[certificate])
+    outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, others=[certificate])
     outputs.check([*files, options["lattice"]])
     results: list[CheckResult] = []
 

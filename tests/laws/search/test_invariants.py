@@ -128,7 +128,7 @@ def test_the_command():
     assert "no weighting but the constant ones" in cli("invariants", "B3/S23").words
     assert cli("invariants", "B3/S23", "--symmetry", "permutation", "--lattice", "moore").code == 0
     assert cli("invariants", "W184", "--timeout", "1e-9").code == 3
-    assert "w_{1} & 0 & 1" in invariants("W184")._repr_latex_()
+    assert "<span>0,1</span>" in invariants("W184")._repr_html_()
 
 
 def test_z3_catches_a_table_check_that_passes_too_much(monkeypatch):
@@ -149,7 +149,7 @@ def test_a_name_stays_text():
     name = r"=\input{x} 100%_<script>[red]"
     found = invariants(hex_flow(7) | {"name": name})
     assert name in str(found)
-    assert "input" not in found._repr_latex_()
+    assert "\\input" not in found.to_latex()
 
 
 def test_two_kinds_of_car_of_which_one_can_vanish():

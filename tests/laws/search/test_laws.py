@@ -260,7 +260,7 @@ def test_the_words_and_the_json():
     assert "number modulo 4" in str(invariants(PROOFS / "rules/tri-flow.toml", period=1, modulus=4))
     assert "blocks 01?01" in str(invariants("W12", window=5))
     assert "blocks 01 from odd x" in str(invariants("W12", window=2, period=2))
-    assert "s_{t+(0)}=0, s_{t+(1)}=1" in invariants("W14", window=2)._repr_latex_()
+    assert "the number of blocks 01" in invariants("W14", window=2)._repr_html_()
     plain = cli("invariants", "W14").words
     assert "single cells only" in plain
     assert "--window 4" in plain
