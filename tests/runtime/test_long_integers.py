@@ -25,6 +25,7 @@ def test_in_a_message(read):
         read("next = c*c*c*c*c", states=[0, BIG])
 
 
+@pytest.mark.slow
 def test_in_a_report(tmp_path):
     formula = f"next = c*c*c*c*c if c == {BIG} else c"
     result = verify(formula, states="integers", latex=tmp_path / "a.tex")

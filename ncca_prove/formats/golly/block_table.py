@@ -127,7 +127,7 @@ def _columns(statement: str) -> list[str]:
     if len(words) != 8:
         raise InputError(f"found {len(words)} columns, but a block and its image have 8")
     if len(sides[0]) not in (4, 8):
-        raise InputError("the colon or arrow must stand after the 4 columns of the block")
+        raise InputError("the colon must stand between the block and its image, after 4 columns")
     return words
 
 

@@ -69,7 +69,10 @@ def check_closed(formula: Formula) -> None:
     elif _is_small(formula):
         example = _small_escape(formula)
     else:
-        example = _search(formula, closure, "closure")
+        # An instance may have fewer inputs to try, but its outputs may be any of the states.
+        example = _search(
+            formula, lambda each: closure(each, formula.with_settings(each.settings)), "closure"
+        )
     if example is None:
         return
     rule, inputs = formula.with_settings(example.parameters), _filled(formula, example.states)
@@ -132,9 +135,9 @@ def is_ever(formula: Formula, condition: Expression) -> bool:
     return _patiently(formula, question.is_possible)
 
 
-def closure(formula: Formula) -> Question:
-    """Is there an entry that has no value, or whose output is not a state?"""
-    escape, count = _escape(formula)
+def closure(formula: Formula, whole: Formula | None = None) -> Question:
+    """Is there an entry that has no value, or whose output is not a state of the whole?"""
+    escape, count = _escape(whole or formula)
     question = Question(formula, count)
     question.require(question.truth(escape))
     return question

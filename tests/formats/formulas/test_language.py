@@ -105,6 +105,8 @@ def test_bitwise_families_are_decided_or_left_undecided():
     assert verify("next = l & c", states=4).verdict == "refuted"
     with pytest.raises(InputError, match="not closed: with L = 2"):
         verify("next = l ^ c", states="0..L")
+    with pytest.raises(Undecided, match="closure in general"):
+        verify("next = max(0, 14 * l | l)", states="0..")
     with pytest.raises(Undecided, match="bound on one side"):
         Question(Formula(builtin_lattice("line:2"), 0, False, (), Interval(0, None)), 2).term(
             read("a ^ b")
