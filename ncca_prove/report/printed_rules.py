@@ -12,7 +12,8 @@ from ncca_prove.formats.documents import toml_value
 from ncca_prove.formats.reading.loading import load_rule
 from ncca_prove.formats.rules.objects import RULE_FORMAT
 from ncca_prove.formats.writing.rule_files import rule_bytes
-from ncca_prove.laws.decision import conserves
+from ncca_prove.laws.engines import holds
+from ncca_prove.laws.law import Law
 from ncca_prove.rules.formula import numbered_inputs
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InternalError
@@ -39,7 +40,7 @@ def briefest_toml(rule: Rule, symmetry: str) -> str:
     """The rule file with a table or a two-cell flow, or else with a formula if that is shorter."""
     listed = rule_bytes(rule, "toml", symmetry).decode()
     is_long = listed.count("\n") > SHORT_LINES and "\ntable = " in listed
-    if is_long and rule.lattice.arity <= MAX_INPUTS and conserves(rule, None):
+    if is_long and rule.lattice.arity <= MAX_INPUTS and holds(rule, Law()):
         formula = _by_flows(rule, rule.lattice.symmetry(symmetry))
         if formula and len(formula) < len(listed):
             if not np.array_equal(load_rule(tomllib.loads(formula)).dense(), rule.dense()):
