@@ -10,6 +10,7 @@ from ncca_prove.api.result import ProofResult
 from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.patterns.configurations import SizeLike, parse_size
+from ncca_prove.formats.reading.lists import expand_rules
 from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
 from ncca_prove.formats.tables.sources import place_of
 from ncca_prove.laws.currents.two_cell import without_table
@@ -24,6 +25,8 @@ from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, located, quoted
 from ncca_prove.space.lattice import Lattice
+
+MOST_CONFIRMED_RULES = 10
 
 
 class InvariantsResult(Invariants, ProofResult):
@@ -59,6 +62,7 @@ def invariants(
     period: SizeLike | None = None,
     alternating: bool = False,
     modulus: int | None = None,
+    engine: str | None = None,
     latex: PathLike | None = None,
     fragment: bool = False,
     html: PathLike | None = None,
@@ -74,7 +78,8 @@ def invariants(
     With `window`, `period` or `alternating`, the result's `laws` are a basis of all that are not
     trivial: densities on a window of cells (`3`, `"3x2"` or `(3, 2)`), which may depend on the
     place within the period, and whose total is conserved or changes sign at each step. With
-    `modulus`, totals are residues. `latex`, `html`, `lean` and `picture` are as for `verify`.
+    `modulus`, totals are residues. `engine` is `"auto"`, the default, for the table check and z3's
+    second opinion, or `"table"`. `latex`, `html`, `lean` and `picture` are as for `verify`.
 
     Raises InputError for bad input, and Undecided after `timeout` seconds.
     """
@@ -91,6 +96,7 @@ def invariants(
             period=_size("period", period, loaded.lattice),
             alternating=alternating,
             modulus=parse_modulus(modulus),
+            second_opinion=_asks_z3(engine),
         )
     result = InvariantsResult._of(findings)
     outputs.write([result])
@@ -103,12 +109,23 @@ def invariants_many(
     """Yield each rule's result in the order given, or the exception that took its place.
 
     The `options` are those of `invariants`, and `jobs`, `scheduler` and `progress` as for
-    `verify_many`. After the last rule, each file gets the laws of all.
+    `verify_many`. After the last rule, each file gets the laws of all. On a window, z3 takes far
+    longer than the search, so for many rules the default `engine` is `"table"`.
     """
     parse_modulus(options.get("modulus"))
+    _asks_z3(options.get("engine"))
+    rules = expand_rules(rules)
+    if options.get("window") and len(rules) > MOST_CONFIRMED_RULES:
+        options["engine"] = options.get("engine") or "table"
     yield from answer_all(
         invariants, rules, replace(Outputs.taken_from(options), picture=picture), **options
     )
+
+
+def _asks_z3(engine: str | None) -> bool:
+    if engine not in (None, "auto", "table"):
+        raise InputError(f"unknown engine {quoted(engine)}; choose auto or table")
+    return engine != "table"
 
 
 def _size(name: str, given: SizeLike | None, lattice: Lattice) -> Size | None:

@@ -34,7 +34,7 @@ Function: TypeAlias = Table | Diagram
 def leaves(function: Function, labels: Sequence[Indices | int]) -> Indices:
     """Positions in its `values`, for an array of label indices in each variable. They broadcast."""
     if isinstance(function, Table):
-        return function.entries[tuple(labels)]
+        return np.asarray(function.entries[tuple(labels)])
     nodes: Indices = np.array(function.root)
     for variable, level in zip(function.variables, function.levels, strict=True):
         nodes = level[nodes, labels[variable]]

@@ -15,6 +15,11 @@ from ncca_prove.cli.many import answer_rules, many_options
 @click.option("--period", metavar="SIZE", help="Let the weights vary within a period, such as 2x2.")
 @click.option("--alternating", is_flag=True, help="Also find totals that change sign at each step.")
 @click.option("--modulus", type=int, metavar="M", help="Take totals modulo M.")
+@click.option(
+    "--engine",
+    type=click.Choice(["auto", "table"]),
+    help="auto adds a second opinion from z3. It is the default, but for many rules on a window.",
+)
 @common.proof_options
 @common.picture_option("the laws")
 @many_options

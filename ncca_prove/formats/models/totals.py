@@ -36,6 +36,14 @@ def read_total(text: str, rule: Rule) -> Density:
                 period[i] = math.lcm(period[i], int(divisor))
     if math.prod(period) > max(MAX_TOTAL_PLACES, math.prod(rule.period)):
         raise InputError(f"--total: its period passes the limit of {MAX_TOTAL_PLACES} places")
+    # The coordinates now run further, which would change what any other use of one means.
+    texts = [text, *(rule.model.definitions.values() if rule.model else ())]
+    for axis, own, side in zip(COORDINATES, rule.period, period, strict=False):
+        if side != own and any(re.search(rf"\b{axis}\b", _REMAINDER.sub("", t)) for t in texts):
+            raise InputError(
+                f"--total {quoted(text)}: its period along {axis} is not the rule's, so {axis} may "
+                f"stand only in a remainder such as {axis} % {side}, here and in any helper"
+            )
     try:
         return read_density(text, rule, tuple(period))
     except InputError as error:

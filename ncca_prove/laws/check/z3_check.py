@@ -106,6 +106,7 @@ class _Query:
         if self._modulus:
             most = self._modulus * (gain.rule.lattice.arity + 1) * len(placements)
             self._unit, self._width = 1, most.bit_length()
+        self._width = max(self._width, self._bits)
         variables = {cell: f"x{i}" for i, cell in enumerate(window)}
         self._change, self._usual = self._total(placements, variables), self._total(placements, {})
 
@@ -158,7 +159,9 @@ class _Query:
         if len(cells) == 1 and density.levels:
             w = [values[leaf] for leaf in density.levels[0][density.root].tolist()]
             return [output(cells[0], lambda a, b: self._number(w[a] - sign * w[b % len(w)]))]
-        after = [output(cell, lambda new, _: self._index(new)) for cell in cells]
+        # Every named term has the width of the sum, from which an index takes its own bits.
+        wide = [output(cell, lambda new, _: f"(_ bv{new} {self._width})") for cell in cells]
+        after = [f"((_ extract {self._bits - 1} 0) {term})" for term in wide]
         before = [variables.get(cell, "") for cell in cells]
         return [
             self._walk(density, after, lambda leaf, _: self._number(values[leaf])),

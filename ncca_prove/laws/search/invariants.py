@@ -20,8 +20,8 @@ from ncca_prove.runtime.errors import InputError, Undecided
 from ncca_prove.runtime.verdict import Verdict
 
 MAX_INVARIANT_STATES = 10_000
-SECOND_OPINIONS = 12
-"""z3 rechecks a basis of at most so many vectors."""
+SECOND_OPINIONS = 30
+"""z3 rechecks a basis of at most so many weightings or laws."""
 
 Row = tuple[int, ...]
 
@@ -59,6 +59,7 @@ def find_invariants(
     period: Size | None = None,
     alternating: bool = False,
     modulus: int = 0,
+    second_opinion: bool = True,
 ) -> Invariants:
     """Exact. Raises Undecided when time or room runs out."""
     _check_limits(rule, modulus)
@@ -69,18 +70,27 @@ def find_invariants(
         laws = tuple(find_laws(rule, window, period, signs, modulus))
         staggered = () if modulus else tuple(staggered_laws(rule, laws))
         found = replace(_on_states(rule, modulus), laws=laws, staggered=staggered)
-        return replace(found, window=window, period=period, alternating=alternating)
+        found = replace(found, window=window, period=period, alternating=alternating)
+        return _confirmed(found) if second_opinion else found
     found = _on_states(rule, modulus)
-    if 0 < len(found.basis) <= SECOND_OPINIONS:
-        weightings = (dict(zip(rule.states, weights, strict=True)) for weights in found.basis)
-        if all(z3_confirms(rule, Law(Weights(w), modulus=modulus)) for w in weightings):
-            found = replace(found, engines=("table", "z3"))
+    found = _confirmed(found) if second_opinion else found
     hints: list[ClosedSet] = []
     # Running out of time or room for a hint does not undo the answer.
     with suppress(Undecided), within_room():
         if not modulus:
             hints += closed_sets(rule, found.basis)
     return replace(found, closed_sets=tuple(hints))
+
+
+def _confirmed(found: Invariants) -> Invariants:
+    """With z3 among the engines, if it quickly confirms each weighting and each law."""
+    rule, modulus = found.rule, found.modulus or 0
+    if not 0 < len(found.basis if found.laws is None else found.laws) <= SECOND_OPINIONS:
+        return found
+    weightings = (Weights(dict(zip(rule.states, row, strict=True))) for row in found.basis)
+    laws = [*(Law(weights, modulus=modulus) for weights in weightings), *(found.laws or ())]
+    is_confirmed = all(z3_confirms(rule, law) for law in laws)
+    return replace(found, engines=("table", "z3")) if is_confirmed else found
 
 
 def _check_limits(rule: Rule, modulus: int) -> None:

@@ -47,7 +47,7 @@ def check_both_ways(found, before, afters):
 
 def check_on_tori(rule, side, number, **options):
     before, after = samples(rule, side, number)
-    found = invariants(rule, alternating=True, **options)
+    found = invariants(rule, alternating=True, engine="table", **options)
     check_both_ways(found, before, [after])
     return found
 
@@ -68,9 +68,11 @@ def test_smaller_windows_come_first():
         1,
         *[size for size in range(2, 8) for _ in range(2 ** (size - 2))],
     ]
-    wide = [law.window[0] for law in invariants("W51", window=6).laws]
+    wide = [law.window[0] for law in invariants("W51", window=6, engine="table").laws]
     for size in range(1, 6):
-        assert sum(w <= size for w in wide) == len(invariants("W51", window=size).laws)
+        assert sum(w <= size for w in wide) == len(
+            invariants("W51", window=size, engine="table").laws
+        )
 
 
 @pytest.mark.parametrize("number", [1, 3, 15, 29, 57, 108, 156, 236])
@@ -125,7 +127,7 @@ def test_any_lattice_by_arrays_and_by_diagrams(name, count, options, listed, mon
 )
 def test_lattice_gases(gas, period, conserved, alternating):
     rule = gas()
-    found = invariants(rule, period=period, alternating=True)
+    found = invariants(rule, period=period, alternating=True, engine="table")
     assert [law.sign for law in found.laws] == [1] * conserved + [-1] * alternating
     before, after = samples(rule, 6, 20)
     data = found.to_json()

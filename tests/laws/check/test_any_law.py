@@ -1,0 +1,159 @@
+"""Windows, periods, signs, moduli, coins and groups, against brute force."""
+
+import itertools
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ncca_prove.formats.lattice_files import load_lattice
+from ncca_prove.formats.reading.loading import load_rule
+from ncca_prove.laws import gain as gain_module
+from ncca_prove.laws.check import diagram_sums
+from ncca_prove.laws.check.table_check import smallest_pattern
+from ncca_prove.laws.check.z3_check import z3_pattern
+from ncca_prove.laws.gain import gains
+from ncca_prove.laws.law import Law, Patterns, WeightedPattern, Weights
+from ncca_prove.laws.witness import run_witness
+from ncca_prove.rules.rule import TableRule
+from ncca_prove.runtime.errors import InternalError
+
+SIDE = 12
+RINGS = np.array(list(itertools.product((0, 1), repeat=SIDE)))
+
+
+def elementary(number, rings):
+    return number >> (4 * np.roll(rings, 1, 1) + 2 * rings + np.roll(rings, -1, 1)) & 1
+
+
+def rule54(rings):
+    for parity in (0, 1):
+        new = rings ^ (np.roll(rings, 1, 1) | np.roll(rings, -1, 1))
+        rings = np.where(np.arange(SIDE) % 2 == parity, new, rings)
+    return rings
+
+
+RULE54 = {"lattice": "line", "period": 2, "fields": {"s": "0..1"}}
+RULE54["stages"] = [{"s": f"s ^ (s[-1] | s[1]) if x == {x} else s"} for x in (0, 1)]
+
+
+def law_of(blocks, period=1, **options):
+    """Each block is its first place, its states with None for any, and its weight."""
+    terms = [
+        WeightedPattern(tuple(((x, 0), s) for x, s in enumerate(row, at) if s is not None), weight)
+        for at, row, weight in blocks
+    ]
+    return Law(Patterns(tuple(terms), (period,)), **options)
+
+
+def totals(law, rings):
+    total = np.zeros(len(rings), object)
+    for cells, weight in law.terms:
+        matches = np.all([np.roll(rings, -x, 1) == state for (x, _), state in cells], axis=0)
+        total += weight * matches[:, :: law.period[0]].sum(axis=1).astype(object)
+    return total
+
+
+def assert_as_on_rings(rule, after, law, engine=smallest_pattern, background=0):
+    """Returns the size of the smallest witness, or None."""
+    changes = totals(law, after) - law.sign * totals(law, RINGS)
+    uniform = -background
+    (gain,) = gains(rule, law)
+    each = changes[uniform] * gain.reads.period[0] // SIDE
+    broken = (changes % law.modulus if law.modulus else changes) != 0
+    expected = min((RINGS[broken] != background).sum(axis=1), default=None)
+    expected = 0 if (each % law.modulus if law.modulus else each) else expected
+    cells = engine(gain, background)
+    assert (None if cells is None else len(cells)) == expected
+    if cells is not None:
+        ring = np.full(SIDE, background)
+        ring[[x % SIDE for x, _ in cells]] = list(cells.values())
+        change = changes[int("".join(map(str, ring)), 2)] - changes[uniform] if cells else each
+        witness = run_witness(gain, background, cells)
+        assert (witness.change - change) % (law.modulus or 2**300) == 0
+    return expected
+
+
+TRUE_LAWS = [
+    (14, law_of([(0, (0, 1), 1)])),
+    (11, law_of([(0, (0, 0, 1), 1), (0, (1, 0, 1, 1), 1)])),
+    (12, law_of([(1, (0, 1), 3)], period=2)),
+    (12, law_of([(0, (0, 1, None, 0, 1), 2**70)], period=3)),
+    (51, law_of([(0, (1,), 1), (0, (0,), -1)], sign=-1)),
+    (51, law_of([(0, (1, 1), 1), (0, (0, 0), -1)], sign=-1)),
+    (170, law_of([(0, (1,), 1), (1, (1,), -1)], period=2, sign=-1)),
+    (150, law_of([(0, (1,), 2)], modulus=4)),
+    (51, law_of([(0, (1,), 1), (1, (0,), 1)], period=2)),
+    (184, law_of([(0, (1, 1), 2**62), (0, (1, 0), 2**62)])),
+]
+
+
+@pytest.fixture(params=["tables", "small patterns", "diagrams"])
+def storage(request, monkeypatch):
+    if request.param != "tables":
+        monkeypatch.setattr(gain_module, "MAX_LISTED_PATTERNS", 0)
+    if request.param == "diagrams":
+        monkeypatch.setattr(diagram_sums, "SMALL_PATTERNS", 0)
+
+
+def test_true_laws_and_their_neighbours(storage):
+    rng, sizes = random.Random(0), set()
+    for number, law in TRUE_LAWS:
+        for other in (number, number ^ 1 << rng.randrange(8), number ^ 1 << rng.randrange(8)):
+            rule, after = load_rule(f"W{other}"), elementary(other, RINGS)
+            sizes.add(assert_as_on_rings(rule, after, law, background=rng.randrange(2)))
+    assert sizes >= {None, 0, 1, 2, 3}
+
+
+def test_a_period_of_the_rule_and_another_of_the_law(storage):
+    rule, after = load_rule(RULE54), rule54(RINGS)
+    assert assert_as_on_rings(rule, after, law_of([(0, (1, 1), 1), (1, (1, 1), -1)], 2)) is None
+    assert assert_as_on_rings(rule, after, law_of([(0, (1, 1), 1)]))
+    assert assert_as_on_rings(rule, after, law_of([(2, (1,), 1)], 3))
+
+
+def test_z3_agrees_on_every_kind_of_law():
+    for number, law in TRUE_LAWS:
+        for other in (number, number ^ 8):
+            assert_as_on_rings(load_rule(f"W{other}"), elementary(other, RINGS), law, z3_pattern)
+    law = law_of([(0, (1, 1), 1), (1, (1, 1), -1)], 2)
+    for each in (law, replace(law, sign=-1)):
+        assert_as_on_rings(load_rule(RULE54), rule54(RINGS), each, z3_pattern)
+
+
+@pytest.mark.parametrize("engine", [smallest_pattern, z3_pattern])
+def test_a_law_must_hold_for_every_outcome_of_the_coins(engine):
+    model = {"lattice": "line", "fields": {"s": "0..1"}, "coins": {"go": "1/2"}}
+    hops = "s + (s[-1] and go[-1] and not s) - (s and go and not s[1])"
+    rule = load_rule(model | {"stages": [{"s": hops}]})
+    assert engine(*gains(rule, Law()), 0) is None
+    assert engine(*gains(rule, law_of([(0, (1, 1), 1), (0, (1, 0), 1)])), 0) is None
+    (gain,) = gains(rule, law_of([(0, (1, 1), 1)]))
+    witness = run_witness(gain, 0, engine(gain, 0))
+    assert sorted(rule.labels.values(label)["s"] for label in witness.before.values()) == [1, 1]
+    assert any(rule.labels.values(label)["go"] for label in witness.before.values())
+
+
+@pytest.mark.parametrize(("order", "conserving"), [(3, 9), (4, 5), (5, 5)])
+def test_cyclic_groups_against_every_configuration(order, conserving):
+    """With torsion no order of the cells survives translation."""
+    lattice, found = load_lattice(f"<a | a^{order}>"), 0
+    rings = np.array(list(itertools.product((0, 1), repeat=order)))
+    for number in range(0, 256, 2):
+        table = (number >> np.arange(8) & 1).reshape(2, 2, 2)
+        after = table[rings, np.roll(rings, -1, 1), np.roll(rings, 1, 1)]
+        sizes = rings.sum(axis=1)[after.sum(axis=1) != rings.sum(axis=1)]
+        rule = TableRule(lattice=lattice, states=(0, 1), table=table)
+        cells = smallest_pattern(*gains(rule, Law()), 0)
+        assert (None if cells is None else len(cells)) == min(sizes, default=None)
+        found += cells is None
+    assert found == conserving
+
+
+def test_a_supposed_witness_is_run():
+    (gain,) = gains(load_rule("W184"), Law(Weights({0: 0, 1: 1})))
+    with pytest.raises(InternalError, match="keeps its total"):
+        run_witness(gain, 0, {(0, 0): 1})
+    with pytest.raises(InternalError, match="background 0, which is not conserved"):
+        run_witness(*gains(load_rule("W1"), Law()), 0, {(0, 0): 1})
