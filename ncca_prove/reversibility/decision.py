@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, zip_longest
 
 import numpy as np
 
@@ -162,14 +162,19 @@ class _Search:
         """What comes of each window in turn."""
         found: dict[Cell, Site] = {}
         try:
-            for grown in zip(*(windows(self._map, cell) for cell in self._origins), strict=False):
+            # A cell that only meets finitely many others runs out of windows.
+            for grown in zip_longest(*(windows(self._map, cell) for cell in self._origins)):
                 for origin, window in zip(self._origins, grown, strict=True):
-                    if origin not in found and (levels := recover(self._map, origin, window)):
+                    if (
+                        window
+                        and origin not in found
+                        and (levels := recover(self._map, origin, window))
+                    ):
                         found[origin] = essential(window, levels)
                 if len(found) == len(self._origins):
                     yield self._proved(found)
                     return
-                self.reach = replace(self.reach, window=min(map(len, grown)))
+                self.reach = replace(self.reach, window=min(map(len, filter(None, grown))))
                 yield None
         except TooLarge:
             return

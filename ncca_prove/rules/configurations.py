@@ -168,12 +168,12 @@ def _stepped(
     stage: Stage, before: Configuration, quickest: Callable[[LocalRule], Apply]
 ) -> Indices:
     torus, phase = before.torus, before.partition
-    seen = {cell: torus.read(before.indices, cell) for cell in stage.offsets}
+    read = torus.reader(before.indices)
     after = np.empty(before.indices.shape, index_type(len(before.states)))
     for place, function in stage.functions.items():
         part = () if stage.only else cells_of(place, stage.period, phase.shift)
         for site, cells in enumerate(function.lattice.neighbourhoods):
-            inputs, apply = [seen[cell][part].ravel() for cell in cells], quickest(function)
+            inputs, apply = [read(cell)[part].ravel() for cell in cells], quickest(function)
             outputs = np.empty(len(inputs[0]), after.dtype)
             for first in range(0, len(outputs), _BLOCK):
                 check_time()

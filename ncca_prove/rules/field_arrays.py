@@ -118,7 +118,7 @@ class Evaluation:
     ) -> None:
         self._torus, self._period, self._fields = torus, period, fields
         self._is_checked = is_checked
-        self._seen: dict[tuple[str, Cell], Array] = {}
+        self._readers: dict[str, Callable[[Cell], Array]] = {}
         self._sizes: dict[str, int] = {}
 
     def stage(self, stage: Assignments) -> dict[str, Array]:
@@ -154,10 +154,11 @@ class Evaluation:
         return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
 
     def _read(self, name: str, cell: Cell) -> Array:
-        if (name, cell) not in self._seen:
-            values = self._fields[name]
-            self._seen[name, cell] = self._torus.read(values, cell)
-        return self._seen[name, cell]
+        if not any(cell):
+            return self._fields[name][..., 0]
+        if name not in self._readers:
+            self._readers[name] = self._torus.reader(self._fields[name])
+        return self._readers[name](cell)
 
     def _size(self, name: str) -> int:
         if name not in self._sizes:

@@ -2,8 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,10 @@ class Quotient(ABC):
 
         The result lacks the axis of sites. Axes before the quotient's own are kept.
         """
+
+    def reader(self, array: NDArray[Any]) -> Callable[[Cell], NDArray[Any]]:
+        """`read`, for many offsets in one array. Its results must not be written to."""
+        return cache(partial(self.read, array))
 
     @property
     def cell_count(self) -> int:
@@ -90,6 +95,13 @@ class Torus(Quotient):
                 tail, head = ((..., cut, *[slice(None)] * axis) for cut in np.s_[x:, :x])
                 rolled = np.concatenate((rolled[tail], rolled[head]), -1 - axis)
         return rolled
+
+    def reader(self, array: NDArray[Any]) -> Callable[[Cell], NDArray[Any]]:
+        if len(self.size) > 1:
+            return super().reader(array)
+        # Every turn of a ring is a view of two copies of it.
+        twice, (side,) = np.concatenate((array, array), -2), self.size
+        return lambda offset: twice[..., offset[0] % side : offset[0] % side + side, offset[1]]
 
     def wrap(self, cell: Cell) -> Cell:
         """The cell of the torus that a cell of the lattice falls on."""

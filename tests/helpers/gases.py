@@ -28,3 +28,13 @@ def hpp():
 def fhp():
     """FHP-I, in which head-on pairs always turn the same way."""
     return gas("FHP", "hex", {9: 18, 18: 36, 36: 9, 21: 42, 42: 21})
+
+
+FHP_FORMULA = {
+    "lattice": "hex",
+    "states": 64,
+    "define": ["a = x1 & 1 | x2 & 2 | x3 & 4 | x4 & 8 | x5 & 16 | x6 & 32"],
+    "next": "(a << 1 | a >> 5) & 63 if a in [9, 18, 36, 21, 42] else a",
+}
+"""The same gas, written with bit fields."""
+FHP_MASS = [state.bit_count() for state in range(64)]

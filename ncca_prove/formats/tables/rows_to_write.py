@@ -18,8 +18,8 @@ from ncca_prove.space.symmetry import Symmetry
 class TooManyRows(InputError):
     """The table cannot be listed."""
 
-    def __init__(self) -> None:
-        super().__init__(f"the table would have more rows than the limit of {MAX_ROWS:,}")
+    def __init__(self, cause: str = "") -> None:
+        super().__init__(cause or f"the table would have more rows than the limit of {MAX_ROWS:,}")
 
 
 def can_list(rule: Rule, symmetry: Symmetry) -> bool:

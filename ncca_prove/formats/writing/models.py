@@ -54,7 +54,7 @@ def model_object(rule: Rule) -> dict[str, Any]:
 
 def model_text(rule: Rule, is_json: bool) -> str:
     """A model file."""
-    data = {"format": RULE_FORMAT} | model_object(rule)
+    data: dict[str, Any] = {"format": RULE_FORMAT} | model_object(rule)
     if is_json:
         return json.dumps(data, indent=2) + "\n"
     stages = data.pop("stages")
