@@ -197,7 +197,7 @@ class FormulaObject(RuleObject):
 
 def _usual_names(lattice: Lattice) -> list[str]:
     """l, c, r on the shortest line."""
-    if (lattice.dimension, lattice.arity, lattice.centre) == (1, 3, 1):
+    if lattice.is_line and (lattice.arity, lattice.centre) == (3, 1):
         return ["l", "c", "r"]
     return list(numbered_inputs(lattice))
 

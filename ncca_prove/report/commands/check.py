@@ -29,6 +29,7 @@ from ncca_prove.report.words.check import (
     why_skipped,
 )
 from ncca_prove.report.words.claims import Claims
+from ncca_prove.report.words.groups import group_in_prose
 from ncca_prove.report.words.notation import Notation
 from ncca_prove.report.words.proof_steps import setting
 from ncca_prove.report.words.rules import in_prose, noted
@@ -105,7 +106,10 @@ def _proofs(claims: Claims, prefix: str) -> Iterator[Content]:
     findings = selected([defined, paragraph(claims.findings())], Medium.LATEX)
     order = f"The rule's arguments are read {arguments_of(section)}."
     opening = paragraph(
-        _geometry(section), order * (claims.script.skipped is not None), typesetter.abbreviations()
+        group_in_prose(section.lattice),
+        _geometry(section),
+        order * (claims.script.skipped is not None),
+        typesetter.abbreviations(),
     )
     title = f"{prefix}Rules on {in_prose(section.lattice, section.symmetry)}"
     yield Section(title, [opening, findings]), typesetter.appendix()
@@ -115,7 +119,8 @@ def _geometry(section: SectionFindings) -> str:
     """A lattice or symmetry that its name does not define."""
     lattice, symmetry = section.lattice, section.symmetry
     sentences = []
-    if is_own := not is_builtin_name(lattice.name):
+    is_own = not is_builtin_name(lattice.name)
+    if is_own and lattice.is_periodic:
         for cells in lattice.neighbourhoods:
             inputs = list(map(lattice.spelled, cells))
             own = inputs[lattice.centre]

@@ -17,6 +17,7 @@ from ncca_prove.report.document import (
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import prose, strong
 from ncca_prove.report.words.forms import NOTATION, counterexample, functions_of, windows
+from ncca_prove.report.words.groups import group_in_prose
 from ncca_prove.report.words.proof_steps import how, setting
 from ncca_prove.report.words.rules import in_prose
 from ncca_prove.rules.states import format_states
@@ -51,6 +52,9 @@ def theorem_json(theorem: Theorem) -> dict[str, Any]:
             "answers": {o.name: o.expected for o in check.obligations},
         },
     }
+    if not theorem.lattice.is_periodic:
+        cells = map(theorem.lattice.written, theorem.lattice.neighbourhoods[0])
+        data["inputs"] = dict(zip(theorem.form.inputs, cells, strict=True))
     if theorem.published:
         data["published"] = NOTATION.plain(theorem.published)
     if no_flow:
@@ -118,6 +122,7 @@ def _abstract(theorem: Theorem, place: str) -> Iterator[str]:
 
 
 def _summary(theorem: Theorem) -> Iterator[Content]:
+    yield group_in_prose(theorem.lattice, list(map(NOTATION.symbol, theorem.form.inputs)))
     form: list[Content] = [
         prose(_opening(theorem), functions_of(theorem)),
         [Formula(NOTATION.formula(equation)) for equation in theorem.form.equations],

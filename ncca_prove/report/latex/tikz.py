@@ -20,7 +20,7 @@ def tikz_cells(
     arrows: Collection[tuple[Cell, Cell]] = (),
 ) -> str:
     """One tikzpicture of exactly these cells. Labels are set in text mode, and shrink to fit."""
-    placed = layout(lattice, labels)
+    placed = layout(lattice, labels, scale)
     low, high = bounds(placed.centres.values())
     unit = min(_CELL_CM * scale, _LARGEST_CM / (abs(high - low) + 1))
     lines = [

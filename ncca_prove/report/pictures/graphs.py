@@ -39,36 +39,40 @@ def ball(lattice: Lattice, most: int) -> list[Cell]:
     return cells
 
 
-def _is_in_disc(lattice: CayleyGraph) -> bool:
+def _is_hyperbolic(lattice: CayleyGraph) -> bool:
     return _is_pentagrid(lattice) or (_is_tree(lattice) and 3 <= lattice.degree <= _MOST_BRANCHES)
 
 
 @lru_cache(maxsize=32)
-def graph_layout(lattice: CayleyGraph, cells: tuple[Cell, ...]) -> Layout:
-    """With the identity, its neighbours, and enough other cells to join these to them."""
+def graph_layout(lattice: CayleyGraph, cells: tuple[Cell, ...], is_small: bool) -> Layout:
+    """With the identity, its neighbours, and enough other cells to join these to them.
+
+    The disc is too large for a small drawing, or for less than a neighbourhood.
+    """
+    is_in_disc = _is_hyperbolic(lattice) and not is_small and len(cells) >= lattice.arity
     layers: list[dict[Cell, Cell]] = []
     for layer in _layers(lattice):
         layers.append(layer)
         if len(layers) > 1 and all(any(cell in each for each in layers) for cell in cells):
             break
     parents = {cell: parent for layer in layers for cell, parent in layer.items()}
-    if _is_pentagrid(lattice):
+    if is_in_disc and _is_pentagrid(lattice):
         shown = [cell for layer in islice(_layers(lattice), max(len(layers), 4)) for cell in layer]
         centres, outlines = _pentagons(lattice, shown)
         edges = []
     else:
-        shown = [*layers[0], *layers[1], *(parents if _is_in_disc(lattice) else cells)]
+        shown = [*layers[0], *layers[1], *(parents if is_in_disc else cells)]
         for cell in shown:
             shown += {parents[cell]} - set(shown)
         edges = _edges(lattice, {cell: parents[cell] for cell in shown})
-        if _is_in_disc(lattice):
+        if is_in_disc:
             centres, outlines = _tree(lattice, parents, len(layers) - 1)
         else:
             centres = _by_distances(list(dict.fromkeys(shown)), edges)
             outlines = dict.fromkeys(centres, _circle(_NODE))
     surroundings = [tuple(z + c for c in outlines[x]) for x, z in centres.items() if x not in cells]
     origin, *neighbours = map(centres.__getitem__, lattice.neighbourhoods[0])
-    radius = _disc(lattice, len(layers) - 1).radius if _is_in_disc(lattice) else 0
+    radius = _disc(lattice, len(layers) - 1).radius if is_in_disc else 0
     # A name stands beside its edge or, where cells are tiles, outside the rim.
     places = [
         (step / 2 + 0.22j * step / abs(step)) if edges else (radius + 0.22) * step / abs(step)

@@ -107,7 +107,7 @@ def _draw(
     for i, line in enumerate(_title(panel)):
         scene.write(Label(corner + (i + 0.35) * LINE_HEIGHT * 1j, line, left=True))
     unit *= panel.zoom
-    placed = layout(panel.lattice, panel.cells)
+    placed = layout(panel.lattice, panel.cells, panel.zoom)
     low, high = placed.bounds
     origin = corner + title_lines * LINE_HEIGHT * 1j - low * unit
     caption_size = min(12, CAPTION_HEIGHT * unit)

@@ -72,10 +72,10 @@ def slice_caption(rest: tuple[int, ...]) -> str:
     return f"z = {rest[0]}" if rest else ""
 
 
-def layout(lattice: Lattice, cells: Iterable[Cell]) -> Layout:
+def layout(lattice: Lattice, cells: Iterable[Cell], zoom: float = 1) -> Layout:
     """Place the cells of any lattice."""
     if isinstance(lattice, CayleyGraph):
-        return graph_layout(lattice, tuple(sorted(cells)))
+        return graph_layout(lattice, tuple(sorted(cells)), zoom < 1)
     tiles = tiling(lattice)
     centres = {cell: tiles.centre(cell) for cell in cells}
     outlines = {cell: tiles.outlines[cell[-1]] for cell in centres}

@@ -104,7 +104,7 @@ def _has_pictures(part: Part | Text) -> bool:
 
 def _facts(facts: Facts) -> RenderableType:
     panels = [label for label, _ in facts.rows if isinstance(label, Panel)]
-    is_tall = any(p.lattice.dimension > 1 for p in panels) or (
+    is_tall = any(not p.lattice.is_line for p in panels) or (
         bool(panels) and any(len(selected(value, Medium.TERMINAL)) > 1 for _, value in facts.rows)
     )
     grid = rich_table.Table.grid(padding=(is_tall, 4 if panels else 2))

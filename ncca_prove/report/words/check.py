@@ -59,7 +59,7 @@ def arguments_of(section: SectionFindings) -> str:
     """The order in which the rule's arguments were read."""
     lattice = section.lattice
     names = input_names(lattice)
-    if lattice.dimension == 1 and reading_order(lattice) == tuple(range(lattice.arity)):
+    if lattice.is_line and reading_order(lattice) == tuple(range(lattice.arity)):
         return "from left to right"
     return "in the order " + ", ".join(names)
 

@@ -8,6 +8,7 @@ from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import SLOT, Ref, Text, as_text, joined, math, parsed, prose
 from ncca_prove.report.words.formulas import Formulas
+from ncca_prove.report.words.groups import word_in_math
 from ncca_prove.report.words.notation import Notation, number
 from ncca_prove.report.words.proof_steps import grouped
 from ncca_prove.space.lattice import Cell, Lattice
@@ -69,11 +70,7 @@ class Typesetter:
     def place(self, cell: Cell) -> Math:
         """A cell's coordinates, or its word."""
         written = self.lattice.written(cell)
-        if isinstance(written, str):
-            letters = [factor.partition("^") for factor in written.split()]
-            powers = (math("{}^{{}}" if n else "{}", x, Math(n)).tex for x, _, n in letters)
-            return Math("\\,".join(powers))
-        return math("{}", written)
+        return word_in_math(written) if isinstance(written, str) else math("{}", written)
 
     def with_readers(self, labels: Mapping[Cell, str]) -> Panel:
         """A pattern and every cell that reads it."""

@@ -8,6 +8,7 @@ from ncca_prove.report.notes import note
 from ncca_prove.report.prose import Text, joined, math, prose
 from ncca_prove.report.words.forms import NOTATION, counterexample, functions_of, windows
 from ncca_prove.report.words.formulas import Formulas, equated, grid_writer
+from ncca_prove.report.words.groups import group_in_prose
 from ncca_prove.report.words.hex_rotation import short_argument
 from ncca_prove.report.words.notation import number
 from ncca_prove.report.words.proofs import Typesetter
@@ -42,6 +43,7 @@ def theorem_note(theorem: Theorem) -> Iterator[Content]:
         lattice=lattice,
         form=form,
         set=typesetter,
+        group=group_in_prose(lattice, list(map(typesetter.notation.symbol, form.inputs))),
         set_of=set_of,
         functions=functions_of(theorem),
         invariances=[Equation({Term(DELTA, form.inputs): 1}, {Term(DELTA, x): 1}) for x in images],
@@ -85,6 +87,7 @@ def _figures(
     listed = joined("; and ", (prose("{}", each) for each in places))
     # Where the picture is plain, only a proof that names cells by coordinates needs them.
     is_plain = is_builtin_name(lattice.name) and (theorem.published or lattice.is_line)
+    is_plain = is_plain or not lattice.is_periodic
     caption = prose(
         "The neighbourhood of the shaded cell{}.{}",
         ", for each kind of cell" * (lattice.sites > 1),

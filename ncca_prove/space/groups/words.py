@@ -49,7 +49,7 @@ class Presentation:
     relators: tuple[Word, ...]
 
     def __str__(self) -> str:
-        relations = ", ".join(map(self._as_power, self.relators))
+        relations = ", ".join(map(self.as_power, self.relators))
         return f"<{', '.join(self.generators)} | {relations}>"
 
     def spelled(self, word: Word) -> str:
@@ -64,7 +64,8 @@ class Presentation:
         """As `a a b^-1`, which is all that the kernel reads."""
         return " ".join([self.generators[x // 2] + "^-1" * (x % 2) for x in word]) or "1"
 
-    def _as_power(self, word: Word) -> str:
+    def as_power(self, word: Word) -> str:
+        """As `(a b)^3` where the word repeats, and otherwise as `spelled` gives it."""
         period = (word * 2).find(word, 1)
         if not 1 < period < len(word):
             return self.spelled(word)
