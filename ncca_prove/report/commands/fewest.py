@@ -19,6 +19,7 @@ from ncca_prove.report.document import (
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.prose import math, prose
 from ncca_prove.report.words import rules
+from ncca_prove.report.words.definitions import definition
 from ncca_prove.report.words.reasons import reason
 from ncca_prove.rules.states import format_states
 from ncca_prove.space.builtin_lattices import lattice_reference
@@ -130,6 +131,6 @@ def _upper_bound(found: Fewest) -> Iterator[Content]:
         yield brief(f"On {found.size} states, this rule conserves:")
         yield brief(shown_rule(rule, found.symmetry.name))
         yield detail(
-            paragraph("So many states are enough, as this rule shows.", rules.definition(rule)),
+            paragraph("So many states are enough, as this rule shows.", definition(rule)),
             reason(verification),
         )

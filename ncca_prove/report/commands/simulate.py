@@ -19,7 +19,8 @@ from ncca_prove.report.document import (
 )
 from ncca_prove.report.pictures.simulation import key_panels, mismatch_panels
 from ncca_prove.report.prose import prose
-from ncca_prove.report.words.rules import definition, noted
+from ncca_prove.report.words.definitions import definition
+from ncca_prove.report.words.rules import noted
 from ncca_prove.report.words.simulation import ADJECTIVES, claim_of, conclusion, placement
 from ncca_prove.report.words.witness import cells_json, entries_used, step_panels, witness_json
 from ncca_prove.rules.rule import Rule
@@ -115,8 +116,8 @@ def _refusal(source: Rule, witness: Witness) -> Iterator[Content]:
     yield heading(Verdict.REFUTED, f"{claim}, so no flow can simulate it", noted(source.notes))
     yield detail(paragraph(definition(source)), Statement("proposition", f"The rule {claim}."))
     step = (
-        Pictures(step_panels(source.lattice, witness)),
-        detail(entries_used(source.lattice, witness)),
+        Pictures(step_panels(source, witness)),
+        detail(entries_used(source, witness)),
     )
     yield Statement("proof", paragraph(f"On a background of {witness.background}:", step))
     yield detail(

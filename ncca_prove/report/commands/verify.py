@@ -9,7 +9,6 @@ from ncca_prove.laws.example_step import example_step
 from ncca_prove.report.document import (
     Content,
     Document,
-    Pictures,
     Statement,
     Values,
     brief,
@@ -23,16 +22,16 @@ from ncca_prove.report.prose import prose
 from ncca_prove.report.words import rules
 from ncca_prove.report.words.blocks import changed_blocks
 from ncca_prove.report.words.currents import MOST_MOVES, explaining_figures
+from ncca_prove.report.words.definitions import definition
 from ncca_prove.report.words.expressions import typed, typed_assumptions, typed_states
 from ncca_prove.report.words.flows import flow_pairs
 from ncca_prove.report.words.reasons import channel_json, current_json, reason
 from ncca_prove.report.words.rules import has_blocks
-from ncca_prove.report.words.witness import entries_used, step_panels, witness_json
+from ncca_prove.report.words.witness import entries_used, step_panels, step_shown, witness_json
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.words import counted
 
 SHOWN_BLOCKS = 12
-PRINTED_BLOCKS = 120
 _IN_A_ROW = 3
 
 
@@ -43,7 +42,7 @@ def verify_json(findings: Verification) -> dict[str, Any]:
         "verdict": findings.verdict.value,
         "name": rule.name,
         "lattice": rule.lattice.name,
-        "states": list(rule.states),
+        "states": rules.states_json(rule),
         "engines": list(findings.engines),
     }
     if findings.weights:
@@ -57,7 +56,7 @@ def verify_json(findings: Verification) -> dict[str, Any]:
         data["parameters"] = list(rule.formula.parameters)
         data["assume"] = typed_assumptions(rule.formula)
     if findings.witness:
-        data["witness"] = witness_json(rule.lattice, findings.witness)
+        data["witness"] = witness_json(rule.lattice, findings.witness, rule)
         data["witness_is_smallest"] = findings.is_smallest
         if findings.parameters:
             data["witness"]["parameters"] = dict(findings.parameters)
@@ -74,7 +73,7 @@ def verify_document(findings: Verification, invariants_command: str = "") -> Doc
     has_hint = witness and invariants_command and findings.weights is None and rule.states
     body: Content = [
         heading(findings.verdict, claim, _facts(findings)),
-        detail(paragraph(rules.definition(rule)), paragraph(_terms(findings))),
+        detail(paragraph(definition(rule)), paragraph(_terms(findings))),
         detail(Statement("proposition", f"The rule {claim}")),
         Statement("proof", _refutation(findings, witness) if witness else _proof(findings)),
         brief(paragraph(hint)) if has_hint else None,
@@ -95,7 +94,7 @@ def verify_panels(findings: Verification) -> list[list[Panel]]:
         moves[-1] = replace(moves[-1], note=rest)
     rows = [moves[i : i + _IN_A_ROW] for i in range(0, len(moves), _IN_A_ROW)]
     if step := findings.witness or example_step(findings):
-        rows.append(step_panels(lattice, step))
+        rows.append(step_panels(findings.rule, step))
     rows = rows or [[Panel("conserves number", lattice, {lattice.origin(): ""})]]
     rows[0][0] = replace(rows[0][0], title=f"{findings.rule.name}, {rows[0][0].title}")
     return rows
@@ -171,30 +170,27 @@ def _refutation(findings: Verification, witness: Witness) -> Content:
     rule, lattice, size = findings.rule, findings.rule.lattice, len(witness.before)
     verb = f"{'gains' if witness.change > 0 else 'loses'} {abs(witness.change)}"
     verb += f" (not a multiple of {findings.modulus})" * bool(findings.modulus)
+    background = rules.state_words(rule, witness.background)
     said: list[Content] = []
     if findings.parameters != rule.settings:
         said.append(prose("Take {}.", rules.equations(findings.parameters)))
     if has_blocks(rule):
         said += [f"This block {verb} in one step.", detail("Take it for the whole of a torus.")]
-        return paragraph(said, Pictures(step_panels(lattice, witness)))
+        return paragraph(said, step_shown(rule, witness))
     if size:
-        pattern = f"A pattern of {counted(size, 'cell')} on a background of {witness.background}"
+        pattern = f"A pattern of {counted(size, 'cell')} on a background of {background}"
         smaller = "No smaller one changes its total."
         if not findings.is_smallest:
             smaller = "The search for a smaller one did not finish."
         cells = [
-            prose("${}$ at {}", s, Math(lattice.spelled(c)))
+            prose("{} at {}", rules.state_words(rule, s), Math(lattice.spelled(c)))
             for c, s in sorted(witness.before.items())
         ]
         shown = prose("It has {}. The figure shows every cell that reads it.", cells)
         said += [f"{pattern} {verb} in one step.", smaller * (size > 1), detail(shown)]
     else:
-        said.append(
-            f"The uniform background of state {witness.background} {verb} per cell in one step."
-        )
-    return paragraph(
-        said, Pictures(step_panels(lattice, witness)), detail(entries_used(lattice, witness))
-    )
+        said.append(f"The uniform background of state {background} {verb} per cell in one step.")
+    return paragraph(said, step_shown(rule, witness), detail(entries_used(rule, witness)))
 
 
 def _proof(findings: Verification) -> Content:
@@ -206,7 +202,6 @@ def _proof(findings: Verification) -> Content:
         f"Every block keeps its own total{modulo}, wherever the partition lies.",
         brief(changed_blocks(rule, findings.symmetry, SHOWN_BLOCKS)),
         detail(
-            changed_blocks(rule, findings.symmetry, PRINTED_BLOCKS),
             f"All {rule.entry_count:,} blocks were checked by computer.",
             "Now sum over the blocks of the partition.",
         ),
@@ -215,8 +210,9 @@ def _proof(findings: Verification) -> Content:
 
 def _example(findings: Verification) -> Iterator[Content]:
     if not has_blocks(findings.rule) and (step := example_step(findings)):
-        yield prose("For example, here is one step on a background of ${}$.", step.background)
-        yield Pictures(step_panels(findings.rule.lattice, step))
+        background = rules.state_words(findings.rule, step.background)
+        yield f"For example, here is one step on a background of {background}."
+        yield step_shown(findings.rule, step)
 
 
 def _proof_json(findings: Verification) -> dict[str, Any]:

@@ -20,7 +20,7 @@ def simulation_panels(simulation: Simulation) -> list[list[Panel]]:
     source beside it where they meet."""
     proof = simulation.evidence
     if isinstance(proof, Witness):
-        return [step_panels(simulation.source.lattice, proof)]
+        return [step_panels(simulation.source, proof)]
     return [key_panels(proof), *run_panels(proof)]
 
 

@@ -19,7 +19,7 @@ def flux_json(diagram: FundamentalDiagram) -> dict[str, Any]:
     rule, witness = diagram.verification.rule, diagram.verification.witness
     data = {"name": rule.name, "lattice": rule.lattice.name, "notes": list(rule.notes)}
     if witness:
-        return {"verdict": "refuted", **data, "witness": witness_json(rule.lattice, witness)}
+        return {"verdict": "refuted", **data, "witness": witness_json(rule.lattice, witness, rule)}
     return {
         "measured": True,
         **data,

@@ -83,7 +83,7 @@ class Claims:
                 from ncca_prove.report.words.witness import step_panels
 
                 yield detail("This rule meets every condition, and changes a total:")
-                yield Pictures(step_panels(self.section.lattice, finding.leak.witness))
+                yield Pictures(step_panels(finding.leak.rule, finding.leak.witness))
 
     def _stated(self, finding: Finding) -> Iterator[Content]:
         typesetter, statement, step = self.typesetter, finding.claim.statement, finding.step

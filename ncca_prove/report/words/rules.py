@@ -1,13 +1,13 @@
-"""A rule in a report: its setting for the terminal, and its definition for a note."""
+"""A rule in a report: its setting, its states and its inputs."""
 
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from ncca_prove.report.document import Content, Formula, Pictures, Values
+from ncca_prove.report.document import Content, Values
 from ncca_prove.report.mathematics import Math, name_in_math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import Text, joined, math, prose
-from ncca_prove.report.words.expressions import condition, typed_assumptions, typed_states, typeset
+from ncca_prove.report.words.expressions import typed_assumptions, typed_states
 from ncca_prove.rules import formula as formulas
 from ncca_prove.rules.expressions import Operation
 from ncca_prove.rules.rule import Rule
@@ -47,6 +47,8 @@ def states_of(rule: Rule) -> str:
     """`0..6 (7 states)`, or for a family `0..L`."""
     if rule.formula and not rule.states:
         return typed_states(rule.formula)
+    if len(fields := rule.labels.fields) > 1 or (rule.model and "s" not in fields):
+        return ", ".join(f"{name} in {state_set(values)}" for name, values in fields.items())
     return f"{state_set(rule.states)} ({counted(len(rule.states), 'state')})"
 
 
@@ -58,7 +60,11 @@ def engine_names(engines: Sequence[str]) -> str:
 def in_prose(lattice: Lattice, symmetry: Symmetry | None = None) -> str:
     """`the hexagonal lattice, under rotation symmetry`."""
     place = f"the {_LATTICES.get(lattice.name, lattice.name)} lattice"
-    if lattice.name.startswith("line:"):
+    if lattice.name == "line":
+        place = "the line"
+    elif not lattice.is_periodic:
+        place = f"the Cayley graph {lattice.name}"
+    elif lattice.name.startswith("line:"):
         place = f"the line with {lattice.arity} inputs"
     elif lattice.name == "moore":
         place = "the square lattice with the Moore neighbourhood"
@@ -84,8 +90,14 @@ def listed(items: Sequence[Text], more: int = 0) -> Values:
 def setting(rule: Rule) -> list[tuple[str, Content]]:
     """The first facts of a report."""
     rows: list[tuple[str, Content]] = [("lattice", rule.lattice.name), ("states", states_of(rule))]
-    if rule.settings:
-        rows.append(("with", equations(rule.settings)))
+    if coins := rule.labels.coins:
+        rows.append(
+            ("coins", ", ".join(f"{name} is 1 with chance {p}" for name, p in coins.items()))
+        )
+    if constants := rule.model.constants if rule.model else rule.settings:
+        rows.append(("with", equations(constants)))
+    if rule.model and rule.model.boundary:
+        rows.append(("boundary", f"{rule.model.boundary}, on {counted(rule.period[0], 'cell')}"))
     if rule.formula and rule.formula.parameters:
         assumed = " and ".join(typed_assumptions(rule.formula))
         names = ", ".join(rule.formula.parameters)
@@ -98,9 +110,32 @@ def noted(notes: Sequence[str]) -> list[tuple[str, Content]]:
     return [("note", note) for note in notes]
 
 
+def has_fields(rule: Rule) -> bool:
+    """Whether its states are given by the names of fields."""
+    return bool(rule.model) or len(rule.labels.digits) > 1
+
+
+def state_json(rule: Rule, label: int, *, with_coins: bool = False) -> object:
+    """A number, or in a model an object with the value of each field."""
+    if not has_fields(rule):
+        return label
+    values = rule.labels.values(label)
+    return values if with_coins else {name: values[name] for name in rule.labels.fields}
+
+
+def states_json(rule: Rule) -> list[object]:
+    """All of them, in the order in which weights are listed."""
+    return [state_json(rule, s) for s in rule.states] if has_fields(rule) else [*rule.states]
+
+
+def state_words(rule: Rule, label: int) -> str:
+    """`2`, or `(car = 1, v = 2, slow = 0)`."""
+    return f"({rule.labels.spelled(label)})" if len(rule.labels.digits) > 1 else str(label)
+
+
 def has_blocks(rule: Rule) -> bool:
     """Whether its cells fall into blocks that read only themselves."""
-    return bool(not rule.formula and rule.dynamics.step(0).blocks)
+    return bool(not (rule.formula or rule.model) and rule.dynamics.step(0).blocks)
 
 
 def input_names(rule: Rule) -> list[Math]:
@@ -115,39 +150,6 @@ def is_short(formula: formulas.Formula) -> bool:
     return not isinstance(expression, Operation) or expression.size <= PRINTED_FORMULA
 
 
-def definition(rule: Rule) -> Iterator[Content]:
-    """What a referee needs to know of the rule."""
-    yield _partitions(rule) if has_blocks(rule) else _neighbourhood(rule)
-    if rule.formula:
-        yield _formula(rule.formula)
-    else:
-        yield prose("The set of states is {}.", set_of(rule.states))
-    yield (f"(In reading the rule: {note}.)" for note in rule.notes)
-
-
-def _partitions(rule: Rule) -> Text:
-    corners = [rule.lattice.spelled(step.blocks[0][0]) for step in rule.dynamics.steps]
-    return prose(
-        "The rule {} is a block rule. A step cuts the square grid into blocks of $2 × 2$ cells, "
-        "and replaces each block by its image. In successive steps, one block has its top left "
-        "cell at {}, and so on in a cycle.",
-        rule.name,
-        list(map(Math, corners)),
-    )
-
-
-def _neighbourhood(rule: Rule) -> Iterator[Content]:
-    lattice, inputs = rule.lattice, input_names(rule)
-    yield prose(
-        "The rule {} acts on {}. It gives a cell the next state $δ({})$, where the inputs are the "
-        "states of these cells. The cell itself is shaded.",
-        rule.name,
-        in_prose(lattice),
-        inputs,
-    )
-    yield Pictures(neighbourhoods(lattice, inputs))
-
-
 def neighbourhoods(lattice: Lattice, inputs: Sequence[Math]) -> list[Panel]:
     """One for each kind of cell."""
     return [
@@ -156,29 +158,3 @@ def neighbourhoods(lattice: Lattice, inputs: Sequence[Math]) -> list[Panel]:
         )
         for cells in lattice.neighbourhoods
     ]
-
-
-def _formula(formula: formulas.Formula) -> Iterator[Content]:
-    if names := formula.parameters:
-        assumed = [condition(each, ()) for each in formula.assumptions if not isinstance(each, int)]
-        proviso = prose(" with {}", joined(" and ", assumed)) if assumed else ""
-        yield prose("Let ${}$ be {}{}.", names, "integers" if names[1:] else "an integer", proviso)
-    if formula.settings:
-        yield prose("We take {}.", equations(formula.settings))
-    bounds = [None if end is None else typeset(end, ()).tex for end in formula.interval]
-    if formula.listed:
-        yield prose("The set of states is {}.", set_of(formula.listed))
-    elif any(bounds):
-        chain = Math(" ≤ ".join(filter(None, [bounds[0], "s", bounds[1]])))
-        yield prose("The states are the integers $s$ with {}.", chain)
-    else:
-        yield "The states are all the integers."
-    if is_short(formula):
-        body = typeset(formula.expression, formula.names)
-        yield prose(
-            "The rule is $δ = g + ∑_i ψ(g,x_i)$, where" if formula.is_flow else "The rule is"
-        )
-        yield Formula(entry(formula.names, body, "ψ" if formula.is_flow else "δ"), ".")
-        if "[" in body.tex:
-            yield prose("A condition in square brackets stands for $1$ if it holds and $0$ if not.")
-    yield "That every output is again a state was checked by computer."

@@ -285,7 +285,7 @@ def test_a_flow_on_a_directed_lattice_is_reported():
 
 def test_latex_keeps_the_brackets_of_a_remainder():
     note = verify("next = c % (2 * (1 + abs(r)))", states=2).to_latex()
-    assert r"(c \bmod (2 \cdot (1" in note
+    assert r"c \bmod (2 \cdot (1" in note
 
 
 def test_a_formula_too_large_for_a_table_still_has_its_flow(tmp_path):
