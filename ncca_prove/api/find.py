@@ -1,6 +1,7 @@
 """List conserving rules."""
 
 from collections.abc import Callable
+from operator import itemgetter
 from typing import Any
 
 from ncca_prove.api.questions import pose
@@ -8,6 +9,7 @@ from ncca_prove.api.result import Result
 from ncca_prove.counting.findings import Listing
 from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
+from ncca_prove.formats.models.strings import non_uniform
 from ncca_prove.formats.reading.requirements import RequireLike, sources_of
 from ncca_prove.formats.tables.options import OrderLike
 from ncca_prove.formats.writing.rule_files import check_format
@@ -96,6 +98,8 @@ def find(
         from ncca_prove.counting.found_rules import conflict, conserving_rules
 
         clash = conflict(question.system, question.required) if question.required else ()
+        joined = non_uniform if period > 1 else itemgetter(0)
+        rules = conserving_rules(question, nontrivial=nontrivial, joined=joined)
         shelf = None
         if output is not None and not clash:
             shelf = Shelf(output, format, subject["symmetry"], [loaded, *sources])
@@ -103,7 +107,7 @@ def find(
         number = size = 0
         has_ended = False
         try:
-            for found in () if clash else conserving_rules(question, nontrivial=nontrivial):
+            for found in () if clash else rules:
                 rule = labelled(found, name=found_name(number + 1))
                 if shelf:
                     shelf.add(rule)

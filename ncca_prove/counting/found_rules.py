@@ -1,6 +1,7 @@
 """The answers to a question, as rules."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from operator import itemgetter
 
 import numpy as np
 
@@ -14,13 +15,21 @@ from ncca_prove.counting.system import Requirement, System
 from ncca_prove.counting.tables import Tables
 from ncca_prove.laws.engines import answer
 from ncca_prove.laws.law import Law, Weights
-from ncca_prove.rules.rule import Indices, Rule
+from ncca_prove.rules.rule import Indices, LocalRule, Rule
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InternalError
 
 
-def conserving_rules(question: Question, *, nontrivial: bool = False) -> Iterator[Rule]:
-    """Each rule once, always in one order. The table check confirms each on its way out."""
+def conserving_rules(
+    question: Question,
+    *,
+    nontrivial: bool = False,
+    joined: Callable[[list[LocalRule]], Rule] = itemgetter(0),
+) -> Iterator[Rule]:
+    """Each rule once, always in one order. The table check confirms each on its way out.
+
+    `joined` makes a rule of the local functions of one period.
+    """
     system = question.system
     tables = Tables(system)
     classes = Classes(system, tables, question.group) if question.classes else None
@@ -29,7 +38,7 @@ def conserving_rules(question: Question, *, nontrivial: bool = False) -> Iterato
         for outputs in _outputs(question, tables, classes):
             shown = classes.least(outputs) if classes else outputs
             if not (nontrivial and np.array_equal(shown, identity)):
-                yield _checked(tables.rule(shown), question)
+                yield _checked(joined(tables.functions(shown)), question)
     finally:
         forget()
 

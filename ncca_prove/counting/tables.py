@@ -11,7 +11,7 @@ from ncca_prove.rules.orbit_rows import (
     levels_from_rows,
     rule_from_levels,
 )
-from ncca_prove.rules.rule import Indices, Rule, TableRule, index_type
+from ncca_prove.rules.rule import Indices, LocalRule, TableRule, index_type
 from ncca_prove.runtime.errors import InternalError
 
 DIRECT_TABLE = 2**20
@@ -33,15 +33,16 @@ class Tables:
         index = {state: i for i, state in enumerate(space.states)}
         self.indices = np.array([index[state] for state in system.states], index_type(len(index)))
         """The index of the state of each of the system's values."""
+        arity, self._period = space.lattice.arity, system.period
         self.inputs = np.array(
-            [[index[state] for state in entry] for entry in system.forms], self.indices.dtype
+            [[index[s] for s in entry[-arity:]] for entry in system.forms], self.indices.dtype
         )
         self.identity = self.inputs[:, space.lattice.centre]
-        keys = _keys(self.inputs)
+        keys = _keys(self.inputs[: len(self.inputs) // self._period])
         self._order = np.argsort(keys)
         self._keys = keys[self._order]
         self._orbits: Indices | None = None
-        shape = (len(index),) * space.lattice.arity
+        shape = (len(index),) * arity
         if len(index) ** len(shape) <= DIRECT_TABLE:
             self._orbits = self.entries(np.moveaxis(np.indices(shape, self.inputs.dtype), 0, -1))
 
@@ -60,7 +61,11 @@ class Tables:
             raise InternalError("the search found a rule with an output outside the states")
         return self.indices[places]
 
-    def rule(self, outputs: Indices) -> Rule:
+    def functions(self, outputs: Indices) -> list[LocalRule]:
+        """One for each place of the period."""
+        return [self.rule(part) for part in outputs.reshape(self._period, -1)]
+
+    def rule(self, outputs: Indices) -> LocalRule:
         """The rule with these outputs."""
         lattice, states = self._space.lattice, self._space.states
         if self._orbits is not None:

@@ -87,6 +87,8 @@ class Model(Rule):
     """Whether it states a period, so that formulas may read x and y."""
     boundary: str | None = None
     """`ring` or `null`, if it is just one period of cells. Copies of that read only themselves."""
+    word: str | None = None
+    """Its Wolfram numbers, as `<136,252>`, if it was given by them."""
 
     @property
     def model(self) -> "Model":

@@ -1,13 +1,14 @@
 """`fewest`, against published figures, a listing by definition, and a second solver."""
 
+import re
 from itertools import combinations, product
 
 import pytest
 
-from ncca_prove import InternalError, Undecided, count, fewest, load_rule, verify
+from ncca_prove import InternalError, Undecided, count, fewest, load_lattice, load_rule, verify
 from ncca_prove.counting import fewest as engine
 from ncca_prove.space.lattice_data import lattice_from_data
-from tests.helpers.support import cli, compile_latex, cvc5_answers
+from tests.helpers.support import ROOT, cli, compile_latex, cvc5_answers
 from tests.judges.oracle import conserves_on_samples
 
 
@@ -85,3 +86,19 @@ def test_a_second_solver_and_a_referee_get_the_lower_bound(lattice, tmp_path):
     lines = [line for line in questions[0].splitlines() if not line.startswith("(assert (and")]
     assert cvc5_answers("\n".join(lines)) == ["sat"]
     assert compile_latex(tmp_path / "note.tex").exists()
+
+
+@pytest.mark.slow
+def test_the_table_in_the_manual_is_what_the_command_gives():
+    page = (ROOT / "docs" / "results" / "fewest.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `(\S+)` \|([\d |]+)\|$", page, re.MULTILINE)
+    assert len(rows) > 10
+    for name, cells in rows:
+        printed = dict(
+            zip(("none", "rotation", "dihedral", "permutation"), cells.split("|"), strict=True)
+        )
+        results = [fewest(name, symmetry=each.name) for each in load_lattice(name).symmetries]
+        assert {r.symmetry.name: r.size for r in results} == {
+            symmetry: int(cell) for symmetry, cell in printed.items() if cell.strip()
+        }
+        assert all(r.states == tuple(range(r.size)) for r in results)

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ncca_prove import count
+from ncca_prove import count, find, load_rule
 from tests.helpers.support import cli
 
 
@@ -43,10 +43,21 @@ CASES = [
 
 
 @pytest.mark.parametrize(("inputs", "weights", "period", "never"), CASES)
-def test_counts_and_lists_are_those_of_brute_force(inputs, weights, period, never):
+def test_counts_are_those_of_brute_force(inputs, weights, period, never):
     expected = by_brute_force(inputs, weights, period, never)
     arguments, options = (f"line:{inputs}", len(weights)), {"weights": weights, "never": never}
     assert count(*arguments, period=period, **options).count == len(expected)
+
+
+def test_non_uniform_rules_are_listed_and_read_back(tmp_path):
+    expected = {
+        "<{},{}>".format(*(sum(bit << i for i, bit in enumerate(t[at : at + 8])) for at in (0, 8)))
+        for t in by_brute_force(3, (0, 1), 2, None)
+    }
+    listed = cli("find", "line:3", "--states", 2, "--period", 2, "--format", "wolfram").out
+    assert set(listed.split()) == expected and "<136,252>" in expected
+    files = find("line:3", 2, period=2, nontrivial=True, output=tmp_path).files
+    assert len(files) == 10 and all(load_rule(file).period == (2,) for file in files)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from typing import Any
 
 from ncca_prove.formats.documents import Document
 from ncca_prove.formats.models.objects import MAX_PLACES, ModelObject
-from ncca_prove.formats.rules.rule_numbers import number_reader
+from ncca_prove.formats.rules.rule_numbers import number_reader, wolfram_text
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.rules.model import Model
 from ncca_prove.rules.orbit_rows import labelled
@@ -27,6 +27,12 @@ def model_reader(text: str) -> Callable[[Options], Model] | None:
     if not re.fullmatch(r"<\s*[wW]?[0-9]+\s*(,\s*[wW]?[0-9]+\s*)*>", word):
         raise InputError(f"a non-uniform rule is like <136,252>, not {quoted(text)}")
     return partial(_non_uniform, re.findall("[0-9]+", word))
+
+
+def non_uniform(functions: Sequence[LocalRule]) -> Model:
+    """The model that has these along a line, in turn."""
+    numbers = [wolfram_text(function).removeprefix("W") for function in functions]
+    return _non_uniform(numbers, Options(functions[0].lattice, states=functions[0].states))
 
 
 def _second_order(number: str, options: Options) -> Model:
@@ -61,7 +67,7 @@ def _non_uniform(numbers: Sequence[str], options: Options) -> Model:
     if boundary:
         ends = "joined in a ring" if boundary == "ring" else "with 0 beyond both ends"
         options.notes.append(f"there are just these {counted(size, 'cell')}, {ends}")
-    return labelled(model, boundary=boundary)
+    return labelled(model, boundary=boundary, word=f"<{','.join(numbers)}>")
 
 
 def _tables(numbers: Sequence[str], options: Options) -> list[LocalRule]:

@@ -88,6 +88,8 @@ def rule_file(rule: Rule, format: str, symmetry: str = "none") -> Written:
     if is_model(rule) and format in MODEL_FORMATS:
         text = model_text(rule, is_json=format == "json")
         return Written(text.encode(), f"a model with {_counted(len(rule.labels.fields), 'field')}")
+    if format == "wolfram" and rule.model and rule.model.word and not rule.model.boundary:
+        return Written(f"{rule.model.word}\n".encode(), "Wolfram numbers")
     if isinstance(rule, BlockRule) and check_format(format) not in BLOCK_FORMATS:
         raise InputError(
             f"the format {format} holds the next state of one cell, and this is a block rule; "
