@@ -4,7 +4,6 @@ It is a sum of local functions of the labels before the step, and the law holds 
 sum is a divergence: when it adds up to 0 on every torus.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
@@ -22,7 +21,7 @@ from ncca_prove.laws.functions import (
 )
 from ncca_prove.laws.law import Law, Summand
 from ncca_prove.laws.layout import Layout
-from ncca_prove.rules.diagram_algebra import Diagram, added, applied, composed
+from ncca_prove.rules.diagram_algebra import Diagram, applied, composed
 from ncca_prove.rules.diagrams import diagram_of
 from ncca_prove.rules.dynamics import Stage
 from ncca_prove.rules.expressions import Array
@@ -92,22 +91,6 @@ class Gain:
             befores.append(Part(cell, cells, Table(np.arange(len(lost)), lost)))
         return afters + befores
 
-    @within_room()
-    def at_cells(self) -> list[Part]:
-        """The same, as one diagram for each cell at which something is counted.
-
-        Each reads its cells in ascending order, and the cell itself is among them.
-        """
-        groups = defaultdict(list)
-        for part in self.parts:
-            groups[part.cell].append(part)
-        found = []
-        for cell, parts in groups.items():
-            cells = tuple(sorted({cell, *(other for part in parts for other in part.cells)}))
-            terms = [_placed(part.function, part.cells, cells) for part in parts]
-            found.append(Part(cell, cells, added([_ZERO, *terms], self.law.modulus)))
-        return found
-
     def _on_several(self, shape: Shape, density: Function) -> tuple[Shape, Function]:
         cells, count = self.step.reads(shape), len(self.labels.all)
         old = relabelled(density, np.arange(count) % len(self.rule.states))
@@ -128,9 +111,6 @@ class Gain:
             nodes = applied(_looking_up(level), nodes, state)
         new = replace(nodes, values=tuple([diagram.values[node] for node in nodes.values]))
         return cells, applied(lambda a, b: a - sign * b, new, _placed(old, shape, cells))
-
-
-_ZERO = Diagram((), (), (0,))
 
 
 def gains(rule: Rule, law: Law) -> list[Gain]:

@@ -10,7 +10,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product, zip_longest
 from typing import TypeAlias
 
@@ -61,6 +61,8 @@ class Layout:
 
         Its shapes are whole copies of these, one after another.
         """
+        if self.period == period:
+            return self
         pairs = list(zip_longest(self.period, period, fillvalue=1))
         common, move = tuple([math.lcm(*pair) for pair in pairs]), self.lattice.shifted
         moves = product(*[range(0, math.lcm(own, other), own) for own, other in pairs])
@@ -75,7 +77,7 @@ class Layout:
         """The copies, each followed by the other cells on which its next states depend."""
         copies = self.copies(step.period)
         shapes = [_distinct([*shape, *step.reads(shape)]) for shape in copies.shapes]
-        return Layout(self.lattice, copies.period, tuple(shapes))
+        return _shared(self.lattice, copies.period, tuple(shapes))
 
     @cached_property
     def _holders(self) -> dict[tuple[int, ...], list[Placement]]:
@@ -85,6 +87,10 @@ class Layout:
             for own in shape:
                 found[self.place(own)].append((i, tuple([move(cell, own) for cell in shape])))
         return found
+
+
+_shared = lru_cache(maxsize=64)(Layout)
+"""Rules on one lattice have equal layouts, and so work out their tables once."""
 
 
 def _distinct(cells: Sequence[Cell]) -> Shape:

@@ -35,10 +35,10 @@ def run_pattern(gain: Gain, background: int, cells: Mapping[Cell, int]) -> Witne
         return Witness(background, labels, after, old, new, gain.law.sign, time)
 
     period = list(enumerate(layout.shapes))
+    is_uniform = isinstance(gain.law.density, Weights) and gain.step.only
     if not before:
-        is_uniform = isinstance(gain.law.density, Weights) and gain.step.only
         return run(period[:1] if is_uniform else period, {})
-    if not any(run([placement], {}).change for placement in period):
+    if is_uniform or not any(run([placement], {}).change for placement in period):
         return run(layout.meeting(before), before)
     # The background's summands cancel only over a period, so whole periods are taken.
     whole = Layout(layout.lattice, layout.period, (sum(layout.shapes, ()),))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ncca_prove.laws.check.identities import Failure, Identity
 from ncca_prove.laws.check.table_sums import value_arrays
 from ncca_prove.laws.functions import Function, Table, as_diagram, leaves, within_room
-from ncca_prove.rules.diagram_algebra import Diagram, added, cheapest_path, composed, revalued
+from ncca_prove.rules.diagram_algebra import Diagram, added, cheapest_path, composed
 from ncca_prove.runtime.deadline import check_time
 
 SMALL_PATTERNS = 50_000
@@ -55,8 +56,8 @@ def _by_sum(
     terms = []
     for coefficient, function, arguments in identity.terms:
         ranks = [None if variable is None else order.index(variable) for variable in arguments]
-        term = composed(diagrams[function], ranks, background)
-        terms.append(revalued(term, [coefficient * value for value in term.values]))
+        values = tuple([coefficient * value for value in diagrams[function].values])
+        terms.append(composed(replace(diagrams[function], values=values), ranks, background))
     total = added(terms, modulus)
     if not any(total.values):
         return None

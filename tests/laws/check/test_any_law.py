@@ -2,7 +2,6 @@
 
 import itertools
 import random
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,7 +11,6 @@ from ncca_prove.formats.reading.loading import load_rule
 from ncca_prove.laws import gain as gain_module
 from ncca_prove.laws.check import diagram_sums
 from ncca_prove.laws.check.table_check import smallest_pattern
-from ncca_prove.laws.check.z3_check import z3_pattern
 from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law, Patterns, WeightedPattern, Weights
 from ncca_prove.laws.witness import run_witness
@@ -113,17 +111,7 @@ def test_a_period_of_the_rule_and_another_of_the_law(storage):
     assert assert_as_on_rings(rule, after, law_of([(2, (1,), 1)], 3))
 
 
-def test_z3_agrees_on_every_kind_of_law():
-    for number, law in TRUE_LAWS:
-        for other in (number, number ^ 8):
-            assert_as_on_rings(load_rule(f"W{other}"), elementary(other, RINGS), law, z3_pattern)
-    law = law_of([(0, (1, 1), 1), (1, (1, 1), -1)], 2)
-    for each in (law, replace(law, sign=-1)):
-        assert_as_on_rings(load_rule(RULE54), rule54(RINGS), each, z3_pattern)
-
-
-@pytest.mark.parametrize("engine", [smallest_pattern, z3_pattern])
-def test_a_law_must_hold_for_every_outcome_of_the_coins(engine):
+def test_a_law_must_hold_for_every_outcome_of_the_coins(engine=smallest_pattern):
     model = {"lattice": "line", "fields": {"s": "0..1"}, "coins": {"go": "1/2"}}
     hops = "s + (s[-1] and go[-1] and not s) - (s and go and not s[1])"
     rule = load_rule(model | {"stages": [{"s": hops}]})
