@@ -65,12 +65,13 @@ class Verification:
         """It is sought on first use, which a summary of many rules never makes."""
         if self.witness:
             return Explanation(missing="the rule does not conserve")
-        if isinstance(self.rule, BlockRule):
-            return Explanation(missing="a block rule moves weight within each block")
-        if self.modulus:
-            return Explanation(missing="a total modulo a number has no integer currents")
         with time_limit(max(self.seconds_left, 1e-9)):
-            return explain(self.rule, self.weights, self.flow, self.symmetry)
+            return explain(
+                self.rule,
+                Law(Weights(self.weights), modulus=self.modulus or 0),
+                self.flow,
+                self.symmetry,
+            )
 
     @property
     def currents(self) -> tuple[Current, ...] | None:

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-from ncca_prove.laws.currents.currents import find_currents
-from ncca_prove.laws.weights import natural_background, plain_weights
+from ncca_prove.laws.currents.currents import gain_currents
+from ncca_prove.laws.gain import gains
+from ncca_prove.laws.law import Law, Weights
 from ncca_prove.lean.document import Scope
 from ncca_prove.lean.flows import StatedFlow
 from ncca_prove.lean.source import listed
@@ -66,6 +67,5 @@ def conservation(
 ) -> list[str]:
     """Tactics for a rule that is known to conserve."""
     if isinstance(stated, StatedTable):
-        each = weights or plain_weights(rule)
-        return stated.conserves(find_currents(rule, each, natural_background(rule)), weights)
+        return stated.conserves(gain_currents(*gains(rule, Law(Weights(weights)))), weights)
     return stated.conserves()

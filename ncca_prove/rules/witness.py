@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ncca_prove.rules.rule import Rule
-from ncca_prove.runtime.errors import InternalError
 from ncca_prove.space.lattice import Cell
 
 
@@ -51,28 +50,3 @@ class Witness:
     def change(self) -> int:
         """After, less the sign times before; per cell or block if no cell is set."""
         return self.total_after - self.sign * self.total_before
-
-
-def run_witness(
-    rule: Rule,
-    background: int,
-    cells: Mapping[Cell, int],
-    weights: Mapping[int, int] | None = None,
-    modulus: int = 0,
-) -> Witness:
-    """Run the rule for one step on a pattern that an engine claims is not conserved."""
-    weight = int if weights is None else weights.__getitem__
-
-    def step(before: dict[Cell, int]) -> Witness:
-        after = next_states(rule, background, before)
-        total = sum(weight(before.get(cell, background)) for cell in after)
-        return Witness(background, before, after, total, sum(map(weight, after.values())))
-
-    witness = step({cell: state for cell, state in cells.items() if state != background})
-    if witness.before and residue(step({}).change, modulus):
-        raise InternalError(f"a witness stands on background {background}, which is not conserved")
-    if not residue(witness.change, modulus):
-        raise InternalError(
-            f"the supposed witness {witness.before} on {background} keeps its total"
-        )
-    return witness

@@ -140,6 +140,12 @@ class Lattice(ABC):
         """The first cell of its site in the copy of a larger period where this one lies."""
         return cell
 
+    def row(self, start: Cell, end: Cell) -> list[Cell]:
+        """On a line of one site: the cells from one to the other, both included."""
+        (first,), (last,) = self.coordinates(start), self.coordinates(end)
+        step = 1 if first <= last else -1
+        return [(x, 0) for x in range(first, last + step, step)]
+
     def origin(self, site: int = 0) -> Cell:
         """A cell of the period at the origin."""
         return self.neighbourhoods[site][self.centre]

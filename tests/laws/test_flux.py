@@ -73,7 +73,7 @@ def test_bad_options(option):
 def test_a_formula_too_large_to_list_is_measured_by_its_own_currents(monkeypatch):
     burgers = {"rule": RULES / "burgers.toml", "set": "L=4,M=2", "size": 6, "steps": 2}
     listed = flux(**burgers).points
-    monkeypatch.setattr("ncca_prove.laws.currents.currents.MAX_VALUES", 0)
+    monkeypatch.setattr("ncca_prove.laws.currents.explanation.MAX_VALUES", 0)
     assert flux(**burgers).points == listed
 
 

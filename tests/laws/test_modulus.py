@@ -4,9 +4,11 @@ import random
 import pytest
 
 from ncca_prove import InputError, InternalError, invariants, verify
+from ncca_prove.laws.gain import gains
+from ncca_prove.laws.law import Law
+from ncca_prove.laws.witness import run_witness
 from ncca_prove.rules.flow import closed_flow_rule
 from ncca_prove.rules.rule import TableRule
-from ncca_prove.rules.witness import run_witness
 from tests.helpers.random_rules import as_diagram, exchange_table, fewest_cells, lattice_named
 from tests.helpers.support import PROOFS, cli
 
@@ -46,21 +48,24 @@ def test_flows_against_tori():
 
 def test_a_witness_must_change_the_residue():
     rule = verify("W150").rule
-    assert run_witness(rule, 0, {(0, 0): 1}, modulus=3).change == 2
+    assert run_witness(*gains(rule, Law(modulus=3)), 0, {(0, 0): 1}).change == 2
     with pytest.raises(InternalError):
-        run_witness(rule, 0, {(0, 0): 1}, modulus=2)
+        run_witness(*gains(rule, Law(modulus=2)), 0, {(0, 0): 1})
 
 
 def test_the_reports(tmp_path):
     proved = cli("verify", "W150", "--modulus", "2", "--picture", tmp_path / "p.svg")
     assert (proved.code, "conserves number modulo 2" in proved.words) == (0, True)
     data = verify("W150", modulus=2).to_json()
-    assert data.items() >= {"modulus": 2, "currents": None, "engines": ["table", "z3"]}.items()
+    assert data.items() >= {"modulus": 2, "engines": ["table", "z3"]}.items()
+    assert data["currents"] == [
+        {"from": [0], "to": [1], "sees": [[x]], "values": [[1, 1]]} for x in (0, 1)
+    ]
     refuted = cli("verify", "W150", "--modulus", "4")
     assert (refuted.code, "gains 2 (not a multiple of 4)" in refuted.words) == (1, True)
     assert "invariants W150 --modulus 4" in refuted.words
-    assert "all modulo $2$" in verify("W150", modulus=2).to_latex()
-    assert "not by a multiple of $4$" in verify("W150", modulus=4).to_latex()
+    assert "does not change, modulo 2." in verify("W150", modulus=2).to_latex()
+    assert "not a multiple of 4" in verify("W150", modulus=4).to_latex()
     assert invariants("W150", modulus=2).engines == ("table", "z3")
     assert cli("verify", "W150", "W184", "--modulus", "0").code == 2
 

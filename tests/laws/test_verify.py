@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 
 from ncca_prove import InputError, InternalError, Undecided, load_lattice, load_rule, verify
 from ncca_prove.api.verify import verify_many
-from ncca_prove.laws import decision as verification
+from ncca_prove.laws import engines
 from ncca_prove.laws.check import z3_check
 from ncca_prove.laws.decision import decide
 from ncca_prove.laws.rule_symmetry import has_symmetry, strongest_symmetry
@@ -186,14 +187,14 @@ def test_every_rule_that_golly_ships_gets_a_verdict():
 
 
 def test_engines_that_disagree_are_an_internal_error(monkeypatch):
-    monkeypatch.setitem(verification.ENGINES, "z3", lambda *_: None)
+    monkeypatch.setitem(engines.ENGINES, "z3", lambda *_: None)
     outcome = cli("verify", "B3/S23")
     assert (outcome.code, outcome.out) == (4, "")
     assert "disagree" in outcome.err
-    monkeypatch.setitem(verification.ENGINES, "z3", lambda *_: {(0, 0, 0): 1, (9, 9, 0): 1})
+    monkeypatch.setitem(engines.ENGINES, "z3", lambda *_: {(0, 0, 0): 1, (9, 9, 0): 1})
     with pytest.raises(InternalError, match="size 1, and z3 a smallest witness of size 2"):
         verify("B3/S23")
-    monkeypatch.setitem(verification.ENGINES, "table", lambda *_: {(0, 0): 1})
+    monkeypatch.setitem(engines.ENGINES, "table", lambda *_: {(0, 0): 1})
     with pytest.raises(InternalError, match="keeps its total"):
         verify("W184", engine="table")
 
@@ -204,7 +205,7 @@ def test_auto_names_only_the_engines_that_finished(monkeypatch):
 
     assert decide(traffic_table("hex", 9)).engines == ("table",)
     with monkeypatch.context() as patch:
-        patch.setitem(verification.ENGINES, "table", give_up)
+        patch.setitem(engines.ENGINES, "table", give_up)
         assert verify("W184").engines == ("z3",)
     monkeypatch.setattr(z3_check, "MAX_Z3_TERMS", 1)
     assert verify("W184").engines == ("table",)
@@ -321,15 +322,15 @@ def test_several_rules_share_one_transcript_and_one_picture(tmp_path):
 def test_one_transcript_with_weights(tmp_path):
     result = verify(RULES / "hex-flow.toml", weights=range(0, 14, 2), picture=tmp_path / "p.png")
     (tmp_path / "one.tex").write_text(result.to_latex())
-    assert "w(\\delta) = w(g)" in result.to_latex()
+    assert "w(\\delta ) = w(g)" in result.to_latex()
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
     compile_latex(tmp_path / "one.tex")
 
 
 def test_notebook_forms():
     proved, refuted = verify(RULES / "tri-flow.toml"), verify("B3/S23")
-    assert "3 & -1 & 0 & 0 & 0" in proved._repr_latex_()
-    assert "1 \\longrightarrow 0" in refuted._repr_latex_()
+    assert re.search(r">3</td><td[^>]*>−1</td>", proved._repr_html_())
+    assert re.search("before: total 1.*after: total 0", refuted._repr_html_(), re.DOTALL)
     assert "after: total 0" in refuted._repr_svg_()
     assert repr(proved) == "<VerifyResult: proved>"
 
@@ -343,7 +344,7 @@ def test_a_long_flow_is_shown_in_blocks(tmp_path):
         "ψ(6,14) = -1",
         "and 0 for the other pairs with g < x",
     ]
-    assert "0..2 & 3..19 & $1$" in result.to_latex()
+    assert "= 1$ for $g$ in 0..2 and $x$ in 3..19" in result.to_latex()
     (tmp_path / "blocks.tex").write_text(result.to_latex())
     compile_latex(tmp_path / "blocks.tex")
 

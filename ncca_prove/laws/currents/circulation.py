@@ -1,81 +1,87 @@
-"""Simpler currents for the same rule. Whatever goes round a triangle of cells changes no cell.
+"""Plainer flows for the same gain. Whatever goes round a triangle of cells changes no cell.
 
-Among all choices we look for the least motion: the mean amount that moves, over all fillings.
+We look first for flows that take from a cell no more than it holds, as particles would; then for
+few long edges; then for the least motion, in the mean over all fillings.
 """
 
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
-from ncca_prove.laws.currents.edge_flows import (
-    Array,
-    EdgeFlows,
-    Shape,
-    edge_of,
-    narrowed,
-    neighbour_edges,
-)
+from ncca_prove.laws.currents.accounts import Accounts
+from ncca_prove.laws.currents.amounts import Listed
+from ncca_prove.laws.currents.search import Edge, Flows
+from ncca_prove.rules.expressions import Array
 from ncca_prove.runtime.deadline import check_time
-from ncca_prove.space.lattice import Cell, Lattice
+from ncca_prove.space.lattice import Cell, Lattice, Shape
 from ncca_prove.space.symmetry import Permutation, Symmetry
 
 EFFORT = 2**21
 """Table entries that the search may look at, a try counting for at least `_LEAST_TRY`."""
-_LEAST_TRY = 2**11
+_LEAST_TRY = 2**13
+_OVERDRAFT = 8
+"""What a unit costs that leaves a cell which does not hold it. Any other costs 1."""
 
 
-def least_motion(flows: EdgeFlows, background: int) -> EdgeFlows:
+def least_motion(flows: Flows[Listed], accounts: Accounts[Listed]) -> Flows[Listed]:
     """Go from triangle to triangle while that helps. Nothing ever moves on the background."""
     triangles, effort, is_improving = list(_triangles(flows)), 0, True
     while is_improving:
         is_improving = False
-        for a, b, c in triangles:
-            sides = ((a, b), (b, c), (c, a))
-            effort += max(_LEAST_TRY, *(flows.between(*side).size for side in sides))
+        for corners in triangles:
+            sides = list(pairwise([*corners, corners[0]]))
+            terms = [term for side in sides for term in flows.between(*side)]
+            effort += max(
+                _LEAST_TRY, sum(len(t.labels) ** len({*corners, *t.cells}) for t in terms)
+            )
             if effort > EFFORT:
                 return flows
             check_time()
-            cells, trial = flows.common(a, b, c), EdgeFlows(flows.lattice, dict(flows.tables))
-            amounts = _median(flows, sides, cells)
-            amounts[tuple(min(background, size - 1) for size in amounts.shape)] = 0
-            if amounts.any():
+            cells = flows.network.common(*corners)
+            for amount in (
+                _circulations(flows, accounts, sides, tuple(sorted(cells))) if terms else ()
+            ):
+                trial = flows
                 for side in sides:
-                    trial.add(*side, cells, -narrowed(amounts))
-                if _motion(trial) < _motion(flows):
+                    trial = trial.adding(*side, -amount)
+                if amount and _cost(trial, accounts) < _cost(flows, accounts):
                     flows, is_improving = trial, True
+                    break
     return flows
 
 
-def symmetrised(flows: EdgeFlows, symmetry: Symmetry) -> EdgeFlows | None:
+def symmetrised(flows: Flows[Listed], symmetry: Symmetry) -> Flows[Listed] | None:
     """The mean of the images under a symmetry, if it is geometric and the mean is in integers.
 
-    It moves no more than they do. It gives the same rule if the rule has the symmetry.
+    It moves no more than they do. It gives the same gain if the rule has the symmetry.
     """
-    total = EdgeFlows(flows.lattice, {})
+    total, order = Flows[Listed](flows.network, {}), symmetry.order
     for permutation in symmetry.elements:
-        for edge, table in flows.tables.items():
-            cells = flows.common(*edge)
-            if not (moved := image(flows.lattice, permutation, edge, cells)):
+        for edge, amount in flows.amounts.items():
+            cells = tuple(flows.network.common(*edge))
+            if not (moved := image(flows.network.lattice, permutation, edge, cells)):
                 return None
-            target, seen = moved
-            order = sorted(range(len(seen)), key=seen.__getitem__)
-            total.add(edge.source, target, tuple(sorted(seen)), table.transpose(order))
-    if any((table % symmetry.order).any() for table in total.tables.values()):
+            places = dict(zip(cells, moved[1], strict=True))
+            total = total.adding(edge[0], moved[0], amount.moved(places.__getitem__))
+    if any(amount.mapped(lambda x: x % np.array([order])) for amount in total.amounts.values()):
         return None
-    return EdgeFlows(flows.lattice, {e: t // symmetry.order for e, t in total.tables.items()})
+    means = {e: a.mapped(lambda x: x // np.array([order])) for e, a in total.amounts.items()}
+    return Flows(flows.network, means)
 
 
 def image(
-    lattice: Lattice, permutation: Permutation, ends: tuple[Cell, Cell], cells: Shape
+    lattice: Lattice, permutation: Permutation, ends: Edge, cells: Shape
 ) -> tuple[Cell, Shape] | None:
-    """Where the far end and the cells that both ends read go, when the near end stays.
+    """Where the far end and some cells that both ends read go, when the near end stays.
 
     None if no cell reads them as the symmetry demands: then it is no motion of the lattice.
     """
     near, far = map(lattice.inputs, ends)
+    if not cells or not set(cells) <= set(near) & set(far):
+        return None
     seen = tuple(near[permutation[near.index(cell)]] for cell in cells)
     wanted = tuple(permutation[far.index(cell)] for cell in cells)
     for cell, inputs in lattice.observers(seen).items():
@@ -84,40 +90,66 @@ def image(
     return None
 
 
-def _triangles(flows: EdgeFlows) -> Iterator[tuple[Cell, Cell, Cell]]:
+def _triangles(flows: Flows[Listed]) -> Iterator[Shape]:
     """Three cells that read some cell together, and are neighbours or are joined already."""
-    edges = neighbour_edges(flows.lattice) | set(flows.tables)
+    network, lattice = flows.network, flows.network.lattice
+    near = [(home, cell) for home in network.homes for cell in lattice.inputs(home) if cell != home]
+    edges = {flows.edge(*way) for edge in [*near, *flows.amounts] for way in (edge, edge[::-1])}
     for (a, b), (other, c) in combinations(sorted(edges), 2):
-        if a == other and edge_of(b, c)[0] in edges and flows.common(a, b, c):
+        if a == other and a < b and flows.edge(b, c) in edges and network.common(a, b, c):
             yield a, b, c
 
 
-def _median(flows: EdgeFlows, sides: tuple[tuple[Cell, Cell], ...], cells: Shape) -> Array:
-    """For each filling of the cells, the amount to take off all sides that leaves least."""
+def _circulations(
+    flows: Flows[Listed], accounts: Accounts[Listed], sides: list[Edge], common: Shape
+) -> Iterator[Listed]:
+    """Amounts to take off all sides: the best for each filling of the cells, and then each side."""
+    nothing = accounts.held(sides[0][0]).like((), np.zeros((), np.int8))
+    amounts = [nothing.plus(*flows.between(*side)) for side in sides]
+    read = {cell for a in [*amounts, *(accounts.held(a) for a, _ in sides)] for cell in a.cells}
+    cells = tuple(cell for cell in common if cell in read)
     tables = [
-        np.moveaxis(
-            flows.between(*side), [*map(flows.common(*side).index, cells)], range(len(cells))
-        )
-        for side in sides
+        _side(accounts, side, amount, cells) for side, amount in zip(sides, amounts, strict=True)
     ]
-    shape = np.broadcast_shapes(*(table.shape[: len(cells)] for table in tables))
-    columns = [
-        np.broadcast_to(table, shape + table.shape[len(cells) :]).reshape(math.prod(shape), -1)
-        for table in tables
-    ]
-    width = max(column.shape[1] for column in columns)
-    rows = np.sort(np.hstack([np.tile(c, width // c.shape[1]) for c in columns]))
-    low, high = rows[:, (3 * width - 1) // 2], rows[:, 3 * width // 2]
-    # Any amount between the two medians is as good, so take the one that leaves most zeros.
-    choices = np.stack([np.minimum(np.maximum(low, 0), high), low, high])
-    best = (rows == choices[:, :, None]).sum(axis=2).argmax(axis=0)
-    return np.reshape(choices[best, np.arange(len(rows))], shape)
+    shape = np.broadcast_shapes(*(x.shape[: len(cells)] for side in tables for x in side))
+    choices, costs = [np.zeros(shape, int)], []
+    for flow, *_ in tables:
+        rows = np.sort(flow.reshape(*flow.shape[: len(cells)], -1))
+        choices += [np.broadcast_to(rows[..., i], shape) for i in {0, rows.shape[-1] // 2, -1}]
+    for choice in choices:
+        parts = []
+        for flow, source, target in tables:
+            left = flow - np.reshape(choice, shape + (1,) * (flow.ndim - len(cells)))
+            cost = 2 * (abs(left) + _OVERDRAFT * _overdraft(left, source, target)) + (left != 0)
+            parts.append(cost.reshape(*shape, -1))
+        width = max(part.shape[-1] for part in parts)
+        costs.append(sum(part.sum(axis=-1) * (width // part.shape[-1]) for part in parts))
+    best = np.take_along_axis(np.stack(choices), np.argmin(costs, axis=0)[None], 0)[0, ...]
+    for amount in [nothing.like(cells, best), *(amount.on(common) for amount in amounts)]:
+        yield amount.plus(-amount.on(()))
 
 
-def _motion(flows: EdgeFlows) -> tuple[Fraction, Fraction]:
-    """How much moves, and how often."""
-    tables = flows.tables.values()
-    return (
-        sum((Fraction(int(abs(table).sum()), table.size) for table in tables), Fraction()),
-        sum((Fraction(int(np.count_nonzero(t)), t.size) for t in tables), Fraction()),
-    )
+def _side(accounts: Accounts[Listed], side: Edge, amount: Listed, first: Shape = ()) -> list[Array]:
+    """What moves and what each end holds, as tables whose first axes are these cells."""
+    amounts = [amount, *map(accounts.held, side)]
+    cells = (*first, *sorted({cell for a in amounts for cell in a.cells} - set(first)))
+    tables = [a.table(cells) for a in amounts]
+    return [table.astype(np.int64 if table.itemsize <= 4 else object) for table in tables]
+
+
+def _overdraft(flow: Array, source: Array, target: Array) -> Array:
+    """0 throughout unless the density is never negative, as that of particles."""
+    excess: Array = np.maximum(np.maximum(flow - source, -flow - target), 0)
+    return excess * (min(source.min(), target.min()) >= 0)
+
+
+def _cost(flows: Flows[Listed], accounts: Accounts[Listed]) -> tuple[Fraction, ...]:
+    """The mean overdraft, the number of long edges, how much moves, and how often."""
+    lattice, rows = flows.network.lattice, [[Fraction()] * 4]
+    shortest = min((lattice.distance(*edge) for edge in lattice.edges), default=math.inf)
+    for edge, amount in flows.amounts.items():
+        flow, source, target = _side(accounts, edge, amount)
+        is_long = lattice.distance(*edge) > shortest
+        measures = _overdraft(flow, source, target), is_long, abs(flow), flow != 0
+        rows.append([Fraction(int(np.sum(x)), np.size(x)) for x in measures])
+    return tuple(map(sum, zip(*rows, strict=True)))

@@ -1,22 +1,27 @@
-"""Why a proved rule conserves. Failing to find the reason never undoes the proof."""
+"""Why a proved law holds. Failing to find the reason never undoes the proof."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ncca_prove.laws.currents.amounts import MAX_TABLE_ENTRIES
 from ncca_prove.laws.currents.channels import Current
-from ncca_prove.laws.currents.currents import find_currents, flow_currents
+from ncca_prove.laws.currents.currents import Currents, currents_and_moves
 from ncca_prove.laws.currents.formula_currents import (
     FormulaCurrent,
     derived_currents,
     flow_as_currents,
     written_currents,
 )
-from ncca_prove.laws.weights import natural_background, plain_weights
+from ncca_prove.laws.currents.search import too_large
+from ncca_prove.laws.gain import gains
+from ncca_prove.laws.law import Law
+from ncca_prove.laws.weights import is_plain
 from ncca_prove.rules.flow import Flow
-from ncca_prove.rules.formula import FormulaRule, is_family
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import Undecided
+from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
+
+MAX_VALUES = 2**18
 
 
 @dataclass(frozen=True)
@@ -32,25 +37,29 @@ class Explanation:
     """Why `currents` is None."""
     is_derived: bool = False
     """Whether `formula_currents` are more than the formula's own terms regrouped."""
+    moves: Currents = ()
+    """The same as `currents`, if the search found them."""
+    local: Currents = ()
+    """Those again, or if they see beyond what both their ends read, others that do not."""
 
 
 def explain(
-    rule: Rule, weights: Mapping[int, int] | None, flow: Flow | None, symmetry: Symmetry | None
+    rule: Rule, law: Law, flow: Flow | None = None, symmetry: Symmetry | None = None
 ) -> Explanation:
-    """For a rule that is proved to conserve the weights, or number if they are None."""
+    """For a law that is proved. The flow is the rule's own, if it has one."""
     lattice = rule.lattice
     if flow is not None and lattice.is_undirected:
-        return Explanation(flow_currents(lattice, flow), is_flow=True)
-    formula = rule.formula if isinstance(rule, FormulaRule) and weights is None else None
+        return Explanation(_flow_currents(lattice, flow), is_flow=True)
+    weights = law.weights(rule) if rule.formula and not law.modulus else None
+    formula = rule.formula if weights is not None and is_plain(weights) else None
     # On an undirected lattice, a flow that conserves number is antisymmetric.
     is_flow = formula is not None and formula.is_flow and lattice.is_undirected
     formulas = (flow_as_currents if is_flow else written_currents)(formula) if formula else None
     missing = "currents are listed for one rule on finitely many states; see --set and --states"
-    if not is_family(rule):
-        weight = weights or plain_weights(rule)
+    if rule.states:
         try:
-            currents = find_currents(rule, weight, natural_background(rule), symmetry)
-            return Explanation(currents, formulas, is_flow)
+            local, moves = _listed(rule, law, symmetry)
+            return Explanation(moves, formulas, is_flow, moves=moves, local=local)
         except (Undecided, MemoryError) as error:
             missing = str(error) or "memory ran out"
     if formula and formulas is None:
@@ -59,3 +68,28 @@ def explain(
         except Undecided as error:
             missing = f"{missing}; and as formulas, {error}"
     return Explanation(None, formulas, is_flow, missing)
+
+
+def _listed(rule: Rule, law: Law, symmetry: Symmetry | None) -> tuple[Currents, Currents]:
+    if rule.formula and rule.entry_count > MAX_TABLE_ENTRIES:
+        raise too_large()
+    steps, local, moves = gains(rule, law), Currents(), Currents()
+    for i, gain in enumerate(steps):
+        found = currents_and_moves(gain, symmetry if rule.dynamics.only else None)
+        stage = i if len(steps) > 1 else None
+        local += tuple(replace(current, stage=stage) for current in found[0])
+        moves += tuple(replace(current, stage=stage) for current in found[1])
+    for shown in (moves, local):
+        if sum(current.values.count() for current in shown) <= MAX_VALUES:
+            return local, shown
+    raise too_large()
+
+
+def _flow_currents(lattice: Lattice, flow: Flow) -> tuple[Current, ...]:
+    """An edge that is its own reverse is met from both ends, so it takes one sign only."""
+    currents = []
+    for source, target in lattice.edges:
+        is_twice = lattice.relative(source, target) == target
+        values = {pair: gain for pair, gain in flow.items() if gain > 0} if is_twice else flow
+        currents.append(Current(source, target, (target, source), values))  # type: ignore[arg-type]
+    return tuple(currents)

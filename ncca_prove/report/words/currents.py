@@ -1,13 +1,12 @@
 """Currents as figures, which every medium draws: a few labelled cells and an arrow."""
 
 import cmath
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from string import ascii_lowercase
-from typing import NamedTuple
 
-from ncca_prove.laws.currents.channels import Channel, Current
+from ncca_prove.laws.currents.channels import Case, Channel, ListedCurrent
 from ncca_prove.laws.currents.currents import up_to_symmetry
 from ncca_prove.laws.currents.formula_currents import FormulaCurrent
 from ncca_prove.laws.decision import Verification
@@ -28,13 +27,6 @@ _DIRECTIONS = (
 )
 
 
-class Block(NamedTuple):
-    """A current has this amount whenever each cell that it sees holds one of its states here."""
-
-    states: tuple[States, ...]
-    amount: int
-
-
 @dataclass(frozen=True)
 class Figure:
     """An arrow between two of the labelled cells, and what moves along it."""
@@ -43,24 +35,8 @@ class Figure:
     target: Cell
     labels: Mapping[Cell, str]
     caption: str
-    current: Current | None = None
+    current: ListedCurrent | None = None
     """If the labels are letters: the current, whose values belong in a table beside the figure."""
-
-
-def blocks(current: Current) -> list[Block]:
-    """The current's values, with fillings that differ in one cell merged."""
-    found = [
-        Block(tuple((s,) for s in filling), n) for filling, n in sorted(current.values.items())
-    ]
-    for i in reversed(range(len(current.sees))):
-        merged: dict[Block, list[int]] = defaultdict(list)
-        for states, amount in found:
-            merged[Block((*states[:i], *states[i + 1 :]), amount)] += states[i]
-        found = [
-            Block((*rest[:i], tuple(sorted(own)), *rest[i:]), amount)
-            for (rest, amount), own in merged.items()
-        ]
-    return found
 
 
 def state_label(some: States, states: States) -> str:
@@ -80,7 +56,7 @@ def explaining_figures(findings: Verification) -> tuple[list[Figure], str]:
         ], ""
     if found.is_flow:
         return [flow_figure(rule.lattice)] * bool(findings.flow), ""
-    currents, group = up_to_symmetry(rule.lattice, found.currents or (), findings.symmetry)
+    currents, group = up_to_symmetry(rule.lattice, found.moves, findings.symmetry)
     figures = current_figures(rule.lattice, rule.states, currents)
     is_plain = found.currents is not None and not any(figure.current for figure in figures)
     if found.formula_currents is not None and isinstance(rule, FormulaRule) and not is_plain:
@@ -89,15 +65,18 @@ def explaining_figures(findings: Verification) -> tuple[list[Figure], str]:
     return figures, rest
 
 
-def current_figures(lattice: Lattice, states: States, currents: Sequence[Current]) -> list[Figure]:
+def current_figures(
+    lattice: Lattice, states: States, currents: Sequence[ListedCurrent]
+) -> list[Figure]:
     """One for each kind of move if they are few, and otherwise one for each current."""
-    moves = [(current, block) for current in currents for block in blocks(current)]
+    cases = ((current, case) for current in currents for case in current.values.cases())
+    moves = list(islice(cases, MOST_MOVES + 1))
     if len(moves) <= MOST_MOVES:
         return [_move(lattice, states, *move) for move in moves]
     return [lettered(lattice, current, f"J{i}") for i, current in enumerate(currents, 1)]
 
 
-def lettered(lattice: Lattice, current: Current, name: str) -> Figure:
+def lettered(lattice: Lattice, current: ListedCurrent, name: str) -> Figure:
     """The cells that the current sees are a, b, c, …"""
     letters = dict(zip(current.sees, ascii_lowercase, strict=False))
     caption = f"{name}({','.join(letters.values())}) moves {direction(lattice, current)}"
@@ -141,6 +120,8 @@ def heading(lattice: Lattice, source: Cell, target: Cell) -> int:
 def direction(lattice: Lattice, move: Channel) -> str:
     """`right`, `2 cells left`, `up and right`, or else by coordinates."""
     source, target = move.source, move.target
+    if not lattice.is_periodic:
+        return f"along {lattice.spelled(lattice.relative(target, source))}"
     centre = tiling(lattice).centre
     is_far = abs(centre(target) - centre(source)) > 1.5 and not _is_row(lattice)
     if lattice.dimension > 2 or is_far:
@@ -149,12 +130,12 @@ def direction(lattice: Lattice, move: Channel) -> str:
     return f"{length} cells {word}" if _is_row(lattice) and length > 1 else word
 
 
-def _move(lattice: Lattice, states: States, current: Current, block: Block) -> Figure:
+def _move(lattice: Lattice, states: States, current: ListedCurrent, case: Case) -> Figure:
     ends = (current.source, current.target)
-    source, target = ends if block.amount > 0 else ends[::-1]
-    seen = zip(current.sees, block.states, strict=True)
+    source, target = ends if case.amount > 0 else ends[::-1]
+    seen = zip(current.sees, case.states, strict=True)
     labels = {cell: _briefly(some, states) for cell, some in seen if len(some) < len(states)}
-    bare, amount = Channel(source, target, tuple(labels)), abs(block.amount)
+    bare, amount = Channel(source, target, tuple(labels)), abs(case.amount)
     caption = f"{amount} {'unit moves' if amount == 1 else 'units move'} {direction(lattice, bare)}"
     if labels == {source: str(amount), target: "0"}:
         caption = f"a {amount} moves {direction(lattice, bare)} onto a 0"
@@ -178,4 +159,4 @@ def _framed(lattice: Lattice, move: Channel, labels: Mapping[Cell, str]) -> dict
 
 
 def _is_row(lattice: Lattice) -> bool:
-    return lattice.dimension == lattice.sites == 1
+    return lattice.is_line and lattice.sites == 1

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
-from ncca_prove.laws.currents.channels import Channel, Current, shares
+from ncca_prove.laws.currents.channels import Channel, Current, ListedCurrent, shares
 from ncca_prove.laws.decision import Verification
 from ncca_prove.report.document import (
     Content,
@@ -22,7 +22,6 @@ from ncca_prove.report.prose import math, prose
 from ncca_prove.report.words.currents import (
     ANY_STATE,
     Figure,
-    blocks,
     explaining_figures,
     formula_figures,
     lettered,
@@ -46,7 +45,9 @@ CHECKED_ENTRIES = 64
 def channel_json(lattice: Lattice, current: Channel) -> dict[str, Any]:
     """The cells of a current."""
     ends = {"from": lattice.written(current.source), "to": lattice.written(current.target)}
-    return ends | {"sees": list(map(lattice.written, current.sees))}
+    where = {"period": list(current.period)} if current.period else {}
+    when = {} if current.stage is None else {"stage": current.stage}
+    return ends | {"sees": list(map(lattice.written, current.sees))} | where | when
 
 
 def current_json(lattice: Lattice, current: Current) -> dict[str, Any]:
@@ -58,22 +59,25 @@ def current_json(lattice: Lattice, current: Current) -> dict[str, Any]:
 def reason(findings: Verification) -> Iterator[Content]:
     """The body of the proof."""
     found, modulus = findings.explanation, findings.modulus
+    if modulus:
+        yield brief(paragraph(f"A step can change the total only by a multiple of {modulus}."))
     if found.currents is None and found.formula_currents is None:
-        yield brief(
-            f"A step can change the total only by a multiple of {modulus}."
-            if modulus
-            else f"The verdict stands, but no currents are shown: {found.missing}."
-        )
+        yield brief(f"The verdict stands, but no currents are shown: {found.missing}.")
         yield detail(paragraph(_criterion(findings)))
         return
     figures, rest = explaining_figures(findings)
     if not figures:
-        yield f"Every cell keeps its {'state' if findings.weights is None else 'weight'}."
+        kept = "state" if findings.weights is None else "weight"
+        yield f"Every cell keeps its {kept}{_modulo(findings)}."
     elif found.is_flow:
         yield flow_reason(findings, _drawn(findings.rule, figures))
     else:
         yield brief(_moves(findings, figures, rest))
         yield detail(paragraph(_balance(findings)))
+
+
+def _modulo(findings: Verification) -> str:
+    return f", modulo {findings.modulus}" * bool(findings.modulus)
 
 
 def _criterion(findings: Verification) -> Iterator[Content]:
@@ -91,7 +95,7 @@ def _criterion(findings: Verification) -> Iterator[Content]:
 def _moves(findings: Verification, figures: Sequence[Figure], rest: str) -> Iterator[Content]:
     what = "Every change" if findings.weights is None else "Every change of weight"
     yield paragraph(
-        f"{what} is a move from one cell to another. At all places at once:",
+        f"{what} is a move from one cell to another{_modulo(findings)}. At all places at once:",
         _drawn(findings.rule, figures[:MOST_FIGURES]),
         f"And {len(figures) - MOST_FIGURES:,} more, which --json lists."
         * (len(figures) > MOST_FIGURES),
@@ -115,8 +119,8 @@ def _drawn(rule: Rule, figures: Sequence[Figure]) -> Facts:
     )
 
 
-def _amounts(current: Current, states: States) -> Content:
-    found = blocks(current)
+def _amounts(current: ListedCurrent, states: States) -> Content:
+    found = list(current.values.cases())
     if len(found) > MOST_LINES and len(current.sees) == 2 and len(states) <= MATRIX_STATES:
         rows = [[a, *(current.values.get((a, b), ".") for b in states)] for a in states]
         return Table(["a\\b", *states], rows)
@@ -134,7 +138,7 @@ def _balance(findings: Verification) -> Iterator[Content]:
     rule, found = findings.rule, findings.explanation
     formula = rule.formula if rule.formula and is_short(rule.formula) else None
     formulas = found.formula_currents if formula else None
-    currents: Sequence[Channel] = formulas or found.currents or ()
+    currents: Sequence[Channel] = formulas or found.local
     if not currents:
         yield _criterion(findings)
         return
@@ -151,13 +155,12 @@ def _balance(findings: Verification) -> Iterator[Content]:
             rows.append((_lettered(rule.lattice, figure), entry(arguments, value, name)))
     else:
         yield prose("Its arguments are in alphabetical order, and values not listed are $0$.")
-        for name, current in zip(names, found.currents or (), strict=True):
+        for name, current in zip(names, found.local, strict=True):
             values = _values(name, current, rule.states, PRINTED_VALUES // len(names))
             rows.append((_lettered(rule.lattice, lettered(rule.lattice, current, "")), values))
     yield Facts(rows)
-    yield (
-        "Then at each kind of cell, in the order drawn above," if rule.lattice.sites > 1 else "Then"
-    )
+    then = f"Then{_modulo(findings)}{',' * bool(findings.modulus)}"
+    yield then + " at each kind of cell, in the order drawn above," * (rule.lattice.sites > 1)
     inputs, weigh = input_names(rule), "{}" if findings.weights is None else "w({})"
     sides = math(f"{weigh} = {weigh}", math("δ({})", inputs), inputs[rule.lattice.centre])
     for site in range(rule.lattice.sites):
@@ -176,23 +179,24 @@ def _balance(findings: Verification) -> Iterator[Content]:
     elif formulas:
         yield "This is the rule's formula, with its terms regrouped."
     elif rule.entry_count <= CHECKED_ENTRIES and rule.lattice.sites == 1:
-        yield "Here is every entry of the rule. The cell's gain is the sum of the columns after it."
+        yield "Here is every entry of the rule."
+        yield f"The cell's gain is the sum of the columns after it{_modulo(findings)}."
         yield _ledger(findings, terms)
     else:
         yield "This can be read off at any entry of the rule, and was checked by computer at all"
         yield f"{rule.entry_count:,}."
     yield (
         "Now sum over the lattice. Each current, at each place, is added at the head of its arrow "
-        "and subtracted at the tail, so the total does not change."
+        f"and subtracted at the tail, so the total does not change{_modulo(findings)}."
     )
 
 
-def _values(name: Math, current: Current, states: States, room: int) -> Iterator[Content]:
+def _values(name: Math, current: ListedCurrent, states: States, room: int) -> Iterator[Content]:
     def some_of(some: States) -> Math:
         label = state_label(some, states).replace("{", "\\{").replace("}", "\\}")
         return Math(label.replace("..", ",…,").replace(ANY_STATE, "∗"))
 
-    found = blocks(current)
+    found = list(current.values.cases())
     values = [entry(list(map(some_of, some)), amount, name) for some, amount in found[:room]]
     yield listed(values, len(found) - room) if values else f"It has {len(found):,} values."
     if any("∗" in value.tex for value in values):
@@ -207,7 +211,7 @@ def _lettered(lattice: Lattice, figure: Figure) -> Panel:
 def _ledger(findings: Verification, terms: Sequence[Math]) -> Table:
     """For each entry of a rule: its inputs, its output, the gain and each term of the balance."""
     rule, weights, inputs = findings.rule, findings.weights, input_names(findings.rule)
-    parts, rows = list(shares(rule.lattice, findings.currents or (), 0)), []
+    parts, rows = list(shares(rule.lattice, findings.explanation.local, 0)), []
     for states in product(rule.states, repeat=rule.lattice.arity):
         amounts = [
             t.sign * t.current.values.get(tuple(states[i] for i in t.inputs), 0) for t in parts

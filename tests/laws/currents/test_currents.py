@@ -6,25 +6,40 @@ import re
 import time
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from ncca_prove import InternalError, Undecided, load_rule, verify
+from ncca_prove import InternalError, load_rule, verify
+from ncca_prove.api.outputs import Outputs
 from ncca_prove.laws import decision
-from ncca_prove.laws.currents import currents as engine
-from ncca_prove.laws.currents import edge_flows
-from ncca_prove.laws.currents.channels import Current
-from ncca_prove.laws.currents.currents import find_currents, rebuilds, up_to_symmetry
+from ncca_prove.laws.currents import explanation, search
+from ncca_prove.laws.currents.accounts import accounts_of
+from ncca_prove.laws.currents.channels import Values
+from ncca_prove.laws.currents.currents import gain_currents, rebuilds, up_to_symmetry, vacuum
+from ncca_prove.laws.gain import gains
+from ncca_prove.laws.law import Law, Weights
 from ncca_prove.laws.rule_symmetry import strongest_symmetry
-from ncca_prove.laws.weights import natural_background
-from ncca_prove.report.latex.verify import verify_latex
 from tests.helpers.large_rules import gated_pile, traffic_table
 from tests.helpers.random_rules import LATTICES, lattice_named, random_case, tabulate, torus_of
 from tests.helpers.support import PROOFS, cli, compile_latex
 
 
 def currents_of(rule, weights=None):
-    weights = weights or {state: state for state in rule.states}
-    return find_currents(rule, weights, natural_background(rule), strongest_symmetry(rule))
+    return gain_currents(*gains(rule, Law(Weights(weights))), strongest_symmetry(rule))
+
+
+def as_amount(accounts, current, values):
+    """The listed values, on states that are their own indices."""
+    like = next(iter(accounts.gains.values()))
+    table = np.zeros((len(like.labels),) * len(current.sees), object)
+    for filling, amount in values.items():
+        table[filling] = amount
+    return like.like(current.sees, table)
+
+
+def give_the_rule(rule, currents):
+    accounts = accounts_of(*gains(rule, Law()), 0)
+    return rebuilds(accounts, [(c, as_amount(accounts, c, c.values)) for c in currents])
 
 
 def weights_after(torus, currents, cells, weights):
@@ -53,14 +68,14 @@ def test_moving_the_amounts_is_one_step(name):
         currents, cells = currents_of(rule, weights), torus.random(rule.states, rng)
         expected = {cell: weights[state] for cell, state in torus.step(rule, cells).items()}
         assert weights_after(torus, currents, cells, weights) == expected
-        blank = natural_background(rule)
+        blank = rule.states[vacuum(*gains(rule, Law(Weights(weights))))]
         assert all((blank,) * len(current.sees) not in current.values for current in currents)
 
 
 def test_rule_184_moves_a_one_onto_a_zero():
-    assert currents_of(load_rule("W184")) == (
-        Current((0, 0), (1, 0), ((0, 0), (1, 0)), {(1, 0): 1}),
-    )
+    (current,) = currents_of(load_rule("W184"))
+    assert (current.source, current.target) == current.sees == ((0, 0), (1, 0))
+    assert current.values == {(1, 0): 1}
 
 
 def test_the_rotation_rule_has_two_values_in_each_direction():
@@ -87,13 +102,13 @@ def test_hexagonal_currents_join_neighbours():
 
 def test_any_altered_value_fails_the_check():
     rule = traffic_table("hex", 3)
-    weights, (first, *rest) = rule.index, currents_of(rule)
-    assert rebuilds(rule, weights, [first, *rest])
-    assert not rebuilds(rule, weights, rest)
+    first, *rest = currents_of(rule)
+    assert give_the_rule(rule, [first, *rest])
+    assert not give_the_rule(rule, rest)
     for filling, amount in first.values.items():
         for wrong in (amount + 1, amount + 256, amount + 2**64):
             altered = replace(first, values={**first.values, filling: wrong})
-            assert not rebuilds(rule, weights, [altered, *rest])
+            assert not give_the_rule(rule, [altered, *rest])
 
 
 def test_a_leak_has_no_currents():
@@ -103,17 +118,19 @@ def test_a_leak_has_no_currents():
 
 @pytest.mark.parametrize(
     ("module", "limit"),
-    [(engine, "MAX_VALUES"), (edge_flows, "MAX_EDGE_ENTRIES"), (edge_flows, "MAX_COMPONENTS")],
+    [(explanation, "MAX_VALUES"), (search, "MAX_SHAPES")],
 )
 def test_limits(module, limit, monkeypatch):
     monkeypatch.setattr(module, limit, 0)
-    with pytest.raises(Undecided, match="too large"):
-        currents_of(load_rule("W184"))
+    search._shapes.cache_clear()
+    assert "too large" in verify("W184").explanation.missing
 
 
-def test_a_huge_diagram_is_not_expanded():
-    with pytest.raises(Undecided, match="too large"):
-        currents_of(gated_pile())
+def test_a_huge_diagram_is_not_expanded(monkeypatch):
+    rule = gated_pile()
+    monkeypatch.setattr(type(rule), "dense", None)
+    assert rule.entry_count > 2**26
+    assert len(gain_currents(*gains(rule, Law()))) >= len(rule.lattice.edges)
 
 
 def test_json_has_the_currents_where_there_is_no_flow():
@@ -128,7 +145,7 @@ def test_json_has_the_currents_where_there_is_no_flow():
 @pytest.mark.parametrize("name", ["hex-flow", "tri-flow"])
 def test_a_two_cell_flow_is_a_current_on_each_edge(name):
     result = verify(PROOFS / "rules" / f"{name}.toml")
-    assert rebuilds(result.rule, result.rule.index, result.currents)
+    assert give_the_rule(result.rule, result.currents)
 
 
 def test_the_terminal_draws_arrows():
@@ -144,7 +161,8 @@ def test_symmetry_is_claimed_only_for_currents_that_have_it():
     result = verify(PROOFS / "rules" / "hex-rotation.toml")
     lattice, (first, *rest) = result.rule.lattice, result.currents
     assert len(up_to_symmetry(lattice, result.currents, result.symmetry)[0]) == 1
-    for broken in (rest, [replace(first, values={(1, 1, 1, 2): 1}), *rest]):
+    half = Values(first.values.amount.positive())
+    for broken in (rest, [replace(first, values=half), *rest]):
         assert up_to_symmetry(lattice, broken, result.symmetry) == (broken, None)
 
 
@@ -157,22 +175,24 @@ def test_every_kind_of_current_in_every_medium(tmp_path):
     proved = [result for result in results if result and result.flow is None]
     assert len(proved) > 5
     assert all(re.search("[→↘↓↙←↖↑↗]", str(result)) for result in proved)
-    assert all("J" in result._repr_latex_() and "<svg" in result._repr_svg_() for result in proved)
-    (tmp_path / "all.tex").write_text(verify_latex(proved))
+    assert all(
+        "<svg" in result._repr_html_() and "<svg" in result._repr_svg_() for result in proved
+    )
+    Outputs(latex=tmp_path / "all.tex").write(proved)
     compile_latex(tmp_path / "all.tex")
 
 
 def test_the_note_on_rule_184_can_be_checked_by_hand():
-    note = verify("W184").to_latex().replace("\\allowbreak ", "").replace("\\nobreak", "")
+    note = verify("W184").to_latex().replace("\n\\allowbreak{}", "").replace("$", "")
     assert "J(1,0) = 1" in note
-    assert "\\delta(x_{1},g,x_{2}) = g+ J(x_{1},g)- J(g,x_{2})" in note
+    assert "\\delta (x_{1},g,x_{2}) = g + J(x_{1},g) - J(g,x_{2})" in note
     rows = [[*map(int, row.split("&"))] for row in re.findall(r"^([01] &.*)\\\\$", note, re.M)]
     assert [row[3] for row in rows] == [184 >> i & 1 for i in range(8)]
     assert all(row[3] - row[1] == row[4] == row[5] + row[6] for row in rows)
 
 
 def test_a_rule_that_is_too_large_keeps_its_verdict(monkeypatch):
-    monkeypatch.setattr(engine, "MAX_VALUES", 0)
+    monkeypatch.setattr(explanation, "MAX_VALUES", 0)
     outcome = cli("verify", "W184", "--json")
     assert (outcome.code, outcome.json["currents"]) == (0, None)
     assert "too large" in outcome.json["currents_missing"]
@@ -181,7 +201,7 @@ def test_a_rule_that_is_too_large_keeps_its_verdict(monkeypatch):
 
 
 def test_running_out_of_time_after_the_proof_keeps_it(monkeypatch):
-    prove = decision.smallest_witness
+    prove = decision.answer
 
     def just_in_time(*arguments):
         answer = prove(*arguments)
@@ -191,7 +211,7 @@ def test_running_out_of_time_after_the_proof_keeps_it(monkeypatch):
         return answer
 
     clock = itertools.count(1)
-    monkeypatch.setattr(decision, "smallest_witness", just_in_time)
+    monkeypatch.setattr(decision, "answer", just_in_time)
     outcome = cli("verify", "W184", "--timeout", 1_000, "--engine", "table", "--json")
     assert (outcome.code, outcome.json["currents"]) == (0, None)
     assert "time limit" in outcome.json["currents_missing"]
