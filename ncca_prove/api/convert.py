@@ -5,7 +5,8 @@ from typing import Any
 from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs
 from ncca_prove.formats.lattice_files import LatticeLike
-from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, read_rule
+from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.writing.conversion import Conversion, write_converted
 from ncca_prove.formats.writing.rule_files import check_format, format_of
 from ncca_prove.report.commands.convert import conversion_document, conversion_json
@@ -37,6 +38,7 @@ def convert(
     states: StatesLike | None = None,
     order: OrderLike | None = None,
     set: SettingsLike | None = None,
+    boundary: str | None = None,
     format: str | None = None,
     timeout: float | None = None,
 ) -> ConvertResult:
@@ -55,8 +57,6 @@ def convert(
     format = format_of(out) if format is None else check_format(format)
     check_outputs([out], [rule, lattice])
     with time_limit(timeout):
-        loaded = load_rule(
-            rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
-        )
+        loaded = read_rule(rule, Options(lattice, symmetry, states, order, set, boundary))
         check_outputs([out], [loaded.lattice])
         return ConvertResult._of(write_converted(loaded, out, format, symmetry))

@@ -8,7 +8,8 @@ from ncca_prove.api.result import Result
 from ncca_prove.formats.files import PathLike, check_outputs, write_file
 from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.patterns.configurations import SizeLike, parse_size
-from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, read_rule
+from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.rows import whole_number
 from ncca_prove.laws.decision import decide
 from ncca_prove.laws.flux import FundamentalDiagram, measure
@@ -71,6 +72,7 @@ def flux(
     states: StatesLike | None = None,
     order: OrderLike | None = None,
     set: SettingsLike | None = None,
+    boundary: str | None = None,
     timeout: float | None = None,
 ) -> FluxResult:
     """Measure the mean flux along x against density, as exact fractions.
@@ -93,9 +95,9 @@ def flux(
     if (seed := whole_number(seed)) < 0:
         raise InputError("the seed must not be negative")
     with time_limit(timeout):
-        loaded = load_rule(
-            rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
-        ).local("flux")
+        loaded = read_rule(rule, Options(lattice, symmetry, states, order, set, boundary)).local(
+            "flux"
+        )
         check_outputs(paths, [grid := loaded.lattice.periodic("flux, which is measured along x,")])
         usual = (_USUAL_SIDES.get(grid.dimension, 3),) * grid.dimension
         torus = Torus(grid, usual if size is None else parse_size(size, grid))

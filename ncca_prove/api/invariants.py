@@ -11,7 +11,8 @@ from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.patterns.configurations import SizeLike, parse_size
 from ncca_prove.formats.reading.lists import expand_rules
-from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, read_rule
+from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.sources import place_of
 from ncca_prove.laws.currents.two_cell import without_table
 from ncca_prove.laws.search.invariants import Invariants, find_invariants
@@ -58,6 +59,7 @@ def invariants(
     states: StatesLike | None = None,
     order: OrderLike | None = None,
     set: SettingsLike | None = None,
+    boundary: str | None = None,
     window: SizeLike | None = None,
     period: SizeLike | None = None,
     alternating: bool = False,
@@ -86,9 +88,7 @@ def invariants(
     outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, picture=picture)
     outputs.check([place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
-        loaded = load_rule(
-            rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
-        )
+        loaded = read_rule(rule, Options(lattice, symmetry, states, order, set, boundary))
         outputs.check([loaded.lattice])
         findings = find_invariants(
             without_table(loaded),

@@ -9,7 +9,8 @@ from ncca_prove.api.outputs import Outputs
 from ncca_prove.api.result import ProofResult
 from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import LatticeLike
-from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, read_rule
+from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.sources import place_of
 from ncca_prove.formats.writing.conversion import write_converted
 from ncca_prove.formats.writing.rule_files import format_of
@@ -55,6 +56,7 @@ def reversible(
     states: StatesLike | None = None,
     order: OrderLike | None = None,
     set: SettingsLike | None = None,
+    boundary: str | None = None,
     output: PathLike | None = None,
     latex: PathLike | None = None,
     fragment: bool = False,
@@ -64,7 +66,7 @@ def reversible(
 ) -> ReversibleResult:
     """Decide whether a rule, conserving or not, is reversible on the infinite lattice.
 
-    `rule` and the options up to `set` are as for `load_rule`. The inverse, if there is one, is
+    `rule` and the options up to `boundary` are as for `load_rule`. The inverse, if there is one, is
     written to `output`, in the format that its suffix names. `latex`, `html` and `lean` are
     as for `verify`.
 
@@ -75,9 +77,7 @@ def reversible(
     outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, others=[output])
     outputs.check([place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
-        loaded = load_rule(
-            rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
-        )
+        loaded = read_rule(rule, Options(lattice, symmetry, states, order, set, boundary))
         outputs.check([loaded.lattice])
         result = ReversibleResult._of(decide_reversibility(loaded))
     if output is not None and format is not None:

@@ -19,7 +19,8 @@ from ncca_prove.formats.patterns.configurations import (
     parse_size,
     pattern_text,
 )
-from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, read_rule
+from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.rows import whole_number
 from ncca_prove.laws.weights import WeightsLike, parse_weights
 from ncca_prove.report.pictures.run import (
@@ -33,7 +34,7 @@ from ncca_prove.report.text.progress import progress_bar
 from ncca_prove.report.text.run import SHOWN_STEPS, run_json, run_terminal
 from ncca_prove.rules.configurations import Configuration, random_configuration
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.runs import Run, check_steps, record
+from ncca_prove.rules.runs import Run, check_steps, followed, record
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, located
@@ -90,6 +91,7 @@ def run(
     states: StatesLike | None = None,
     order: OrderLike | None = None,
     set: SettingsLike | None = None,
+    boundary: str | None = None,
     timeout: float | None = None,
 ) -> RunResult:
     """Evolve any rule on a torus, and add up the states, or their `weights`, after each step.
@@ -107,16 +109,23 @@ def run(
     check_steps(steps := whole_number(steps))
     if seed is not None and (seed := whole_number(seed)) < 0:
         raise InputError("the seed must not be negative")
-    is_seed_idle = seed is not None and start is not None
-    seed = (seed or 0) if start is None else None
     with time_limit(timeout):
-        loaded = load_rule(
-            rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
-        )
+        loaded = read_rule(rule, Options(lattice, symmetry, states, order, set, boundary))
         check_outputs(paths, [loaded.lattice])
         weighed = None if weights is None else tuple(parse_weights(weights, loaded.states).values())
         first, notes = _first(loaded, size, seed or 0, start)
-        notes += ("the seed is not used, since the start is given",) * is_seed_idle
+        is_random = start is None or bool(loaded.labels.coins)
+        if seed is not None and not is_random:
+            notes += ("the seed is not used, since the start is given",)
+        seed = (seed or 0) if is_random else None
+        if len(loaded.labels.fields) > 1:
+            notes += (f"a state is {loaded.labels.packing}",)
+        if (
+            not weighed
+            and (density := followed(loaded))
+            and [density.text] != [*loaded.labels.fields]
+        ):
+            notes += (f"the total is that of {density.text}",)
         kept = 0
         if loaded.lattice.is_line or not loaded.lattice.is_periodic:
             kept = min(SHOWN_STEPS + 1, MAX_SVG_CELLS // first.torus.cell_count)
@@ -128,7 +137,7 @@ def run(
                     kept = max(kept, frames_needed(first.torus, steps, suffix))
         with progress_bar("running") as update:
             totals, last, history = record(
-                loaded, first, steps, kept, lambda t: update(t, steps), weighed
+                loaded, first, steps, kept, lambda t: update(t, steps), weighed, seed or 0
             )
         notes = tuple(dict.fromkeys(loaded.notes + notes))
         result = RunResult(
@@ -159,5 +168,5 @@ def _first(
         return load_pattern(start, rule, sides)
     if isinstance(lattice, CayleyGraph):
         return random_configuration(finite_quotient(lattice, *sides or ()), rule.states, seed), ()
-    usual = (_USUAL_SIDES.get(lattice.dimension, 3),) * lattice.dimension
+    usual = rule.fitted((_USUAL_SIDES.get(lattice.dimension, 3),) * lattice.dimension)
     return random_configuration(Torus(lattice, sides or usual), rule.states, seed), ()

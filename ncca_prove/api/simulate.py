@@ -7,7 +7,8 @@ from ncca_prove.api.outputs import Outputs
 from ncca_prove.api.result import ProofResult
 from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
-from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, load_rule
+from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike, read_rule
+from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.writing.rule_files import format_of, write_rule
 from ncca_prove.laws.currents.channels import Current
 from ncca_prove.laws.currents.currents import find_currents
@@ -122,6 +123,7 @@ def simulate(
     states: StatesLike | None = None,
     order: OrderLike | None = None,
     set: SettingsLike | None = None,
+    boundary: str | None = None,
     output: PathLike | None = None,
     latex: PathLike | None = None,
     fragment: bool = False,
@@ -150,9 +152,9 @@ def simulate(
         format_of(output)
     codes = codes or ("paper" if as_printed else "compact")
     with time_limit(timeout):
-        source = load_rule(
-            rule, lattice=lattice, symmetry=symmetry, states=states, order=order, set=set
-        ).local("simulate")
+        source = read_rule(rule, Options(lattice, symmetry, states, order, set, boundary)).local(
+            "simulate"
+        )
         result = _simulate(source, load_lattice(on), codes, as_printed, progress, bool(lean))
     if output and not isinstance(result.evidence, Witness):
         write_rule(result.rule, output, "permutation")

@@ -69,6 +69,7 @@ def verify(
     states: StatesLike | None = None,
     order: OrderLike | None = None,
     set: SettingsLike | None = None,
+    boundary: str | None = None,
     weights: WeightsLike | None = None,
     modulus: int | None = None,
     engine: str = "auto",
@@ -81,8 +82,8 @@ def verify(
 ) -> VerifyResult:
     """Decide exactly whether a rule conserves the sum of its states, or of their `weights`.
 
-    `rule` and the options up to `set` are as for `load_rule`. `weights` has one integer for each
-    state in ascending order, or maps states to integers. With `modulus`, the total is a residue.
+    `rule` and the options up to `boundary` are as for `load_rule`. `weights` has one integer for
+    each state in ascending order, or maps states to them. With `modulus`, the total is a residue.
     `engine` is `"table"`, `"z3"`, or `"auto"` for the table check and, where it is quick, z3 too.
     `latex`, `html`, `lean` and `picture` (`.svg` or `.png`) name files to write. With `fragment`,
     the LaTeX is a section to include in a document.
@@ -93,7 +94,7 @@ def verify(
     outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, picture=picture)
     outputs.check([place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
-        options = Options(lattice, symmetry, states, order, set)
+        options = Options(lattice, symmetry, states, order, set, boundary)
         loaded = read_rule(rule, options, family=True)
         outputs.check([loaded.lattice])
         findings = decide(loaded, weights=weights, engine=engine, modulus=modulus)
@@ -106,7 +107,7 @@ def verify(
         for name, number in findings.parameters.items():
             command += ["--set", f"{name}={number}"]
         given = {"lattice": lattice, "symmetry": symmetry, "states": states, "order": order}
-        for name, value in (given | {"modulus": modulus}).items():
+        for name, value in (given | {"boundary": boundary, "modulus": modulus}).items():
             command += [f"--{name}", str(value)] * isinstance(value, str | int | os.PathLike)
         result = replace(result, invariants_command=shlex.join(command))
     outputs.write([result])

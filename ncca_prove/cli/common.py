@@ -52,7 +52,15 @@ def rule_options(command: Callable[..., int]) -> Callable[..., int]:
     """What a rule's file may leave unsaid."""
     for option in (
         click.option(
-            "--set", multiple=True, metavar="NAME=N", help="Fix a formula's parameter. Repeatable."
+            "--boundary",
+            metavar="ring|null",
+            help="For a rule such as '<136,252>': only those cells, in a ring or between zeros.",
+        ),
+        click.option(
+            "--set",
+            multiple=True,
+            metavar="NAME=N",
+            help="Fix a formula's parameter or a model's constant. Repeatable.",
         ),
         click.option(
             "--order",

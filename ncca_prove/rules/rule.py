@@ -85,6 +85,11 @@ class Rule(ABC):
         return tuple([side + -side % step for side, step in zip(size, self.period, strict=True)])
 
     @property
+    def is_ordinary(self) -> bool:
+        """Whether it is one local function, of the inputs that its lattice lists."""
+        return isinstance(self, LocalRule)
+
+    @property
     def model(self) -> "Model | None":
         """The rule, if it is stored as stages of formulas."""
         return None

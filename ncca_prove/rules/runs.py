@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ncca_prove.rules.configurations import Configuration, evolve
+from ncca_prove.rules.model import Density
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError, quoted
 
@@ -22,7 +23,7 @@ class Run:
     history: tuple[Configuration, ...]
     """From step 0, as far as it was kept."""
     seed: int | None
-    """None if the start was given."""
+    """None if the start was given and there are no coins."""
     notes: tuple[str, ...]
     weights: tuple[int, ...] | None = None
     """If the totals are weighted: one for each state."""
@@ -44,6 +45,11 @@ def check_steps(steps: int) -> None:
         raise InputError(f"steps must be from 0 to the limit of {MAX_STEPS:,}, not {quoted(steps)}")
 
 
+def followed(rule: Rule) -> Density | None:
+    """What a run of a model adds up, unless it is given weights: its first density."""
+    return next(iter(rule.model.conserve), None) if rule.model else None
+
+
 def record(
     rule: Rule,
     start: Configuration,
@@ -51,11 +57,13 @@ def record(
     kept: int,
     report: Callable[[int], None],
     weights: Sequence[int] | None = None,
+    seed: int = 0,
 ) -> tuple[tuple[int, ...], Configuration, tuple[Configuration, ...]]:
     """The totals, the last configuration, and the first `kept`. `report` hears of each step."""
     totals, history, last = [], [], start
-    for step, last in enumerate(evolve(rule, start, steps)):
-        totals.append(last.total(weights))
+    density = None if weights else followed(rule)
+    for step, last in enumerate(evolve(rule, start, steps, seed)):
+        totals.append(last.total_of(density) if density else last.total(weights))
         if step < kept:
             history.append(last)
         report(step)

@@ -25,7 +25,7 @@ from ncca_prove.formats.sheets.cells import ZIP_MARK, workbook_records
 from ncca_prove.formats.tables.rows import integer_array, whole_number
 from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.configurations import Configuration, Partition
-from ncca_prove.rules.rule import Indices, Rule, index_type
+from ncca_prove.rules.rule import Indices, LocalRule, Rule, index_type
 from ncca_prove.rules.states import brief_states, grouped_digits, parse_integer
 from ncca_prove.runtime.errors import InputError, located, quoted
 from ncca_prove.space.builtin_lattices import builtin_lattice
@@ -143,7 +143,7 @@ def _numbering(rule: Rule) -> tuple[list[int], tuple[str, ...]]:
             f"RLE holds at most {most} states on {lattice.name}, and the rule has "
             f"{len(states):,}; use a .csv pattern"
         )
-    if not isinstance(rule, BlockRule) and any(rule([s] * lattice.arity) == s for s in states):
+    if isinstance(rule, LocalRule) and any(rule([s] * lattice.arity) == s for s in states):
         numbers = golly_numbers(rule, most)
     else:
         numbers = states if states[0] == 0 and states[-1] < most else list(range(len(states)))

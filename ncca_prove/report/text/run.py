@@ -14,7 +14,6 @@ from ncca_prove.report.pictures.tiling import row_starts
 from ncca_prove.report.text.cells import styled_cells
 from ncca_prove.report.text.console import facts, indented, text
 from ncca_prove.report.words.rules import shortened
-from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.configurations import Configuration
 from ncca_prove.rules.runs import Run
 from ncca_prove.rules.states import brief_states
@@ -34,7 +33,7 @@ def run_json(run: Run) -> dict[str, Any]:
     """The object of `--json`. A run proves nothing, so it has no verdict."""
     lattice = run.rule.lattice
     return {
-        "lattice": lattice.name if isinstance(run.rule, BlockRule) else lattice_reference(lattice),
+        "lattice": lattice_reference(lattice) if run.rule.is_ordinary else lattice.name,
         "size": list(run.last.torus.size),
         **_quotient_json(run.last.torus),
         "steps": run.steps,
