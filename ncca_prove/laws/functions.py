@@ -1,16 +1,22 @@
 """Functions of a few cells' labels with exact values, stored as tables or as decision diagrams."""
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from fractions import Fraction
+from itertools import product
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ncca_prove.rules.diagram_algebra import Diagram, revalued
-from ncca_prove.rules.diagram_levels import table_levels
+from ncca_prove.rules.diagram_levels import check_level, table_levels
 from ncca_prove.rules.expressions import Array
+from ncca_prove.rules.labels import Labels
 from ncca_prove.rules.rule import Indices
+from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError, Undecided
 
 
@@ -71,6 +77,32 @@ def relabelled(function: Function, indices: Indices) -> Function:
     if isinstance(function, Table):
         return Table(function.entries[np.ix_(*[indices] * function.entries.ndim)], function.values)
     return replace(function, levels=tuple([level[:, indices] for level in function.levels]))
+
+
+def expected(function: Function, labels: Labels) -> Diagram:
+    """Its mean over the coins, as a function of state indices. The values are fractions."""
+    diagram, count = as_diagram(function), len(labels.states)
+    chances = [labels.probability(label) for label in labels.all[::count]]
+    unit = math.lcm(*[chance.denominator for chance in chances])
+    shares = [int(chance * unit) for chance in chances]
+    # A node of the mean is a share for each node that the states read so far may lead to.
+    nodes, levels = [frozenset([(diagram.root, 1)])], []
+    for level in diagram.levels:
+        check_level(len(nodes), level.shape[1])
+        below, rows = dict[frozenset[tuple[int, int]], int](), level.tolist()
+        edges = []
+        for node, state in product(nodes, range(count)):
+            check_time()
+            after = Counter[int]()
+            for old, share in node:
+                for child, chance in zip(rows[old][state::count], shares, strict=True):
+                    after[child] += share * chance
+            edges.append(below.setdefault(frozenset((+after).items()), len(below)))
+        nodes = list(below)
+        levels.append(np.reshape(edges, (-1, count)))
+    sums = [sum(share * diagram.values[leaf] for leaf, share in node) for node in nodes]
+    means: list[Any] = [Fraction(total, unit ** len(levels)) for total in sums]
+    return Diagram(diagram.variables, tuple(levels), tuple(means))
 
 
 @contextmanager

@@ -4,6 +4,7 @@ It is a sum of local functions of the labels before the step, and the law holds 
 sum is a divergence: when it adds up to 0 on every torus.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
@@ -15,13 +16,14 @@ from ncca_prove.laws.functions import (
     Function,
     Table,
     as_diagram,
+    expected,
     leaves,
     relabelled,
     within_room,
 )
 from ncca_prove.laws.law import Law, Summand
 from ncca_prove.laws.layout import Layout
-from ncca_prove.rules.diagram_algebra import Diagram, applied, composed
+from ncca_prove.rules.diagram_algebra import Diagram, applied, composed, revalued
 from ncca_prove.rules.diagrams import diagram_of
 from ncca_prove.rules.dynamics import Stage
 from ncca_prove.rules.expressions import Array
@@ -48,6 +50,11 @@ class Gain:
     rule: Rule
     law: Law
     step: Stage
+
+    @property
+    def denominator(self) -> int:
+        """The `parts` are the gain times this."""
+        return 1
 
     @property
     def labels(self) -> Labels:
@@ -113,9 +120,43 @@ class Gain:
         return cells, applied(lambda a, b: a - sign * b, new, _placed(old, shape, cells))
 
 
+class ExpectedGain(Gain):
+    """The mean of a gain over the coins: a function of states alone."""
+
+    @cached_property
+    def labels(self) -> Labels:
+        """The states."""
+        return Labels(self.drawn.labels.fields)
+
+    @cached_property
+    def drawn(self) -> Gain:
+        """The gain for each outcome."""
+        return Gain(self.rule, replace(self.law, in_mean=False), self.step)
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """Times the `denominator`, so that they are integers."""
+        found = []
+        for part, mean in zip(self.drawn.parts, self._means, strict=True):
+            values = [int(value * self.denominator) for value in mean.values]
+            found.append(part._replace(function=revalued(mean, values)))
+        return found
+
+    @cached_property
+    def denominator(self) -> int:
+        """The least that serves."""
+        return math.lcm(*[value.denominator for mean in self._means for value in mean.values])
+
+    @cached_property
+    @within_room()
+    def _means(self) -> list[Diagram]:
+        return [expected(part.function, self.drawn.labels) for part in self.drawn.parts]
+
+
 def gains(rule: Rule, law: Law) -> list[Gain]:
     """One for each step of the rule's cycle. The law holds if each is a divergence."""
-    return [Gain(rule, law, step) for step in rule.dynamics.steps]
+    kind = ExpectedGain if law.in_mean and rule.dynamics.labels.coins else Gain
+    return [kind(rule, law, step) for step in rule.dynamics.steps]
 
 
 def weighted_output(rule: LocalRule, weights: tuple[int, ...]) -> Function:

@@ -126,6 +126,8 @@ class Law:
     modulus: int = 0
     """Unless it is 0, totals are residues."""
     relation: Relation = "="
+    in_mean: bool = False
+    """Whether the total after the step is the expected one. If not, every outcome must obey."""
     order: int | None = None
     """If a search modulo a number found it: its least positive multiple that is trivial."""
 

@@ -1,14 +1,26 @@
 """Running one step on a pattern, to see what becomes of a law's total. No table is consulted."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
 
-from ncca_prove.laws.functions import leaves
-from ncca_prove.laws.gain import Gain
+from ncca_prove.laws.functions import as_diagram, leaves
+from ncca_prove.laws.gain import ExpectedGain, Gain
 from ncca_prove.laws.law import Weights
 from ncca_prove.laws.layout import Layout, Placement
 from ncca_prove.rules.witness import Witness, residue
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.space.lattice import Cell
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeanWitness(Witness):
+    """Its `total_after` is the expected one, a fraction. `after` is for coins that are all 0."""
+
+    expected: Mapping[Cell, Fraction]
+    """What the density is expected to count at each cell after the step."""
 
 
 def run_pattern(gain: Gain, background: int, cells: Mapping[Cell, int]) -> Witness:
@@ -32,7 +44,8 @@ def run_pattern(gain: Gain, background: int, cells: Mapping[Cell, int]) -> Witne
             old += amount(i, [gain.labels.state(labels.get(cell, background)) for cell in shape])
             new += amount(i, [after[cell] for cell in shape])
         time = rule.dynamics.steps.index(gain.step) if gain.step in rule.dynamics.steps else 0
-        return Witness(background, labels, after, old, new, gain.law.sign, time)
+        witness = Witness(background, labels, after, old, new, gain.law.sign, time)
+        return _in_mean(gain, placements, witness) if isinstance(gain, ExpectedGain) else witness
 
     period = list(enumerate(layout.shapes))
     is_uniform = isinstance(gain.law.density, Weights) and gain.step.only
@@ -61,3 +74,29 @@ def run_witness(gain: Gain, background: int, cells: Mapping[Cell, int]) -> Witne
             f"the supposed witness {witness.before} on {background} keeps its total"
         )
     return witness
+
+
+def _in_mean(gain: ExpectedGain, placements: Sequence[Placement], drawn: Witness) -> MeanWitness:
+    """Follow every outcome of the coins down the diagram of each part, on these states."""
+    labels, expected = gain.drawn.labels, defaultdict[Cell, Fraction](Fraction)
+    count, layout = len(labels.states), gain.reads
+    for i, shape in placements:
+        summand, part = gain.density[i], gain.drawn.parts[i]
+        moved = dict(zip(layout.shapes[i], shape, strict=True))
+        state = {c: labels.index[drawn.before.get(to, drawn.background)] for c, to in moved.items()}
+        diagram = as_diagram(part.function)
+        chances = {diagram.root: Fraction(1)}
+        for variable, level in zip(diagram.variables, diagram.levels, strict=True):
+            earlier, chances = chances, defaultdict(Fraction)
+            for index in range(state[part.cells[variable]], len(labels.all), count):
+                for node, chance in earlier.items():
+                    chances[int(level[node, index])] += chance * labels.probability(
+                        labels.all[index]
+                    )
+        cell = moved.get(summand.cell, shape[0])
+        expected[cell] += sum(chance * diagram.values[leaf] for leaf, chance in chances.items())
+        if summand.cells[1:]:  # Its part is the whole gain, and not just the density after.
+            old = leaves(summand.function, [state[other] for other in summand.cells])
+            expected[cell] += gain.law.sign * summand.function.values[old]
+    total: Any = sum(expected.values())
+    return MeanWitness(**vars(replace(drawn, total_after=total)), expected=dict(expected))

@@ -3,6 +3,7 @@
 import operator
 import re
 from collections.abc import Iterable
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -112,7 +113,11 @@ def _check_count(count: int) -> None:
 
 def listed(numbers: Any) -> str:
     """A row, for a message."""
-    return f"[{', '.join(quoted(int(number), 24) for number in numbers)}]"
+    return f"[{', '.join(_shown(number) for number in numbers)}]"
+
+
+def _shown(number: Any) -> str:
+    return str(number) if isinstance(number, Fraction) else quoted(int(number), 24)
 
 
 def brief_states(states: States) -> str:

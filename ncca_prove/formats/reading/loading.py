@@ -6,6 +6,7 @@ from ncca_prove.formats.rules.stated_symmetry import check_symmetry
 from ncca_prove.formats.tables.options import Options, OrderLike, SettingsLike
 from ncca_prove.formats.tables.sources import RuleLike, place_of
 from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.chances import ChanceRule
 from ncca_prove.rules.diagrams import moved, restricted, simplest
 from ncca_prove.rules.formula import check_single
 from ncca_prove.rules.orbit_rows import labelled
@@ -47,15 +48,23 @@ def load_rule(
     return read_rule(source, Options(lattice, symmetry, states, order, set, boundary))
 
 
-def read_rule(source: RuleLike, options: Options, *, family: bool = False) -> Rule:
+def read_rule(
+    source: RuleLike, options: Options, *, family: bool = False, chances: bool = False
+) -> Rule:
     """Tell the form, read it, and place the rule on its lattice and states.
 
-    With `family`, a formula may keep open parameters and unbounded states.
+    With `family`, a formula may keep open parameters and unbounded states. With `chances`, a
+    table's outputs may be probabilities.
     """
     with long_integers(), located(*place_of(source)):
         form = form_of(source)
         rule = form.read(options)
         options.check_taken()
+        if isinstance(rule, ChanceRule) and not chances:
+            raise InputError(
+                "some outputs of the table are fractions; if they are probabilities of a 1, "
+                "verify --mean decides whether the expected total is conserved"
+            )
         if not family or options.states is not None:
             check_single(rule, "this")
         if options.notes:

@@ -3,6 +3,7 @@
 import math
 import os
 import warnings
+from fractions import Fraction
 from pathlib import Path
 from tokenize import TokenError
 from typing import Any
@@ -13,6 +14,9 @@ from numpy.typing import NDArray
 from ncca_prove.formats.files import PathLike, opened
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.placement import settle_lattice, settle_order
+from ncca_prove.formats.tables.probabilities import chance_rule
+from ncca_prove.rules.chances import check_chance_inputs
+from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Rule, TableRule, index_type
 from ncca_prove.rules.states import States, brief_states, listed
 from ncca_prove.runtime.errors import InputError, quoted
@@ -62,6 +66,12 @@ def rule_from_array(array: NDArray[Any], options: Options, name: str = "array") 
             f"the array has {array.ndim} axes, but {lattice.name} has {lattice.arity} inputs"
         )
     states = tuple(range(len(array)))
+    if len(states) == 2 and array.dtype.kind == "f" and ((array > 0) & (array < 1)).any():
+        check_chance_inputs(array.ndim)
+        if ((array >= 0) & (array <= 1)).all():
+            chances = np.array([Fraction(str(p)) for p in array.flat]).reshape(array.shape)
+            rule = chance_rule(chances.transpose(settle_order(options, lattice)), lattice)
+            return labelled(rule, name=name)
     is_inside = array.max() < len(states) and (array.dtype.kind in "ub" or array.min() >= 0)
     if not is_inside or (array.dtype.kind == "f" and (array != array.round()).any()):
         inside = (array >= 0) & (array < len(states)) & (array == array.round())

@@ -9,6 +9,7 @@ import numpy as np
 from ncca_prove.formats.documents import Document
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.placement import settle_lattice, settle_order
+from ncca_prove.formats.tables.probabilities import probability
 from ncca_prove.formats.tables.rows import Rows, rows_from_lists, table_layout
 from ncca_prove.rules.states import parse_integer
 from ncca_prove.runtime.errors import InputError, quoted
@@ -40,7 +41,12 @@ def entry_rows(
     evidence = f"keys of {count} digits" if is_word else f"{count + 1} columns"
     lattice = settle_lattice(options, count, evidence, is_word=is_word)
     rows = rows_from_lists(
-        lists, lattice.arity + 1, table_layout(lattice), lambda i: document.line(keys[i]), is_whole
+        lists,
+        lattice.arity + 1,
+        table_layout(lattice),
+        lambda i: document.line(keys[i]),
+        is_whole,
+        is_whole,
     )
     return rows.with_inputs(settle_order(options, lattice)), lattice
 
@@ -59,5 +65,5 @@ def _inputs(key: object) -> list[Any]:
 
 def _output(value: object) -> object:
     if isinstance(value, str) and value != "*":
-        return parse_integer(value)
+        return probability(value) or parse_integer(value)
     return int(value) if isinstance(value, bool | np.bool_) else value

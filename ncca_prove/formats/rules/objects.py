@@ -99,13 +99,15 @@ class RuleObject:
         with self.at("symmetry") as name:
             return lattice.symmetry(otherwise if name is None else str(name).strip().lower())
 
-    def rows(self, key: str, width: int, layout: str, *, is_whole: bool = True) -> Rows:
+    def rows(
+        self, key: str, width: int, layout: str, *, is_whole: bool = True, has_chances: bool = False
+    ) -> Rows:
         """The rows of the table or the flow."""
         with self.at(key) as lists:
             if not isinstance(lists, list | tuple):
                 raise InputError(f"{key} must be a list of rows; found {quoted(lists)}")
             return rows_from_lists(
-                lists, width, layout, lambda i: self.document.line(key, i), is_whole
+                lists, width, layout, lambda i: self.document.line(key, i), is_whole, has_chances
             )
 
     def rule(self, name: str, options: Options) -> Rule:
@@ -129,7 +131,9 @@ class RuleObject:
             if default and group.generators and "symmetry" not in self.data:
                 notes.append(f"each row was taken for its whole orbit under {group.name} symmetry")
         quiescent = self._quiescent(rule)
-        return labelled(rule, name=self._name(name), quiescent=quiescent, notes=tuple(notes))
+        return labelled(
+            rule, name=self._name(name), quiescent=quiescent, notes=(*rule.notes, *notes)
+        )
 
     def _name(self, otherwise: str) -> str:
         with self.at("name") as given:
@@ -149,7 +153,7 @@ class RuleObject:
             return None if value is None else parse_states(value)
 
     def _table_rule(self, lattice: Lattice, symmetry: Symmetry, options: Options) -> Rule:
-        rows = self.rows("table", lattice.arity + 1, table_layout(lattice))
+        rows = self.rows("table", lattice.arity + 1, table_layout(lattice), has_chances=True)
         states, unchanged = self._states(), "default" in self.data
         # With its lattice named, a rule file is in that lattice's order by definition.
         if (is_defined := "lattice" in self.data) and options.order is None:

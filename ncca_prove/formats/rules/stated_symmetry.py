@@ -4,6 +4,7 @@ import numpy as np
 
 from ncca_prove.laws.rule_symmetry import has_symmetry
 from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.chances import ChanceRule
 from ncca_prove.rules.rule import Rule, TableRule
 from ncca_prove.rules.states import listed
 from ncca_prove.runtime.errors import InputError
@@ -13,7 +14,8 @@ from ncca_prove.space.symmetry import Symmetry
 def check_symmetry(rule: Rule, name: str) -> Symmetry:
     """The symmetry of that name, which the rule must have."""
     symmetry = rule.lattice.symmetry(name)
-    if symmetry.generators and not has_symmetry(rule, symmetry):
+    function = rule.function if isinstance(rule, ChanceRule) else rule
+    if symmetry.generators and not has_symmetry(function, symmetry):
         raise InputError(f"the rule does not have {name} symmetry{_example(rule, symmetry)}")
     return symmetry
 

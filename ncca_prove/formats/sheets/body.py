@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, islice
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -24,7 +24,8 @@ from ncca_prove.formats.sheets.cells import (
 )
 from ncca_prove.formats.sheets.headers import find_header, is_header, names_of, remark_columns
 from ncca_prove.formats.tables.input_order import split_names
-from ncca_prove.formats.tables.rows import Rows, check_row_count, integer_array
+from ncca_prove.formats.tables.probabilities import probability
+from ncca_prove.formats.tables.rows import Rows, check_row_count, integer_array, number_array
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_INPUTS
 
@@ -80,8 +81,13 @@ class _Layout:
         return _Layout(tuple(columns), {shift[i] for i in self.remarks}, [])
 
 
-def read_body(records: Iterable[Record], ledger: Ledger, *, is_whole: bool) -> Body:
-    """The numbers and their names. In a partial table, `*` is read as None."""
+def read_body(
+    records: Iterable[Record], ledger: Ledger, *, is_whole: bool, has_chances: bool = False
+) -> Body:
+    """The numbers and their names. In a partial table, `*` is read as None.
+
+    With `has_chances`, a row of 0s and 1s may end in a probability.
+    """
     entered = ledger.entered(records)
     above, first = _first_rows(entered)
     remarks = remark_columns(above)
@@ -106,7 +112,7 @@ def read_body(records: Iterable[Record], ledger: Ledger, *, is_whole: bool) -> B
         header = _unpacked_header(header, columns.index(place), width)
         layout = layout.widened(place, width)
     cell = lru_cache(2**16)(cell_integer if is_whole else _integer_or_any)
-    return Body(_rows(rest, layout, cell, ledger), header, line, is_packed)
+    return Body(_rows(rest, layout, cell, ledger, has_chances), header, line, is_packed)
 
 
 def _first_rows(records: Iterator[Record]) -> tuple[list[Record], list[Record]]:
@@ -128,7 +134,9 @@ def _integer_or_any(cell: str) -> int | None:
     return None if trimmed(cell) == "*" else cell_integer(cell)
 
 
-def _rows(records: Iterator[Record], layout: _Layout, cell: CellReader, ledger: Ledger) -> Rows:
+def _rows(
+    records: Iterator[Record], layout: _Layout, cell: CellReader, ledger: Ledger, has_chances: bool
+) -> Rows:
     columns = layout.columns
 
     def all_at_once(batch: list[Record]) -> tuple[list[int | None], Sequence[int]] | None:
@@ -138,8 +146,8 @@ def _rows(records: Iterator[Record], layout: _Layout, cell: CellReader, ledger: 
                 return list(map(cell, chain.from_iterable(rows))), lines
         return None
 
-    def one_by_one(batch: list[Record]) -> tuple[list[int | None], Sequence[int]]:
-        values, lines = [], []
+    def one_by_one(batch: list[Record]) -> tuple[list[Any], Sequence[int]]:
+        values, lines = list[Any](), []
         for line, cells in batch:
             if reason := layout.reason_to_skip(cells):
                 ledger.explain(line, reason)
@@ -149,7 +157,10 @@ def _rows(records: Iterator[Record], layout: _Layout, cell: CellReader, ledger: 
                 layout.check(cells)
                 for i in columns:
                     column = f"column {i + 1}: "
-                    values.append(cell(cells[i]))
+                    is_last = has_chances and i == columns[-1]
+                    chance = probability(trimmed(cells[i])) if is_last else None
+                    is_binary = chance and {*values[-2:]} <= {0, 1}
+                    values.append(chance if is_binary else cell(cells[i]))
             except InputError as error:
                 raise InputError(column + error.cause, line=line) from None
             lines.append(line)
@@ -157,8 +168,8 @@ def _rows(records: Iterator[Record], layout: _Layout, cell: CellReader, ledger: 
 
     blocks, lines = [], array("l")
     while batch := list(islice(records, 256)):
-        values, places = all_at_once(batch) or one_by_one(batch)
-        blocks.append(integer_array(values))
+        values, places = (clean := all_at_once(batch)) or one_by_one(batch)
+        blocks.append(integer_array(values) if clean else number_array(values))
         lines.extend(places)
         check_row_count(len(lines))
     if not lines:

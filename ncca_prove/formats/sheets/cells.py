@@ -27,7 +27,7 @@ MAX_SHEET_ROWS = 2**20
 MAX_UNPACKED_BYTES = MAX_FILE_BYTES
 
 _NUMBER = re.compile(r"[-+]?[0-9]++(?:[.,][0-9]*+)?(?:[eE][-+]?[0-9]{1,3})?")
-_VALUE = re.compile(rf"{_NUMBER.pattern}|[0-9*]+|=[^=].*")
+_VALUE = re.compile(rf"{_NUMBER.pattern}|[0-9*]+|[0-9]++/[0-9]++|=[^=].*")
 _ARROW = re.compile(r" *(?:-+>|=>|→|↦) *")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ />]")
 _PLAIN = str.maketrans("−－０１２３４５６７８９", "--0123456789")

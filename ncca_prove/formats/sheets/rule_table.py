@@ -75,8 +75,10 @@ def read_sheet(file: RuleFile, options: Options, *, is_whole: bool = True) -> Sh
 
 
 def _read_body(file: RuleFile, options: Options, is_whole: bool) -> Body:
-    ledger = Ledger()
-    body = read_body(sheet_records(file, ledger), ledger, is_whole=is_whole)
+    ledger, has_chances = Ledger(), is_whole and not options.partition
+    body = read_body(
+        sheet_records(file, ledger), ledger, is_whole=is_whole, has_chances=has_chances
+    )
     rows, header = body.rows, body.header
     if is_whole and not header and _has_numbered_header(rows.values):
         line = rows.line

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import chain
 from numbers import Integral, Real
 from typing import Any
@@ -10,7 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ncca_prove.rules.diagram_levels import distinct_rows
+from ncca_prove.formats.tables.probabilities import chance_rule, probability
+from ncca_prove.rules.chances import check_chance_inputs
+from ncca_prove.rules.diagram_levels import distinct_rows, expanded
 from ncca_prove.rules.orbit_rows import (
     canonical_rows,
     centre_first,
@@ -31,7 +34,7 @@ _TOO_LONG = 10**MAX_DIGITS
 
 @dataclass(frozen=True)
 class Rows:
-    """Rows of integers, all of one width."""
+    """Rows of integers, all of one width. The outputs of a table may be probabilities."""
 
     values: NDArray[Any]
     line: Callable[[int], int | None]
@@ -73,6 +76,13 @@ def integer_array(numbers: Sequence[Any]) -> NDArray[Any]:
         return np.array(numbers, object)
 
 
+def number_array(numbers: Sequence[Any]) -> NDArray[Any]:
+    """The same where some may be fractions, which numpy would round."""
+    return (
+        np.array(numbers, object) if Fraction in set(map(type, numbers)) else integer_array(numbers)
+    )
+
+
 def check_row_count(count: int) -> None:
     """Refuse a file with too many rows."""
     if count > MAX_ROWS:
@@ -85,10 +95,12 @@ def rows_from_lists(
     layout: str,
     line: Callable[[int], int | None],
     is_whole: bool = True,
+    has_chances: bool = False,
 ) -> Rows:
     """Check that each entry is a row of so many integers, which the layout describes.
 
-    In a partial table, `"*"` is read as None.
+    In a partial table, `"*"` is read as None. With `has_chances`, a row of 0s and 1s may end in a
+    probability.
     """
     check_row_count(len(lists))
     is_clean = (
@@ -106,13 +118,16 @@ def rows_from_lists(
                     raise InputError(f"expected a list of {width} integers ({layout})")
                 if len(row) != width:
                     raise InputError(f"found {len(row)} columns, but expected {width} ({layout})")
+                chance = probability(row[-1]) if has_chances else None
                 lists[i] = [
                     None if not is_whole and str(value) == "*" else whole_number(value)
-                    for value in row
+                    for value in (row[:-1] if chance else row)
                 ]
+                if chance:
+                    lists[i].append(chance if {*lists[i]} <= {0, 1} else whole_number(row[-1]))
             except InputError as error:
                 raise InputError(f"the row {quoted(row)}: {error.cause}", line=line(i)) from None
-    values = integer_array(list(chain.from_iterable(lists)))
+    values = (integer_array if is_clean else number_array)(list(chain.from_iterable(lists)))
     if is_clean and values.dtype == object:
         _within_limit(abs(values).max())
     return Rows(values.reshape(len(lists), width), line)
@@ -148,10 +163,16 @@ def rule_from_table(
     advice: str = "",
 ) -> Rule:
     """The rule whose table this is. Without states, they are those that the inputs mention."""
-    if states is None:
+    chances, values = [Fraction(0), Fraction(1)], rows.values
+    if values.dtype == object:
+        chances += sorted({value for value in values.flat if isinstance(value, Fraction)})
+    if chances[2:]:
+        table, states = _ranked(rows, chances, states), (0, 1)
+    elif states is None:
         mentioned = rows.values if unchanged else rows.values[:, :-1]
         states = parse_states(np.unique(mentioned).tolist())
-    table = state_indices(rows, states, lattice.arity + 1)
+    if not chances[2:]:
+        table = state_indices(rows, states, lattice.arity + 1)
     inputs, outputs = canonical_rows(table[:, :-1], symmetry), table[:, -1]
     if clash := first_clash(inputs, outputs):
         is_same = (table[clash[0], :-1] == table[clash[1], :-1]).all()
@@ -159,7 +180,24 @@ def rule_from_table(
     if not unchanged:
         _check_complete(rows, inputs, states, symmetry, advice)
     levels = levels_from_rows(len(states), inputs, outputs, symmetry)
+    if chances[2:]:
+        check_chance_inputs(lattice.arity)
+        ranks = expanded(levels).transpose(np.argsort(centre_first(lattice)))
+        return chance_rule(np.array(chances, object)[ranks], lattice)
     return rule_from_levels(lattice, states, centre_first(lattice), levels)
+
+
+def _ranked(rows: Rows, chances: list[Fraction], states: States | None) -> Indices:
+    """Rows on the states 0 and 1, with each output as its position among the probabilities."""
+    ranks = {chance: rank for rank, chance in enumerate(chances)}
+    table = np.array([[ranks.get(value, -1) for value in row] for row in rows.values.tolist()])
+    is_stray = (table < 0).any(axis=1) | (table[:, :-1] > 1).any(axis=1)
+    if is_stray.any() or states not in (None, (0, 1)):
+        row = int(is_stray.argmax() if is_stray.any() else table.max(axis=1).argmax())
+        raise rows.error(
+            row, "does not fit a table of probabilities, whose states are 0 and 1 alone"
+        )
+    return table.astype(index_type(len(chances)))
 
 
 def _within_limit(number: int) -> int:
