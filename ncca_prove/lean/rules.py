@@ -67,5 +67,5 @@ def conservation(
 ) -> list[str]:
     """Tactics for a rule that is known to conserve."""
     if isinstance(stated, StatedTable):
-        return stated.conserves(gain_currents(*gains(rule, Law(Weights(weights)))), weights)
+        return stated.conserves(gain_currents(gains(rule, Law(Weights(weights)))[0]), weights)
     return stated.conserves()

@@ -140,7 +140,7 @@ def _side(accounts: Accounts[Listed], side: Edge, amount: Listed, first: Shape =
 def _overdraft(flow: Array, source: Array, target: Array) -> Array:
     """0 throughout unless the density is never negative, as that of particles."""
     excess: Array = np.maximum(np.maximum(flow - source, -flow - target), 0)
-    return excess * (min(source.min(), target.min()) >= 0)
+    return excess if min(source.min(), target.min()) >= 0 else np.zeros_like(excess)
 
 
 def _cost(flows: Flows[Listed], accounts: Accounts[Listed]) -> tuple[Fraction, ...]:
@@ -152,4 +152,4 @@ def _cost(flows: Flows[Listed], accounts: Accounts[Listed]) -> tuple[Fraction, .
         is_long = lattice.distance(*edge) > shortest
         measures = _overdraft(flow, source, target), is_long, abs(flow), flow != 0
         rows.append([Fraction(int(np.sum(x)), np.size(x)) for x in measures])
-    return tuple(map(sum, zip(*rows, strict=True)))
+    return tuple(sum(column, Fraction()) for column in zip(*rows, strict=True))

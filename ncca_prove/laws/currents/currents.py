@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 
 from ncca_prove.laws.currents.accounts import Accounts, AnyAmount, accounts_of
 from ncca_prove.laws.currents.amounts import Listed
@@ -15,7 +16,7 @@ from ncca_prove.laws.law import Law, Weights
 from ncca_prove.laws.weights import is_plain, natural_background
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InternalError, Undecided
-from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.lattice import Cell, Lattice
 from ncca_prove.space.symmetry import Permutation, Symmetry
 
 _COMPARED_VALUES = 5_000
@@ -25,7 +26,7 @@ Currents = tuple[ListedCurrent, ...]
 
 def find_currents(rule: Rule, weights: Mapping[int, int], background: int) -> Currents:
     """Those of weights under an ordinary rule."""
-    return gain_currents(*gains(rule, Law(Weights(weights))))
+    return gain_currents(gains(rule, Law(Weights(weights)))[0])
 
 
 def gain_currents(gain: Gain, symmetry: Symmetry | None = None) -> Currents:
@@ -141,7 +142,7 @@ def _moves(lattice: Lattice, current: ListedCurrent, permutation: Permutation) -
         return None
     found = set()
     for filling, amount in current.values.items():
-        pattern = {current.source: (-amount,), moved[0]: (amount,)}
+        pattern: dict[Cell, tuple[int, ...]] = {current.source: (-amount,), moved[0]: (amount,)}
         for cell, state in zip(moved[1], filling, strict=True):
             pattern[cell] = (*pattern.get(cell, (0,)), state)
         found.add(lattice.normalised(pattern))
@@ -171,7 +172,7 @@ def _listed(flows: Flows[Listed]) -> Currents:
             forward, backward = (Values(a.positive()).count() for a in (amount, -amount))
             start, end = (target, source) if backward > forward else (source, target)
             amount = -amount if backward > forward else amount
-            values = Values(amount.moved(lambda cell, to=start: network.relative(cell, to)))
+            values = Values(amount.moved(partial(network.relative, to=start)))
             ends = flows.edge(start, end)
             currents.append(
                 ListedCurrent(*ends, values.amount.cells, values, period=network.period)

@@ -55,8 +55,10 @@ class _Written(Amount):
         return replace(self, expression=collected((-1, self.expression)))
 
     def on(self, cells: Collection[Cell]) -> Self:
-        held = {Input(i): self.background for i, c in enumerate(self.cells) if c not in cells}
-        return self.like(self.cells, substituted(self.expression, held))
+        held = [Input(i) for i, cell in enumerate(self.cells) if cell not in cells]
+        return self.like(
+            self.cells, substituted(self.expression, dict.fromkeys(held, self.background))
+        )
 
     def plus(self, *others: Self) -> Self:
         cells = tuple(sorted({cell for term in (self, *others) for cell in term.cells}))
@@ -79,7 +81,7 @@ def written_currents(formula: Formula) -> tuple[FormulaCurrent, ...] | None:
     """None unless every term of the gain cancels, as written, against the same term elsewhere."""
     lattice, move = formula.lattice, formula.lattice.relative
     needs: dict[tuple[Shape, Expression], dict[Cell, int]] = defaultdict(lambda: defaultdict(int))
-    written = {}
+    written: dict[tuple[Shape, Expression], Expression] = {}
     for site, cells in enumerate(lattice.neighbourhoods):
         for coefficient, expression in multiples(_gain(formula)):
             first = lattice.anchors(_seen(expression, cells) or [lattice.origin(site)])[0]

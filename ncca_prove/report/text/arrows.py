@@ -18,6 +18,8 @@ def arrow_lines(
     Each label gets at least this `width`."""
     if not lattice.is_periodic:
         return _listed(lattice, labels, arrows)
+    if lattice.is_line and lattice.sites == 1 and len(arrows) > 1:
+        return _row(labels, arrows)
     centres = {cell: tiling(lattice).centre(cell) for cell in labels}
     width = max(width, *map(len, labels.values()))
     pitch, left = (width + 4) // 2 * 2, min(z.real for z in centres.values())
@@ -45,6 +47,19 @@ def arrow_lines(
             return _listed(lattice, labels, arrows)
         lines[row] = line.ljust(start) + mark
     return [lines.get(row, "") for row in range(min(lines), max(lines) + 1)]
+
+
+def _row(labels: Mapping[Cell, str], arrows: Sequence[tuple[Cell, Cell]]) -> list[str]:
+    """An arch for each arrow, on the lowest line that has room for it."""
+    pitch, first = max(map(len, labels.values())) + 1, min(labels)[0]
+    lines: list[str] = []
+    for source, target in sorted(arrows, key=min):
+        start, end = sorted((cell[0] - first + 1) * pitch - 2 for cell in (source, target))
+        span = "─" * (end - start - 1)
+        free = next((i for i, line in enumerate(lines) if len(line) <= start), len(lines))
+        lines += [""] * (free == len(lines))
+        lines[free] = lines[free].ljust(start) + (f"╭{span}↓" if source < target else f"↓{span}╮")
+    return [*lines[::-1], " ".join(labels[cell].rjust(pitch - 1) for cell in sorted(labels))]
 
 
 def _listed(

@@ -102,9 +102,13 @@ def _has_pictures(part: Part | Text) -> bool:
     return isinstance(part, Facts) and any(isinstance(label, Panel) for label, _ in part.rows)
 
 
+def _has_arch(panel: Panel) -> bool:
+    return any(abs(source[0] - target[0]) > 1 for source, target in panel.arrows)
+
+
 def _facts(facts: Facts) -> RenderableType:
     panels = [label for label, _ in facts.rows if isinstance(label, Panel)]
-    is_tall = any(not p.lattice.is_line for p in panels) or (
+    is_tall = any(not p.lattice.is_line or _has_arch(p) for p in panels) or (
         bool(panels) and any(len(selected(value, Medium.TERMINAL)) > 1 for _, value in facts.rows)
     )
     grid = rich_table.Table.grid(padding=(is_tall, 4 if panels else 2))

@@ -1,15 +1,18 @@
 """Currents as figures, which every medium draws: a few labelled cells and an arrow."""
 
 import cmath
+import random
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice, product
 from string import ascii_lowercase
 
 from ncca_prove.laws.currents.channels import Case, Channel, ListedCurrent
 from ncca_prove.laws.currents.currents import up_to_symmetry
 from ncca_prove.laws.currents.formula_currents import FormulaCurrent
 from ncca_prove.laws.decision import Verification
+from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.tiling import tiling
 from ncca_prove.report.words.expressions import typed
 from ncca_prove.rules.expressions import is_truth
@@ -20,7 +23,10 @@ from ncca_prove.space.lattice import Cell, Lattice
 ANY_STATE = "*"
 MOST_MOVES = 12
 """Up to here each kind of move is a figure. Past that each current is one, with a table."""
+MOST_CASES = 2**18
 
+_EXAMPLE_CELLS = 16
+_EXAMPLE_TRIES = 40
 _DIRECTIONS = (
     *("right", "down and right", "down", "down and left"),
     *("left", "up and left", "up", "up and right"),
@@ -37,6 +43,20 @@ class Figure:
     caption: str
     current: ListedCurrent | None = None
     """If the labels are letters: the current, whose values belong in a table beside the figure."""
+
+
+def cases_of(current: ListedCurrent) -> list[Case]:
+    """The first of them, with those that differ in one cell merged."""
+    found = list(islice(current.values.cases(), MOST_CASES))
+    for i in range(len(current.sees)):
+        merged: dict[Case, list[int]] = defaultdict(list)
+        for states, amount in found:
+            merged[Case((*states[:i], *states[i + 1 :]), amount)] += states[i]
+        found = [
+            Case((*rest[:i], tuple(sorted(own)), *rest[i:]), amount)
+            for (rest, amount), own in merged.items()
+        ]
+    return found
 
 
 def state_label(some: States, states: States) -> str:
@@ -65,12 +85,39 @@ def explaining_figures(findings: Verification) -> tuple[list[Figure], str]:
     return figures, rest
 
 
+def example_moves(findings: Verification) -> Panel | None:
+    """On a line with one particle to a cell: a pattern, and an arrow from each that moves."""
+    rule, currents, rng = findings.rule, findings.explanation.moves, random.Random(0)
+    if (
+        not (currents and _is_row(rule.lattice) and not findings.modulus)
+        or len({c.stage for c in currents}) > 1
+    ):
+        return None
+    empty = rule.states[currents[0].values.amount.background]
+    weights = findings.weights.values() if findings.weights else rule.states
+    if set(weights) != {0, 1} or len(rule.labels.digits) > 1 or any(c.period for c in currents):
+        return None
+
+    def trial() -> tuple[tuple[int, int], Panel]:
+        row = [rng.choice([empty, rng.choice(rule.states)]) for _ in range(_EXAMPLE_CELLS)]
+        cells, arrows = {(x, 0): state for x, state in enumerate(row)}, []
+        for cell, current in product(cells, currents):
+            target, *seen = (rule.lattice.shifted(c, cell) for c in (current.target, *current.sees))
+            if amount := current.values.get(tuple(cells.get(c, empty) for c in seen)):
+                arrows.append((cell, target) if amount > 0 else (target, cell))
+        shown = rule.lattice.row(min([(0, 0), *chain(*arrows)]), max([*cells, *chain(*arrows)]))
+        panel = Panel("", rule.lattice, {c: cells.get(c, empty) for c in shown}, arrows=(*arrows,))
+        return (len({b[0] - a[0] for a, b in arrows}), min(len(arrows), 5)), panel
+
+    panel = max((trial() for _ in range(_EXAMPLE_TRIES)), key=lambda found: found[0])[1]
+    return panel if panel.arrows[1:] else None
+
+
 def current_figures(
     lattice: Lattice, states: States, currents: Sequence[ListedCurrent]
 ) -> list[Figure]:
     """One for each kind of move if they are few, and otherwise one for each current."""
-    cases = ((current, case) for current in currents for case in current.values.cases())
-    moves = list(islice(cases, MOST_MOVES + 1))
+    moves = [(current, case) for current in currents for case in cases_of(current)]
     if len(moves) <= MOST_MOVES:
         return [_move(lattice, states, *move) for move in moves]
     return [lettered(lattice, current, f"J{i}") for i, current in enumerate(currents, 1)]

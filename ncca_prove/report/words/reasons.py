@@ -10,6 +10,7 @@ from ncca_prove.report.document import (
     Content,
     Facts,
     Formula,
+    Pictures,
     Table,
     Values,
     brief,
@@ -22,6 +23,8 @@ from ncca_prove.report.prose import math, prose
 from ncca_prove.report.words.currents import (
     ANY_STATE,
     Figure,
+    cases_of,
+    example_moves,
     explaining_figures,
     formula_figures,
     lettered,
@@ -74,6 +77,11 @@ def reason(findings: Verification) -> Iterator[Content]:
     else:
         yield brief(_moves(findings, figures, rest))
         yield detail(paragraph(_balance(findings)))
+        if example := example_moves(findings):
+            lead = "In this pattern, an arrow leads from each particle that moves to where it goes:"
+            yield paragraph(lead, Pictures([example]))
+        alike = "No one function $ψ(g,x)$ gives what a cell gains from all its neighbours alike."
+        yield brief(prose(alike) if findings.mismatch else None)
 
 
 def _modulo(findings: Verification) -> str:
@@ -101,8 +109,6 @@ def _moves(findings: Verification, figures: Sequence[Figure], rest: str) -> Iter
         * (len(figures) > MOST_FIGURES),
         rest,
         f"A {ANY_STATE} is any state." * any(ANY_STATE in f.labels.values() for f in figures),
-        "These currents are not a two-cell flow, in which one ψ(g,x) serves every neighbour."
-        * bool(findings.mismatch),
     )
 
 
@@ -120,7 +126,7 @@ def _drawn(rule: Rule, figures: Sequence[Figure]) -> Facts:
 
 
 def _amounts(current: ListedCurrent, states: States) -> Content:
-    found = list(current.values.cases())
+    found = cases_of(current)
     if len(found) > MOST_LINES and len(current.sees) == 2 and len(states) <= MATRIX_STATES:
         rows = [[a, *(current.values.get((a, b), ".") for b in states)] for a in states]
         return Table(["a\\b", *states], rows)
@@ -196,7 +202,7 @@ def _values(name: Math, current: ListedCurrent, states: States, room: int) -> It
         label = state_label(some, states).replace("{", "\\{").replace("}", "\\}")
         return Math(label.replace("..", ",…,").replace(ANY_STATE, "∗"))
 
-    found = list(current.values.cases())
+    found = cases_of(current)
     values = [entry(list(map(some_of, some)), amount, name) for some, amount in found[:room]]
     yield listed(values, len(found) - room) if values else f"It has {len(found):,} values."
     if any("∗" in value.tex for value in values):

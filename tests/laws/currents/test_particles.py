@@ -1,6 +1,7 @@
 """Currents that particles follow, against following the particles themselves."""
 
 import random
+import re
 from collections import Counter
 
 import pytest
@@ -25,10 +26,10 @@ def moves(currents, cells):
     return found
 
 
-def tracked(rule, cells):
+def tracked(rule, cells, weight=int):
     """Number the particles from the left before and after a step. The ends must be empty."""
     after = run(rule, start=cells, steps=1).final.tolist()
-    old, new = ([x for x, s in enumerate(row) for _ in range(s)] for row in (cells, after))
+    old, new = ([x for x, s in enumerate(row) for _ in range(weight(s))] for row in (cells, after))
     return Counter((a, b) for a, b in zip(old, new, strict=True) if a != b)
 
 
@@ -83,3 +84,21 @@ def test_the_empty_state_need_not_be_0():
     cars = renumbered(FAST_CARS, [4, 0, 1, 2, 3])
     currents = verify(cars, weights=[1, 1, 1, 1, 0], engine="table").currents
     assert [(c.target[0], min(c.values.values())) for c in currents] == [(1, 1), (2, 1), (3, 1)]
+
+
+def test_the_reports_draw_an_arrow_from_each_particle_that_moves():
+    result = verify(FAST_CARS, weights=[0, 1, 1, 1, 1], engine="table")
+    lines = str(result).splitlines()
+    row = next(i for i, line in enumerate(lines) if re.fullmatch(r"  \d( \d){15,} *", line))
+    cells = [*map(int, lines[row].split()), 0, 0, 0]
+    drawn = {(m.start() // 2 - 1, m.end() // 2 - 1) for m in re.finditer("╭─*↓", lines[row - 1])}
+    assert drawn == set(tracked(result.rule, cells, lambda state: state > 0))
+    assert {b - a for a, b in drawn} == {1, 2, 3}
+    assert "left" not in str(result)
+    assert result.to_latex().count("-stealth") == len(result.currents) + len(drawn)
+
+
+def test_rule_184_is_not_said_to_lack_the_current_that_is_shown():
+    report = " ".join(str(verify("W184")).split())
+    assert "two-cell" not in report
+    assert "No one function ψ(g,x) gives what a cell gains from all its neighbours alike." in report
