@@ -63,7 +63,7 @@ def read_rule(
         if isinstance(rule, ChanceRule) and not chances:
             raise InputError(
                 "some outputs of the table are fractions; if they are probabilities of a 1, "
-                "verify --mean decides whether the expected total is conserved"
+                "use verify with --mean"
             )
         if not family or options.states is not None:
             check_single(rule, "this")

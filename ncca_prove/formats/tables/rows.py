@@ -191,11 +191,13 @@ def _ranked(rows: Rows, chances: list[Fraction], states: States | None) -> Indic
     """Rows on the states 0 and 1, with each output as its position among the probabilities."""
     ranks = {chance: rank for rank, chance in enumerate(chances)}
     table = np.array([[ranks.get(value, -1) for value in row] for row in rows.values.tolist()])
-    is_stray = (table < 0).any(axis=1) | (table[:, :-1] > 1).any(axis=1)
-    if is_stray.any() or states not in (None, (0, 1)):
-        row = int(is_stray.argmax() if is_stray.any() else table.max(axis=1).argmax())
-        raise rows.error(
-            row, "does not fit a table of probabilities, whose states are 0 and 1 alone"
+    if table.min() < 0 or table[:, :-1].max() > 1 or states not in (None, (0, 1)):
+        row = int((table > 1).any(axis=1).argmax())
+        found = f"{float(chances[table[row].max()]):.6g}"
+        raise InputError(
+            f"expected an integer, found {quoted(found)}; only the outputs of a table on the "
+            "states 0 and 1 may be probabilities",
+            line=rows.line(row),
         )
     return table.astype(index_type(len(chances)))
 

@@ -42,7 +42,7 @@ SHIFT = "table = [\n[0, 0, 0],\n[0, 1, 1],\n[1, 0, 0],\n[1, 1, 1],\n]\n"
             "[0, 1, 2, 3, 0] on line 5, under rotation symmetry",
         ),
         (LINE + SHIFT.replace("[1, 0, 0]", "[1, 7, 0]"), 6, "holds 7, which is outside"),
-        (LINE + SHIFT.replace("[1, 0, 0]", "[1, 0, 0.5]"), 6, "expected an integer, found 0.5"),
+        (LINE + SHIFT.replace("[1, 0, 0]", "[2, 0, 0.5]"), 6, "expected an integer, found 0.5"),
         (LINE + SHIFT.replace("[1, 0, 0]", "[1, 0, true]"), 6, "found True"),
         (LINE + SHIFT.replace("[1, 0, 0]", '[1, 0, "0"]'), 6, "found the text '0'"),
         (LINE + SHIFT.replace("[1, 0, 0]", "[1, 0, 1e22]"), 6, "found 1e+22"),
