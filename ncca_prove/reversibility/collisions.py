@@ -1,6 +1,5 @@
 """Two configurations of a torus with one image: by trying them all, or by z3."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,16 +41,6 @@ def run_collision(rule: Rule, pair: Indices) -> Collision:
     if np.array_equal(*pair) or not np.array_equal(image.indices, other.indices):
         raise InternalError(f"a supposed collision on a torus of {torus} is none")
     return Collision(first, second, image)
-
-
-def sizes(dimension: int, periods: int) -> Iterator[tuple[int, ...]]:
-    """The sides of each torus with so many periods."""
-    if dimension == 1:
-        yield (periods,)
-        return
-    for side in range(periods, 0, -1):
-        if periods % side == 0:
-            yield from ((side, *rest) for rest in sizes(dimension - 1, periods // side))
 
 
 def listed_collision(rule: LocalMap, torus: Quotient) -> Indices | None:

@@ -11,7 +11,6 @@ from ncca_prove.reversibility.collisions import (
     Collision,
     listed_collision,
     run_collision,
-    sizes,
     solved_collision,
 )
 from ncca_prove.reversibility.inverse_rule import counterparts, inverse_model, inverse_rule
@@ -32,7 +31,7 @@ from ncca_prove.runtime.deadline import seconds_left, time_limit
 from ncca_prove.runtime.errors import InputError, InternalError, Undecided
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.space.lattice import Cell, Shape
-from ncca_prove.space.torus import Torus
+from ncca_prove.space.torus import Torus, sizes
 
 PATIENCE_SECONDS = 30.0
 """For searches that need not end, unless the user sets a time limit."""

@@ -106,3 +106,13 @@ class Torus(Quotient):
     def wrap(self, cell: Cell) -> Cell:
         """The cell of the torus that a cell of the lattice falls on."""
         return (*(x % side for x, side in zip(cell[:-1], self.size, strict=True)), cell[-1])
+
+
+def sizes(dimension: int, periods: int) -> Iterator[tuple[int, ...]]:
+    """The sides of each torus with so many periods."""
+    if dimension == 1:
+        yield (periods,)
+        return
+    for side in range(periods, 0, -1):
+        if periods % side == 0:
+            yield from ((side, *rest) for rest in sizes(dimension - 1, periods // side))

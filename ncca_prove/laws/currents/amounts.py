@@ -4,10 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
+from ncca_prove.algebra.linear import Number, divide
 from ncca_prove.laws.functions import Function, Table, as_diagram, leaves
 from ncca_prove.rules import diagram_algebra as diagrams
 from ncca_prove.rules.diagram_algebra import Diagram
@@ -137,6 +138,13 @@ class Listed(Amount):
             values = change(np.array(self.function.values, object)).tolist()
             return self.like(self.cells, replace(self.function, values=values))
         return self.like(self.cells, change(self.function[None])[0, ...])
+
+    def times(self, factor: Number) -> Self:
+        """A multiple. If its values are fractions, it serves for showing them and no more."""
+        if abs(factor) == 1:
+            return self if factor > 0 else -self
+        values: list[Any] = [divide(factor * value, 1) for value in self.diagram.values]
+        return self.like(self.cells, replace(self.diagram, values=tuple(values)))
 
     def as_diagram(self) -> Self:
         """Held as a diagram that reads the cells in ascending order."""

@@ -1,0 +1,1 @@
+"""Laws that are inequalities: totals that never rise, or never fall."""
