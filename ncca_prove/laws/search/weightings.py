@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,14 +19,36 @@ from ncca_prove.runtime.deadline import check_time
 from ncca_prove.space.lattice import Cell
 
 
+class Trial(NamedTuple):
+    """One step on a pattern."""
+
+    background: int
+    cells: Mapping[Cell, int]
+    gains: Vector
+    """How many more cells hold each state afterwards, by its index."""
+
+
 def conserved_weights(rule: Rule, modulus: int = 0) -> tuple[tuple[int, ...], ...]:
     """A basis. Each has a weight for every state in ascending order, and 0 for the first."""
     found = (law.weights(rule) or {} for law in _Weightings(rule, modulus).laws())
     return tuple([tuple(weights.values()) for weights in found])
 
 
+def decisive_patterns(rule: Rule, modulus: int = 0) -> list[Trial]:
+    """A few patterns, such that weights which are conserved on these are conserved on all."""
+    search = _Weightings(rule, modulus)
+    search.trials = trials = list[Trial]()
+    search.laws()
+    solutions = NullSpace([{i: 1} for i in range(1, len(rule.states))], modulus)
+    trials.sort(key=lambda trial: len(trial.cells))
+    return [trial for trial in trials if solutions.impose(trial.gains)]
+
+
 class _Weightings(Search):
     """An unknown is the weight of a state, by its index."""
+
+    trials: list[Trial] | None = None
+    """If a list, it is given every equation."""
 
     def start(self) -> NullSpace:
         rule, step, origin = self.rule, self.rule.dynamics.step(0), self.rule.lattice.origin()
@@ -58,4 +81,7 @@ class _Weightings(Search):
         rule, after = self.rule, next_states(self.rule, background, cells, time)
         gains = Counter(after.values())
         gains.subtract(rule.dynamics.labels.state(cells.get(cell, background)) for cell in after)
-        return {rule.index[state]: gain for state, gain in gains.items() if gain}
+        equation = {rule.index[state]: gain for state, gain in gains.items() if gain}
+        if self.trials is not None:
+            self.trials.append(Trial(background, cells, equation))
+        return equation

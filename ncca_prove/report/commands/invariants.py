@@ -12,9 +12,11 @@ from ncca_prove.report.document import (
     Content,
     Document,
     Facts,
+    Formula,
     Pictures,
     Values,
     brief,
+    detail,
     heading,
     paragraph,
 )
@@ -22,12 +24,23 @@ from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import strong
 from ncca_prove.report.words import invariants as words
 from ncca_prove.report.words.invariants import SHOWN_TERMS, SHOWN_VECTORS
-from ncca_prove.report.words.rules import engine_names, noted, setting, state_set
+from ncca_prove.report.words.rules import (
+    engine_names,
+    noted,
+    setting,
+    state_json,
+    state_set,
+    states_json,
+)
+from ncca_prove.report.words.totals import as_total, weighting_total
 from ncca_prove.report.words.witness import cells_json
+from ncca_prove.report.words.written import Typist
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.states import States, format_states
+from ncca_prove.rules.states import format_states
 
 SHOWN_STATES = 256
+SHOWN_LETTERS = 300
+"""Of a formula to give to `--total`."""
 
 
 def invariants_json(findings: Invariants) -> dict[str, Any]:
@@ -37,8 +50,9 @@ def invariants_json(findings: Invariants) -> dict[str, Any]:
         "verdict": findings.verdict.value,
         "name": rule.name,
         "lattice": rule.lattice.name,
-        "states": list(rule.states),
+        "states": states_json(rule),
         "basis": list(map(list, findings.basis)),
+        "totals": [weighting_total(weights, rule) for weights in findings.basis],
         "combinations": [
             {"weights": list(weights), "coordinates": list(coordinates)}
             for weights, coordinates in findings.combinations
@@ -59,7 +73,10 @@ def invariants_json(findings: Invariants) -> dict[str, Any]:
         ]
     if findings.closed_sets:
         data["closed_sets"] = [
-            {"states": list(closed.states), "basis": list(map(list, closed.basis))}
+            {
+                "states": [state_json(rule, s) for s in closed.states],
+                "basis": list(map(list, closed.basis)),
+            }
             for closed in findings.closed_sets
         ]
     return data | {"engines": list(findings.engines), "notes": list(rule.notes)}
@@ -67,11 +84,14 @@ def invariants_json(findings: Invariants) -> dict[str, Any]:
 
 def _law_json(law: Law, rule: Rule) -> dict[str, Any]:
     terms = [
-        {"cells": cells_json(rule.lattice, dict(cells)), "weight": weight}
+        {
+            "cells": cells_json(rule.lattice, {cell: state_json(rule, s) for cell, s in cells}),
+            "weight": weight,
+        }
         for cells, weight in law.terms
     ]
     extra = {"order": law.order} if law.order else {}
-    return {"sign": law.sign, "terms": terms, **extra}
+    return {"sign": law.sign, "terms": terms, "total": as_total(law, rule), **extra}
 
 
 def invariants_document(findings: Invariants) -> Document:
@@ -82,30 +102,47 @@ def invariants_document(findings: Invariants) -> Document:
     facts += [("decided by", engine_names(findings.engines)), *noted(rule.notes)]
     top = heading(findings.verdict, f"{rule.name} {words.claim(findings)}.", facts)
     found = _weightings(findings) if findings.laws is None else _laws(findings, findings.laws)
-    return Document(f"The conservation laws of {rule.name}", [top, found])
+    return Document(
+        f"The conservation laws of {rule.name}", [top, brief(found), detail(_note(findings))]
+    )
+
+
+def _note(findings: Invariants) -> Iterator[Content]:
+    from ncca_prove.report.words.invariants_note import invariants_note
+
+    rule, laws = findings.rule, findings.laws
+    if laws is None:
+        shown = enumerate(findings.basis[:SHOWN_VECTORS], 1)
+        rows = [(f"w{i}", _vector(rule, weights, findings.modulus)) for i, weights in shown]
+    else:
+        rows = [(name, _law(law, findings)) for name, law in words.shown_laws(laws)]
+    key = _key(rule, [law for _, law in words.shown_laws(laws or ())])
+    yield invariants_note(findings, [Facts(rows), key])
 
 
 def _weightings(findings: Invariants) -> Iterator[Content]:
     rule, basis, modulus = findings.rule, findings.basis, findings.modulus
     names = [f"w{i + 1}" for i in range(len(basis))]
     rows = [
-        (name, _vector(rule.states, w, modulus))
+        (name, _vector(rule, w, modulus))
         for name, w in zip(names[:SHOWN_VECTORS], basis, strict=False)
     ]
     yield paragraph(Facts(rows), _left_out(len(basis) - len(rows)))
     for weights, coordinates in findings.combinations[:SHOWN_VECTORS]:
         formula = words.signed_sum(zip(coordinates, names, strict=True))
         title = f"The count that is orthogonal to the momenta is {formula}:"
-        yield paragraph(title, _vector(rule.states, weights, None))
+        yield paragraph(title, _vector(rule, weights, None))
     if basis:
         kind = f"weighting modulo {modulus}" if modulus else "integer weighting"
         yield f"Every conserved {kind} is a constant plus {_combination(names)}."
-    yield brief(_closed_set(rule, closed) for closed in findings.closed_sets)
+    yield (_closed_set(rule, each) for each in findings.closed_sets if not words.is_packed(rule))
+    if not rule.lattice.is_periodic:
+        return
     window = quick_window(rule)
     wider = (
         f"--window {words.size_text(window)} finds laws on patterns of cells, " if window else ""
     )
-    yield brief(
+    yield (
         f"This looked at single cells only, weighed alike everywhere. {wider}--period 2 lets the "
         "weights depend on the place, and --alternating adds totals that change sign at each step."
     )
@@ -127,7 +164,7 @@ def _closed_set(rule: Rule, closed: ClosedSet) -> Content:
 
 def _laws(findings: Invariants, laws: Sequence[Law]) -> Iterator[Content]:
     if not laws:
-        yield brief("Constants are trivial, and so is a density minus one of its own translates.")
+        yield "Constants are trivial, and so is a density minus one of its own translates."
         return
     modulo, names = f", modulo {findings.modulus}" * bool(findings.modulus), words.law_names(laws)
     for sign, title in ((1, "Conserved totals"), (-1, "Totals that change sign at every step")):
@@ -135,7 +172,7 @@ def _laws(findings: Invariants, laws: Sequence[Law]) -> Iterator[Content]:
             rows = [(name, _law(law, findings)) for name, law in words.shown_laws(group)]
             yield paragraph(f"{title}{modulo}:", Facts(rows), _left_out(len(group) - len(rows)))
     for weights, _ in findings.combinations[:SHOWN_VECTORS]:
-        count = words.meaning(dict(zip(findings.rule.states, weights, strict=True)))
+        count = words.weighting(weights, findings.rule)
         lead = "Among their sums is the count that is orthogonal to the momenta:"
         yield paragraph(lead, Values([strong(count)]))
     if findings.staggered:
@@ -151,8 +188,10 @@ def _laws(findings: Invariants, laws: Sequence[Law]) -> Iterator[Content]:
 
 
 def _law(law: Law, findings: Invariants) -> Iterator[Content]:
-    rule = findings.rule
-    if lines := words.law_lines(law, rule):
+    rule, total = findings.rule, as_total(law, findings.rule)
+    if total and words.is_packed(rule):
+        yield _density(rule, total)
+    elif lines := words.law_lines(law, rule):
         yield Values(list(map(strong, lines)))
     else:
         panels = []
@@ -162,12 +201,20 @@ def _law(law: Law, findings: Invariants) -> Iterator[Content]:
             named = frozenset(dict(term.cells))
             panels.append(Panel(title, rule.lattice, words.term_labels(term, rule), named))
         yield Pictures(panels), words.more_terms(law).strip()
+    if total and not words.is_packed(rule) and len(total) <= SHOWN_LETTERS:
+        yield brief(Values([f'--total "{total}"'])), detail(_density(rule, total))
     yield f"of order {law.order}" * (law.order != findings.modulus)
+
+
+def _density(rule: Rule, total: str) -> Content:
+    """The terminal's can be pasted."""
+    shown = total if len(total) <= SHOWN_LETTERS else "a long formula, which --json gives"
+    return brief(Values([strong(shown)])), detail(Formula(Typist(rule.labels.fields).value(total)))
 
 
 def _key(rule: Rule, laws: Sequence[Law]) -> str:
     """The notation that these laws use."""
-    wide = [law for law in laws if not law.is_on_single_cells]
+    wide = [law for law in laws if not (law.is_on_single_cells or words.is_packed(rule))]
     labels = [words.term_labels(term, rule) for law in wide for term in law.terms[:SHOWN_TERMS]]
     has_sum = any("#" in line for law in wide for line in words.law_lines(law, rule))
     has_gap = any(words.ANY_STATE in box.values() for box in labels)
@@ -185,8 +232,10 @@ def _combination(names: Sequence[str]) -> str:
     return f"a sum of integer multiples of {names[0]} {'to' if names[2:] else 'and'} {names[-1]}"
 
 
-def _vector(states: States, weights: Sequence[int], modulus: int | None) -> Values:
-    meaning = words.meaning(dict(zip(states, weights, strict=True)))
+def _vector(rule: Rule, weights: Sequence[int], modulus: int | None) -> Content:
+    if words.is_packed(rule) and (total := weighting_total(weights, rule)):
+        return _density(rule, total)
+    states, meaning = rule.states, words.weighting(weights, rule)
     meaning += " (like a momentum)" * (sum(weights) == 0)
     if modulus and order(weights, modulus) < modulus:
         meaning += f" (of order {order(weights, modulus)})"

@@ -1,29 +1,53 @@
 """What `reversible` says."""
 
+from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
 from ncca_prove.formats.tables.rows_to_write import TooManyRows
+from ncca_prove.formats.writing.models import is_model, model_object
 from ncca_prove.formats.writing.rule_files import rule_object
 from ncca_prove.report.document import (
     Content,
     Document,
     Facts,
-    Pictures,
+    Formula,
+    Statement,
+    Table,
     Values,
+    brief,
+    detail,
     heading,
     paragraph,
 )
+from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.panel import Panel
-from ncca_prove.report.words.rules import has_blocks, noted
+from ncca_prove.report.prose import Text, math, prose
+from ncca_prove.report.words.definitions import definition, key_to
+from ncca_prove.report.words.rules import (
+    entry,
+    has_blocks,
+    has_fields,
+    listed,
+    noted,
+    setting,
+    states_json,
+)
+from ncca_prove.report.words.witness import frames_shown
+from ncca_prove.report.words.written import Typist
 from ncca_prove.reversibility.collisions import Collision
 from ncca_prove.reversibility.decision import Reach, Reversibility
+from ncca_prove.rules.configurations import Configuration
+from ncca_prove.rules.field_arrays import unpacked
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.states import brief_states
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.runtime.words import counted
+from ncca_prove.space.lattice import Cell
 
 _SHOWN_ENTRIES = 16
+_PRINTED_ENTRIES = 256
+_CHECKED_ROWS = 64
+"""Up to here the composition is tabulated, for the reader to compare with the two rules."""
 _SHOWN_CELLS = 1_024
 _CLAIMS = {
     Verdict.PROVED: "is reversible",
@@ -41,7 +65,7 @@ def reversible_json(
         "verdict": found.verdict.value,
         "name": rule.name,
         "lattice": rule.lattice.name,
-        "states": list(rule.states),
+        "states": states_json(rule),
     }
     if found.verdict == Verdict.PROVED:
         try:
@@ -51,9 +75,9 @@ def reversible_json(
     if collision := found.collision:
         data["collision"] = {
             "size": list(collision.first.torus.size),
-            "first": collision.first.values().tolist(),
-            "second": collision.second.values().tolist(),
-            "image": collision.image.values().tolist(),
+            "first": _arrays(rule, collision.first),
+            "second": _arrays(rule, collision.second),
+            "image": _arrays(rule, collision.image),
         }
     if found.reach:
         data["reach"] = dict(vars(found.reach))
@@ -66,23 +90,19 @@ def reversible_document(
 ) -> Document:
     """The verdict, its setting and its evidence."""
     rule = found.rule
-    facts = [
-        ("lattice", rule.lattice.name),
-        ("states", brief_states(rule.states)),
-        *([("written", output)] if output else []),
-        *noted((*rule.notes, *notes)),
+    facts = [*setting(rule), ("written", output), *noted((*rule.notes, *notes))]
+    claim, evidence = f"{rule.name} {_CLAIMS[found.verdict]}.", paragraph(_evidence(found))
+    meaning = prose(
+        r"The rule is \emph{reversible} if every configuration of the whole lattice is the image "
+        "of exactly one under a step."
+    )
+    body: Content = [
+        heading(found.verdict, claim, facts),
+        detail(paragraph(definition(rule)), meaning),
+        None if found.reach else detail(Statement("proposition", f"The rule {claim}")),
+        evidence if found.reach else Statement("proof", evidence),
     ]
-    evidence: Content
-    if found.collision:
-        evidence = _collision(found.collision)
-    elif found.reach:
-        evidence = [f"The search stopped because {found.reason}.", _reach(found.reach, rule)]
-    elif found.inverse:
-        evidence = _inverse(found, found.inverse)
-    else:
-        evidence = f"No inverse rule is given: {found.reason}."
-    top = heading(found.verdict, f"{rule.name} {_CLAIMS[found.verdict]}.", facts)
-    return Document(f"The reversibility of {rule.name}", [top, paragraph(evidence)])
+    return Document(f"The reversibility of {rule.name}", body)
 
 
 def gist(found: Reversibility) -> str:
@@ -94,44 +114,132 @@ def gist(found: Reversibility) -> str:
     return found.reason or "its own inverse"
 
 
-def _inverse(found: Reversibility, inverse: Rule) -> Content:
-    if has_blocks(inverse):
-        return "Its table is a permutation of the blocks."
-    if not found.reads:
-        return "It has one state, and is its own inverse."
+def _arrays(rule: Rule, configuration: Configuration) -> object:
+    if not has_fields(rule):
+        return configuration.values().tolist()
+    fields = unpacked(rule.labels, configuration.indices)
+    shape = configuration.values().shape
+    return {name: (values + 0).reshape(shape).tolist() for name, values in fields.items()}
+
+
+def _evidence(found: Reversibility) -> Iterator[Content]:
+    rule, inverse = found.rule, found.inverse
+    if found.collision:
+        yield _collision(rule, found.collision)
+    elif found.reach:
+        yield detail("Whether it is reversible is undecided.")
+        yield f"The search stopped because {found.reason}.", _reach(found.reach, rule)
+    elif inverse is None:
+        yield detail("This was decided by computer."), f"No inverse rule is given: {found.reason}."
+    elif has_blocks(inverse):
+        yield "Its table is a permutation of the blocks."
+        yield detail("So a step is undone block by block, on the same partition.")
+    elif not found.reads:
+        yield "It has one state, and is its own inverse."
+    else:
+        yield _inverse(found, inverse)
+
+
+def _inverse(found: Reversibility, inverse: Rule) -> Iterator[Content]:
     lattice, reads = inverse.lattice, sorted(found.reads)
-    names, origin = map(lattice.spelled, reads), lattice.spelled(lattice.origin())
-    sentence = (
-        f"The inverse finds the earlier state of cell {origin} from "
-        f"{'cell' if len(reads) == 1 else 'cells'} {', '.join(names)}. "
-        "The rule followed by it was checked to be the identity."
+    yield (
+        f"The inverse finds the earlier state of cell {lattice.spelled(lattice.origin())} from "
+        f"{'cell' if len(reads) == 1 else 'cells'} {', '.join(map(lattice.spelled, reads))}."
     )
-    if len(inverse.states) ** len(reads) > _SHOWN_ENTRIES:
-        return sentence
-    entries = []
+    yield detail(_inverse_as_printed(inverse, reads))
+    yield "The rule followed by it was checked to be the identity."
+    if is_model(inverse):
+        yield brief(_inverse_stage(inverse, 200))
+    elif len(inverse.states) ** len(reads) <= _SHOWN_ENTRIES:
+        rows = [f"{' '.join(map(str, x))} → {s}" for x, s in _entries(inverse, reads).items()]
+        yield brief(Values(rows, across=True))
+    yield detail(
+        _composition(found.rule, inverse, reads),
+        "So no two configurations have one image. A torus has finitely many configurations, so "
+        "there the inverse followed by the rule is the identity too. That is a statement about "
+        "a finite part of a configuration, and every such part occurs on a large torus. Hence it "
+        "holds on the whole lattice, and every configuration is an image.",
+    )
+
+
+def _entries(inverse: Rule, reads: list[Cell]) -> dict[tuple[int, ...], int]:
+    """The earlier state, for each filling of the cells on which it depends."""
+    inputs, found = inverse.lattice.neighbourhoods[0], {}
     for states in product(inverse.states, repeat=len(reads)):
         given = dict(zip(reads, states, strict=True))
-        earlier = inverse([given.get(cell, states[0]) for cell in lattice.neighbourhoods[0]])
-        entries.append(f"{' '.join(map(str, states))} → {earlier}")
-    return [sentence, Values(entries, across=True)]
+        found[states] = inverse([given.get(cell, states[0]) for cell in inputs])
+    return found
 
 
-def _collision(collision: Collision) -> Content:
+def _inverse_as_printed(inverse: Rule, reads: list[Cell]) -> Iterator[Content]:
+    if is_model(inverse):
+        yield _inverse_stage(inverse, 2_000)
+    elif len(inverse.states) ** len(reads) <= _PRINTED_ENTRIES:
+        yield prose("It is this function $γ$ of their states:")
+        yield listed([entry(*row, "γ") for row in _entries(inverse, reads).items()])
+    else:
+        yield "Its table is too long to print."
+
+
+def _inverse_stage(inverse: Rule, letters: int) -> Iterator[Content]:
+    """In the model's fields, if no formula has more letters than so many."""
+    try:
+        (stage,) = model_object(inverse)["stages"]
+    except TooManyRows:
+        stage = None
+    if stage is None or max(map(len, stage.values())) > letters:
+        yield "Its formulas are too long to print."
+        return
+    typist = Typist(inverse.labels.fields)
+    yield "It sets, in all cells at once,"
+    for name, text in stage.items():
+        yield Formula(Math(math("{} ← {}", name, typist.value(text)).tex, f"{name} = {text}"))
+    yield detail(key_to(typist))
+
+
+def _composition(rule: Rule, inverse: Rule, reads: list[Cell]) -> Iterator[Content]:
+    lattice, origin = rule.lattice, rule.lattice.origin()
+    if is_model(inverse) or lattice.sites > 1:
+        return
+    cells = sorted({origin, *(other for cell in reads for other in lattice.inputs(cell))})
+    if len(rule.states) ** len(cells) > _CHECKED_ROWS:
+        return
+    rows, entries = [], _entries(inverse, reads)
+    for states in product(rule.states, repeat=len(cells)):
+        held = dict(zip(cells, states, strict=True))
+        images = tuple([rule([held[other] for other in lattice.inputs(cell)]) for cell in reads])
+        rows.append([*states, *images, entries[images]])
+    places = {cell: Math(lattice.spelled(cell)) for cell in (*cells, *reads)}
+    head: list[Text] = [math("s_{{}}", places[cell]) for cell in cells]
+    head += [*(math("s'_{{}}", places[cell]) for cell in reads), Math("γ")]
+    yield prose(
+        "This table shows it. Each row has the states $s$ that matter, the next states $s'$ of "
+        "the cells that the inverse reads, and its value, which is always $s_{{}}$.",
+        places[origin],
+    )
+    yield Table(head, rows, "c" * len(cells) + "|" + "c" * len(reads) + "|c")
+
+
+def _collision(rule: Rule, collision: Collision) -> Iterator[Content]:
     torus = collision.first.torus
     sentence = f"Two configurations of {_place(collision)} have one image"
     if torus.cell_count > _SHOWN_CELLS:
-        return f"{sentence}. They are too large to draw, and --json lists them."
-    cells = list(torus.cells())
-    differing = frozenset(c for c in cells if collision.first[c] != collision.second[c])
-    frames = [
-        Panel(title, torus.lattice, {cell: at[cell] for cell in cells}, marked)
-        for title, at, marked in (
-            ("first", collision.first, differing),
-            ("second", collision.second, differing),
-            ("both become", collision.image, frozenset()),
-        )
-    ]
-    return [f"{sentence}:", Pictures(frames)]
+        yield f"{sentence}. They are too large to draw, and --json lists them."
+    else:
+        cells = list(torus.cells())
+        differing = frozenset(c for c in cells if collision.first[c] != collision.second[c])
+        frames = [
+            Panel(title, torus.lattice, {cell: at[cell] for cell in cells}, marked)
+            for title, at, marked in (
+                ("first", collision.first, differing),
+                ("second", collision.second, differing),
+                ("both become", collision.image, frozenset()),
+            )
+        ]
+        yield f"{sentence}:", frames_shown(rule, frames)
+    yield detail(
+        "Repeated periodically, they are two configurations of the whole lattice with one image."
+    )
 
 
 def _place(collision: Collision) -> str:

@@ -3,11 +3,13 @@
 import html
 import re
 from functools import lru_cache
+from itertools import pairwise
 from xml.etree.ElementTree import Element, tostring
 
 from ncca_prove.report.mathematics import outer_tokens, summands, with_commands
 
 _LAYOUT = re.compile(r"\\(?:allowbreak|break|big[lr]|!)")
+_OPENERS = frozenset("([{,=<>≤≥≠")
 _UNBROKEN = 60
 
 
@@ -38,4 +40,7 @@ def _converted(tex: str, is_display: bool, continues: bool) -> str:
     for element in root.iter():
         # The library leaves entities in its text, and would not escape what else is there.
         element.text = element.text and html.unescape(element.text)
+    for before, sign in (pair for parent in root.iter() for pair in pairwise(parent)):
+        if sign.text == "−" and before.text in _OPENERS:
+            sign.set("form", "prefix")
     return tostring(root, encoding="unicode", short_empty_elements=False)

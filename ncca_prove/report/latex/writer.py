@@ -27,7 +27,7 @@ from ncca_prove.report.document import (
 from ncca_prove.report.latex.escaping import escape, formula
 from ncca_prove.report.mathematics import Math, with_commands
 from ncca_prove.report.pictures.panel import Panel
-from ncca_prove.report.prose import Cite, Ref, Span, Styled, Text, plain, spans
+from ncca_prove.report.prose import Cite, Ref, Span, Styled, Text, joined, plain, spans
 from ncca_prove.report.sources import source
 from ncca_prove.runtime.templating import template_environment
 
@@ -152,9 +152,11 @@ def _item(text: Text) -> str:
 
 
 def _fact(label: Text, value: Content) -> str:
-    start, words = "\\par\\medskip\\noindent", _runs(value)
     if not isinstance(label, Panel):
-        return f"\\par\\noindent\\emph{{{_text(label)}:}} {words}"
+        parts = selected(value, Medium.LATEX)
+        inline = [joined("; ", p.items) if isinstance(p, Values) else p for p in parts]
+        return f"\\par\\noindent\\emph{{{_text(label)}:}} {_runs(inline)}"
+    start, words = "\\par\\medskip\\noindent", _runs(value)
     left = f"\\begin{{minipage}}{{0.3\\linewidth}}\\centering{_span(label)}\\end{{minipage}}"
     if sum(len(p.items) for p in walk(value, Medium.LATEX) if isinstance(p, Values)) > _PAGE:
         return f"{start}{left}\n{words}"

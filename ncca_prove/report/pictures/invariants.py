@@ -21,11 +21,12 @@ def invariants_panels(findings: Invariants) -> list[list[Panel]]:
 def _row(name: str, law: Law, findings: Invariants) -> list[Panel]:
     rule = findings.rule
     name += " (alternating)" * (law.sign < 0)
-    if law.is_on_single_cells and len(law.terms) > words.SHOWN_TERMS:
+    if words.is_packed(rule) or (law.is_on_single_cells and len(law.terms) > words.SHOWN_TERMS):
         lines = words.law_lines(law, rule) if findings.laws else []
         weights = dict.fromkeys(rule.states, 0) | {t.cells[0][1]: t.weight for t in law.terms}
         return [
-            Panel(f"{name}: {line}", rule.lattice, {}) for line in lines or [words.meaning(weights)]
+            Panel(f"{name}: {line}", rule.lattice, {})
+            for line in lines or [words.weighting(list(weights.values()), rule)]
         ]
     panels = []
     for i, term in enumerate(law.terms[: words.SHOWN_TERMS]):

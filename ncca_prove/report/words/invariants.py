@@ -7,6 +7,7 @@ from ncca_prove.laws.law import Law, WeightedPattern, corner, extent, stagger, s
 from ncca_prove.laws.search.invariants import Invariants
 from ncca_prove.laws.weights import is_affine, is_plain
 from ncca_prove.report.words.rules import shortened
+from ncca_prove.report.words.totals import as_total, weighting_total
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import format_states
@@ -44,7 +45,7 @@ def gist(findings: Invariants) -> str:
     if findings.laws is None:
         if not findings.basis:
             return "no weighting"
-        first = meaning(dict(zip(rule.states, findings.basis[0], strict=True)))
+        first = weighting(findings.basis[0], rule)
         return f"{counted(len(findings.basis), 'weighting')}; {shortened(first, 40)}"
     if not findings.laws:
         return "no law"
@@ -68,9 +69,11 @@ def shown_laws(laws: Sequence[Law]) -> list[tuple[str, Law]]:
 
 def law_lines(law: Law, rule: Rule) -> list[str]:
     """The law in words. There are none if it needs a picture."""
+    if is_packed(rule) and (total := as_total(law, rule)):
+        return [total]
     if law.is_on_single_cells:
         return _by_place(law, rule)
-    if rule.lattice.dimension > 1 or rule.lattice.sites > 1:
+    if not rule.lattice.is_line or rule.lattice.sites > 1:
         return []
     blocks = [(term.weight, _block(term, law.period, rule)) for term in law.terms[:SHOWN_TERMS]]
     if len(blocks) == 1 and blocks[0][0] == 1:
@@ -95,6 +98,17 @@ def term_labels(term: WeightedPattern, rule: Rule) -> dict[Cell, int | str]:
 def term_place(term: WeightedPattern, period: Size) -> str:
     """Where the box's first corner must lie, if that matters."""
     return _place(corner(dict(term.cells)), period)
+
+
+def is_packed(rule: Rule) -> bool:
+    """Whether a state's number stands for several fields, and so means nothing to a reader."""
+    return len(rule.labels.fields) > 1
+
+
+def weighting(weights: Sequence[int], rule: Rule) -> str:
+    """What a weight for each state counts: in a few words, or as a formula in the fields."""
+    total = weighting_total(weights, rule) if is_packed(rule) else None
+    return total or meaning(dict(zip(rule.states, weights, strict=True)))
 
 
 def meaning(weights: Mapping[int, int]) -> str:

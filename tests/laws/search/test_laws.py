@@ -255,7 +255,11 @@ def test_terms_that_are_written_wrongly_are_never_reported(monkeypatch):
 def test_the_words_and_the_json():
     outcome = cli("invariants", "W14", "--window", "2", "--json")
     assert outcome.json["laws"] == [
-        {"sign": 1, "terms": [{"cells": [[0, 0], [1, 1]], "weight": 1}]}
+        {
+            "sign": 1,
+            "terms": [{"cells": [[0, 0], [1, 1]], "weight": 1}],
+            "total": "(s == 0 and s[1] == 1)",
+        }
     ]
     assert "c1 the number of blocks 01" in cli("invariants", "W14", "--window", "4").words
     assert "#(001) + #(1011)" in str(invariants("W11", window=4))
