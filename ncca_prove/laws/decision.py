@@ -9,9 +9,9 @@ from functools import cached_property
 from ncca_prove.laws.currents.channels import Current
 from ncca_prove.laws.currents.explanation import Explanation, explain
 from ncca_prove.laws.currents.two_cell import FlowMismatch, two_cell_flow, without_table
-from ncca_prove.laws.engines import answer, check_engine, holds
+from ncca_prove.laws.engines import ENGINES, Answer, answer, check_engine, holds
 from ncca_prove.laws.families.formula_check import formula_witness
-from ncca_prove.laws.law import Law, Weights
+from ncca_prove.laws.law import Density, Law, Weights, Written
 from ncca_prove.laws.rule_symmetry import strongest_symmetry
 from ncca_prove.laws.weights import (
     WeightsLike,
@@ -20,14 +20,14 @@ from ncca_prove.laws.weights import (
     parse_weights,
     plain_weights,
 )
-from ncca_prove.rules.block_rule import BlockRule
+from ncca_prove.rules.expression_diagrams import DiagramTooLarge
 from ncca_prove.rules.flow import Flow, FlowRule
 from ncca_prove.rules.formula import FormulaRule, check_single, is_large_formula
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.deadline import check_time, seconds_left, time_limit
-from ncca_prove.runtime.errors import Undecided
+from ncca_prove.runtime.errors import InputError, Undecided
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.space.symmetry import Symmetry
 
@@ -59,6 +59,12 @@ class Verification:
     """If given, totals are residues."""
     is_smallest: bool = False
     """Whether it was shown that no witness on this background has fewer cells."""
+    law: Law = field(default_factory=Law)
+    """What was decided. `weights` and `modulus` are its own, where it has them."""
+    is_by_stage: bool = False
+    """Whether a model was proved by each of its `closed_parts` keeping the total."""
+    each: tuple["Verification", ...] = ()
+    """For each density of a model with several. This one is the first refuted, or the first."""
 
     @cached_property
     def explanation(self) -> Explanation:
@@ -66,12 +72,10 @@ class Verification:
         if self.witness:
             return Explanation(missing="the rule does not conserve")
         with time_limit(max(self.seconds_left, 1e-9)):
-            return explain(
-                self.rule,
-                Law(Weights(self.weights), modulus=self.modulus or 0),
-                self.flow,
-                self.symmetry,
-            )
+            try:
+                return explain(self.rule, self.law, self.flow, self.symmetry)
+            except DiagramTooLarge as error:
+                return Explanation(missing=error.cause)
 
     @property
     def currents(self) -> tuple[Current, ...] | None:
@@ -96,17 +100,59 @@ def decide(
     )
     rule = without_table(rule)
     given = None if weights is None else parse_weights(weights, rule.states)
-    background = natural_background(rule)
-    engines, witness, is_smallest = answer(rule, Law(Weights(given), modulus=modulus or 0), engine)
-    if witness:
-        refuted = Verdict.REFUTED, engines, witness, rule.settings
-        return Verification(
-            rule, given, background, *refuted, modulus=modulus, is_smallest=is_smallest
+    densities = [Weights(given)] if given else _own_densities(rule)
+    found = [decide_law(rule, Law(each, modulus=modulus or 0), engine) for each in densities]
+    first = next((each for each in found if each.witness), found[0])
+    return replace(first, each=tuple(found)) if found[1:] else first
+
+
+def decide_law(rule: Rule, law: Law, engine: str = "auto") -> Verification:
+    """Decide one law of one rule."""
+    by_stage = _by_stage(rule, law, engine)
+    engines, witness, is_smallest = by_stage or answer(rule, law, engine)
+    found = Verification(
+        rule,
+        law.density.of_state if isinstance(law.density, Weights) else law.weights(rule),
+        natural_background(rule),
+        Verdict.REFUTED if witness else Verdict.PROVED,
+        engines,
+        witness,
+        rule.settings if witness else {},
+        seconds_left=seconds_left(),
+        modulus=law.modulus or None,
+        is_smallest=is_smallest,
+        law=law,
+        is_by_stage=bool(by_stage),
+    )
+    if witness or rule.model:
+        return found
+    has_flow = rule.is_ordinary and law.weights(rule) and not law.modulus
+    return _with_flow(found) if has_flow else _with_symmetry(found)
+
+
+def _own_densities(rule: Rule) -> list[Density]:
+    """Number, unless the rule is a model that names others."""
+    texts = [each.text.strip() for each in rule.model.conserve] if rule.model else []
+    if not rule.model or (texts == [*rule.labels.fields] and not texts[1:]):
+        return [Weights()]
+    if not texts:
+        raise InputError(
+            f"{rule.name} has the fields {', '.join(rule.labels.fields)}, and names no total to "
+            "conserve; invariants finds those that it has"
         )
-    proved = Verification(rule, given, background, Verdict.PROVED, engines, modulus=modulus)
-    if modulus or isinstance(rule, BlockRule):
-        return _with_symmetry(proved)
-    return _with_flow(proved)
+    return list(map(Written, rule.model.conserve))
+
+
+def _by_stage(rule: Rule, law: Law, engine: str) -> Answer | None:
+    """The proof, if each stage keeps the total by itself. Else only the whole step can tell."""
+    parts = rule.model.closed_parts if rule.model and law.sign == 1 else ()
+    engines = set(ENGINES)
+    for part in parts:
+        found = answer(part, law, engine)
+        engines &= set(found.engines)
+        if found.witness:
+            return None
+    return Answer(tuple(sorted(engines))) if parts and engines else None
 
 
 def _with_flow(proved: Verification) -> Verification:
@@ -147,7 +193,7 @@ def as_flow(rule: Rule) -> Rule:
     """The same rule as its two-cell flow, if it conserves number and has one."""
     if is_large_formula(rule):
         return without_table(rule)
-    if isinstance(rule, FlowRule | BlockRule):
+    if rule.listed_flow or not rule.is_ordinary:
         return rule
     try:
         flow = holds(rule, Law()) and two_cell_flow(

@@ -25,8 +25,11 @@ class ExampleStep:
 
 
 def example_step(findings: Verification) -> ExampleStep | None:
-    """The liveliest of a few seeded patterns that fill one neighbourhood. A family has none."""
-    if is_family(findings.rule):
+    """The liveliest of a few seeded patterns that fill one neighbourhood.
+
+    A family has none, and nor has a model, whose neighbourhood is not its lattice's.
+    """
+    if is_family(findings.rule) or findings.rule.model:
         return None
     rule, background, rng = findings.rule, findings.background, random.Random(0)
     lattice, pairs = rule.lattice, list(findings.flow or ())

@@ -9,7 +9,12 @@ import numpy as np
 
 from ncca_prove.rules.diagram_algebra import Diagram, cheapest_path, revalued
 from ncca_prove.rules.dynamics import Size, places
-from ncca_prove.rules.expression_diagrams import Compiler, levels_reading, of_variable
+from ncca_prove.rules.expression_diagrams import (
+    Compiler,
+    DiagramTooLarge,
+    levels_reading,
+    of_variable,
+)
 from ncca_prove.rules.expressions import (
     OFFSET,
     Expression,
@@ -179,7 +184,7 @@ class Composition:
             raise
         if len(diagram.variables) > MAX_READ_CELLS:
             cause = f"this depends on more cells than the limit of {MAX_READ_CELLS}"
-            raise InputError(cause, line=formula.line)
+            raise DiagramTooLarge(cause, line=formula.line)
         if any(faults.values) and not self._failure:
             path = cheapest_path(faults, 0)
             fails = first_fault(expression, [_value_on(each, path) for each in inputs])

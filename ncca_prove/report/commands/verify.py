@@ -45,7 +45,9 @@ def verify_json(findings: Verification) -> dict[str, Any]:
         "states": rules.states_json(rule),
         "engines": list(findings.engines),
     }
-    if findings.weights:
+    if findings.law.text:
+        data["total"] = findings.law.text
+    elif findings.weights:
         data["weights"] = list(findings.weights.values())
     if findings.modulus:
         data["modulus"] = findings.modulus
@@ -62,6 +64,10 @@ def verify_json(findings: Verification) -> dict[str, Any]:
             data["witness"]["parameters"] = dict(findings.parameters)
     else:
         data |= _proof_json(findings)
+    if findings.each:
+        shared = ("name", "lattice", "states", "set", "notes")
+        others = map(verify_json, findings.each)
+        data["conserve"] = [{k: v for k, v in each.items() if k not in shared} for each in others]
     return data | {"notes": list(rule.notes)}
 
 
@@ -70,7 +76,13 @@ def verify_document(findings: Verification, invariants_command: str = "") -> Doc
     rule, witness = findings.rule, findings.witness
     claim = f"{rule.name} {_claim(findings)}."
     hint = "If the states are labels, other weights may be conserved:", Values([invariants_command])
-    has_hint = witness and invariants_command and findings.weights is None and rule.states
+    has_hint = (
+        witness
+        and invariants_command
+        and findings.weights is None
+        and rule.states
+        and not rule.model
+    )
     body: Content = [
         heading(findings.verdict, claim, _facts(findings)),
         detail(paragraph(definition(rule)), paragraph(_terms(findings))),
@@ -121,6 +133,12 @@ def gist(findings: Verification) -> str:
 def quantity(findings: Verification) -> str:
     """What the question was about."""
     modulo = f" modulo {findings.modulus}" * bool(findings.modulus)
+    if findings.law.text:
+        named = [findings] if findings.witness else findings.each or [findings]
+        texts = " and of ".join(" ".join(str(each.law.text).split()) for each in named)
+        if len(texts) > 40 and named[1:]:
+            return f"its {len(named)} totals{modulo}"
+        return f"the total{'s' * (len(named) > 1)} of {texts}{modulo}"
     return ("number" if findings.weights is None else "the weighted total") + modulo
 
 
@@ -133,7 +151,9 @@ def _claim(findings: Verification) -> str:
 
 def _facts(findings: Verification) -> list[tuple[str, Content]]:
     rows = rules.setting(findings.rule)
-    if findings.weights:
+    if findings.each and findings.witness:
+        rows += [(each.verdict.value, str(each.law.text)) for each in findings.each]
+    if findings.weights and not findings.law.text:
         rows.append(("weights", _weights(findings)))
     if findings.symmetry:
         rows.append(("symmetry", findings.symmetry.name))
@@ -147,9 +167,9 @@ def _weights(findings: Verification) -> str:
 
 def _terms(findings: Verification) -> Iterator[Content]:
     """What the proposition means."""
-    if findings.weights:
+    if findings.weights and not findings.law.text:
         yield prose("In ascending order, the states have the weights $w$ = {}.", _weights(findings))
-    what = "weights" if findings.weights else "states"
+    what = "densities" if findings.law.text else "weights" if findings.weights else "states"
     yield prose(r"The \emph{total} of some cells is the sum of their {}.", what)
     subject = "configuration on a torus"
     if not has_blocks(findings.rule):
@@ -196,7 +216,9 @@ def _refutation(findings: Verification, witness: Witness) -> Content:
 def _proof(findings: Verification) -> Content:
     rule = findings.rule
     if not has_blocks(rule):
-        return reason(findings)
+        staged = "Each stage keeps the total by itself." if findings.is_by_stage else None
+        each = [[paragraph(f"For {f.law.text}:"), reason(f)] for f in findings.each]
+        return [staged and paragraph(staged), each or reason(findings)]
     modulo = f" modulo {findings.modulus}" * bool(findings.modulus)
     return paragraph(
         f"Every block keeps its own total{modulo}, wherever the partition lies.",

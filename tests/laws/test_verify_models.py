@@ -1,0 +1,124 @@
+"""Verdicts on models, against brute force with plain simulators."""
+
+import itertools
+import random
+import tomllib
+
+import pytest
+
+from ncca_prove import InputError, Verdict, load_rule, verify
+from ncca_prove.rules import expression_diagrams
+from ncca_prove.rules.diagrams import diagram_of
+from tests.helpers.gases import FHP_FORMULA, FHP_MASS, fhp
+from tests.helpers.support import PROOFS, cli
+from tests.judges import models as judge
+
+MODELS = PROOFS / "models"
+VOTER = {"lattice": "line", "fields": {"s": 2}, "coins": {"left": "p"}, "constants": {"p": "1/3"}}
+VOTER["stages"] = [{"s": "s[-1] if left else s[1]"}]
+
+
+def replayed(result, stages, density):
+    """The change of the total when Python runs the witness, with its coins, on a long ring."""
+    labels, witness = result.rule.labels, result.witness
+    held = [labels.values(witness.before.get((x, 0), witness.background)) for x in range(-24, 24)]
+    before = {name: [cell[name] for cell in held] for name in labels.digits}
+    (period,) = result.rule.period
+    after = judge.in_python(stages, before, period)
+    old, new = (judge.in_python([{"t": density}], each, period)["t"] for each in (before, after))
+    return sum(new) - sum(old)
+
+
+@pytest.mark.parametrize("path", sorted(MODELS.glob("*.toml")), ids=lambda path: path.stem)
+def test_the_examples_conserve(path):
+    assert verify(path, engine="table")
+
+
+def test_traffic_at_top_speed_nine():
+    assert verify(MODELS / "nasch.toml", set="V=9", engine="table")
+
+
+def test_a_car_that_looks_one_cell_less_far_leaks():
+    data = tomllib.loads((MODELS / "nasch.toml").read_text()) | {"constants": {"V": 2, "p": 0.5}}
+    data["define"] = ["gap = 0 if car[1] else V"]
+    data["stages"][2] = {"car": "max(car[-d] and v[-d] == d for d in range(3))", "v": "0"}
+    result = verify(data)
+    stages = [{"v": "car * min(v + 1, 2, 0 if car[1] else 2)"}, *data["stages"][1:]]
+    assert result.witness.change == replayed(result, stages, "car") == -1
+
+
+def test_a_witness_carries_its_coins():
+    result = verify(VOTER)
+    assert result.witness.change == replayed(result, VOTER["stages"], "s") != 0
+    assert any(cell["left"] for *_, cell in result.to_json()["witness"]["cells"])
+
+
+@pytest.mark.parametrize("chance", [0, 1])
+def test_an_outcome_that_cannot_occur_refutes_nothing(chance):
+    result = verify(VOTER, set={"p": chance})
+    assert result and f"the coin left is always {chance}" in result.rule.notes[0]
+
+
+def test_every_density_is_decided():
+    data = tomllib.loads((MODELS / "bml.toml").read_text())
+    data["conserve"] = ["s == 1", "s == 1 and s[1, 0] == 0", "7"]
+    result = verify(data)
+    assert [each.verdict.value for each in result.each] == ["proved", "refuted", "proved"]
+    assert (result.verdict, result.law.text) == (Verdict.REFUTED, data["conserve"][1])
+    assert [each["total"] for each in result.to_json()["conserve"]] == data["conserve"]
+
+
+def test_stages_that_leak_may_make_a_step_that_does_not():
+    flips = {"lattice": "line", "fields": {"s": 2}, "stages": [{"s": "1 - s[1]"}, {"s": "1 - s"}]}
+    result = verify(flips)
+    assert result and not result.is_by_stage
+    assert not verify(flips | {"stages": [{"s": "s[1]"}, {"s": "1 - s"}]})
+
+
+def test_stages_that_each_conserve_are_not_composed(monkeypatch):
+    monkeypatch.setattr(expression_diagrams, "MAX_EDGES", 2_000)
+    data = tomllib.loads((MODELS / "bml.toml").read_text())
+    model = load_rule(data | {"stages": data["stages"] * 4})
+    with pytest.raises(InputError, match="too large"):
+        _ = model.dynamics
+    result = verify(model, engine="table")
+    assert result and result.is_by_stage and result.to_json()["verdict"] == "proved"
+
+
+def test_a_model_must_name_its_total():
+    with pytest.raises(InputError, match="has the fields now, before, and names no total"):
+        verify("W122R")
+
+
+@pytest.mark.parametrize("boundary", [None, "ring", "null"])
+def test_non_uniform_rules_against_brute_force(boundary):
+    rng, verdicts = random.Random(0), set()
+    samples = [rng.choices([136, 252, 184, 204, 170, 192, 238], k=k) for k in [2, 3] * 12]
+    for numbers in [[136, 252], [136, 184, 252], [184, 184, 184], *samples]:
+        length = len(numbers) if boundary else 6
+        rings = itertools.product((0, 1), repeat=length)
+        conserves = all(sum(judge.elementary(numbers, r, boundary)) == sum(r) for r in rings)
+        source = f"<{','.join(map(str, numbers))}>"
+        assert bool(verify(source, boundary=boundary, engine="table")) == conserves, source
+        verdicts.add(conserves)
+    assert verdicts == {True, False}
+
+
+def test_the_command_takes_a_boundary():
+    assert cli("verify", "<184,184>", "--boundary", "ring").code == 0
+    assert cli("verify", "<184,184>", "--boundary", "null").code == 1
+
+
+def test_a_gas_written_with_bit_fields_is_never_tabulated():
+    rule, rng = load_rule(FHP_FORMULA), random.Random(0)
+    assert verify(rule, weights=FHP_MASS) and not verify(rule, engine="table")
+    diagram, reference = diagram_of(rule), fhp()
+    for _ in range(200):
+        inputs = rng.choices([0, 9, 18, 21, 36, 42, 63, rng.randrange(64)], k=7)
+        assert diagram(inputs) == reference(inputs)
+    with pytest.raises(
+        InputError, match=r"not closed: the inputs \[0, 0, 0, 0, 0, 0, 32\] give 64"
+    ):
+        load_rule(FHP_FORMULA | {"next": "a + (a & 32) if a == 32 else a"})
+    with pytest.raises(InputError, match="divides by zero"):
+        load_rule(FHP_FORMULA | {"next": "a // (63 - a)"})
