@@ -131,6 +131,7 @@ def _asks_z3(engine: str | None) -> bool:
 def _size(name: str, given: SizeLike | None, lattice: Lattice) -> Size | None:
     if given is None:
         return None
+    lattice.periodic(f"--{name}")
     try:
         size = parse_size(given, lattice)
     except InputError:

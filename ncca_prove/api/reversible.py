@@ -78,7 +78,7 @@ def reversible(
     outputs.check([place_of(rule)[0], lattice])
     with time_limit(timeout), located(*place_of(rule)):
         loaded = read_rule(rule, Options(lattice, symmetry, states, order, set, boundary))
-        outputs.check([loaded.lattice])
+        outputs.check([loaded.lattice.periodic("the search for an inverse or a collision")])
         result = ReversibleResult._of(decide_reversibility(loaded))
     if output is not None and format is not None:
         result = _with_output(result, output, format)

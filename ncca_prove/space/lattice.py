@@ -171,7 +171,7 @@ class Lattice(ABC):
         return found
 
     def anchors(self, cells: Iterable[Cell]) -> list[Cell]:
-        """The cells of a shape whose move to the origin gives its canonical translate.
+        """The cells of a shape whose move to the origin gives the same for all its translates.
 
         There are several exactly if the shape is its own translate, which needs torsion.
         """

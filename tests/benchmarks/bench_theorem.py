@@ -6,6 +6,7 @@ import ncca_prove
 from tests.benchmarks.harness import against_import
 
 SMALL = ["tri", "square", "hex", "cubic", *(f"line:{size}" for size in range(2, 8))]
+GROUPS = ["tree:3", "tree:4", "tree:6", "free:2", "free:3", "pentagrid", "heisenberg", "modular"]
 
 
 def _slowest(name, lattices, at_most):
@@ -25,3 +26,4 @@ def measure():
     yield against_import("`theorem hex`", ["theorem", "hex"], at_most=3)
     yield _slowest("cases with at most 7 inputs", SMALL, 15)
     yield _slowest("symmetries of `moore`", ["moore"], 100)
+    yield _slowest("cases on built-in groups", GROUPS, 5)

@@ -181,8 +181,10 @@ def _on_quotient(
                 f"as a run saves it; the quotient has {quotient.cell_count:,} cells"
             )
         states = integer_array([whole_number(cell) for cell in row.flat])
-        indices = _indices(states, rule).reshape(quotient.shape)
-    return Configuration(quotient, rule.states, indices), grid.notes if grid else ()
+        indices = _indices(states, rule).astype(index_type(len(rule.states)))
+    return Configuration(
+        quotient, rule.states, indices.reshape(quotient.shape)
+    ), grid.notes if grid else ()
 
 
 def _from_file(path: str, rule: Rule, size: tuple[int, ...] | None) -> _Patch:

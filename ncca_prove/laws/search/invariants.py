@@ -64,7 +64,7 @@ def find_invariants(
     """Exact. Raises Undecided when time or room runs out."""
     _check_limits(rule, modulus)
     if window or period or alternating:
-        period = period or (1,) * rule.lattice.dimension
+        period = period or (1,) * rule.lattice.periodic("--alternating").dimension
         # Modulo 2, a total that changes sign is conserved.
         signs = (1, -1) if alternating and modulus != 2 else (1,)
         laws = tuple(find_laws(rule, window, period, signs, modulus))

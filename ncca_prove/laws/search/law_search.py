@@ -44,6 +44,8 @@ def find_laws(
 
 def quick_window(rule: Rule) -> Size | None:
     """A window worth suggesting: the largest of a few small ones that is quick, if any is."""
+    if not rule.lattice.is_periodic:
+        return None
     axes = rule.lattice.dimension
     sizes = [(side,) * axes for side in ((4, 3, 2) if axes == 1 else (2,))]
     for window in [*sizes, (2, *[1] * (axes - 1))]:

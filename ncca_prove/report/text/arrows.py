@@ -65,8 +65,7 @@ def _row(labels: Mapping[Cell, str], arrows: Sequence[tuple[Cell, Cell]]) -> lis
 def _listed(
     lattice: Lattice, labels: Mapping[Cell, str], arrows: Sequence[tuple[Cell, Cell]]
 ) -> list[str]:
-    entries = {
-        cell: f"{label} at {lattice.spelled(cell)}" for cell, label in sorted(labels.items())
-    }
+    at = "at" if lattice.is_periodic else "in cell"
+    entries = {cell: f"{label} {at} {lattice.spelled(cell)}" for cell, label in labels.items()}
     others = [entries[cell] for cell in sorted(labels) if not any(cell in ends for ends in arrows)]
     return [f"{entries[a]} → {entries[b]}" for a, b in arrows] + [f"with {x}" for x in others]

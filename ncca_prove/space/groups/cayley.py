@@ -1,6 +1,6 @@
 """The Cayley graph of a group, as a lattice: cell g reads g, then g·n for each neighbour n."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import product
@@ -10,7 +10,7 @@ from ncca_prove import kernel
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.space.groups.group import Group, rechecked
 from ncca_prove.space.groups.words import Presentation, Word, inverse
-from ncca_prove.space.lattice import Cell, Lattice
+from ncca_prove.space.lattice import Cell, Lattice, T
 
 
 class _Element(bytes):
@@ -57,7 +57,9 @@ class CayleyGraph(Lattice):
 
     def at(self, word: Word) -> Cell:
         """The cell that a word leads to from the identity."""
-        return cell_of(self._group.name(word))
+        if word not in self._cells:
+            self._cells[word] = cell_of(self._group.name(word))
+        return self._cells[word]
 
     def shifted(self, cell: Cell, by: Cell) -> Cell:
         return self.at(word_of(by) + word_of(cell))
@@ -71,9 +73,22 @@ class CayleyGraph(Lattice):
     def written(self, cell: Cell) -> str:
         return self.presentation.spelled(word_of(cell))
 
+    def normalised(self, pattern: Mapping[Cell, T]) -> tuple[tuple[Cell, T], ...]:
+        """Among the inputs of the identity if it fits there, which needs only short words."""
+        inputs = self.neighbourhoods[0]
+        views = [
+            tuple(sorted([(inputs[i], x) for i, x in zip(seen, pattern.values(), strict=True)]))
+            for seen in self.observers(pattern).values()
+        ]
+        return min(views) if views else super().normalised(pattern)
+
     def __getstate__(self) -> dict[str, Any]:
         """Another process names cells by its own group, so that equal lattices still agree."""
         return {key: self.__dict__[key] for key in self.__dataclass_fields__}
+
+    @cached_property
+    def _cells(self) -> dict[Word, Cell]:
+        return {}
 
     @cached_property
     def _group(self) -> Group:
