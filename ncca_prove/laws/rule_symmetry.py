@@ -7,10 +7,7 @@ import numpy as np
 from ncca_prove.laws.check.identities import invariance
 from ncca_prove.laws.check.table_check import smallest_failure
 from ncca_prove.laws.families.formula_check import is_invariant
-from ncca_prove.rules.block_rule import BlockRule
-from ncca_prove.rules.flow import FlowRule
-from ncca_prove.rules.formula import is_large_formula
-from ncca_prove.rules.rule import Rule, TableRule
+from ncca_prove.rules.rule import Rule
 from ncca_prove.space.symmetry import Permutation, Symmetry
 
 SAMPLES = 4_096
@@ -28,14 +25,11 @@ def strongest_symmetry(rule: Rule) -> Symmetry:
 
 
 def _is_invariant(rule: Rule, permutation: Permutation) -> bool:
-    if isinstance(rule, FlowRule):
-        return True
-    if isinstance(rule, BlockRule):
-        return rule.asymmetry(permutation) is None
-    if isinstance(rule, TableRule) and rule.entry_count <= SAMPLES:
-        return bool((rule.table == rule.table.transpose(permutation)).all())
-    if is_large_formula(rule):
-        return is_invariant(rule.formula, permutation)
+    if (known := rule.is_invariant(permutation)) is not None:
+        return known
+    if formula := rule.large_formula:
+        return is_invariant(formula, permutation)
+    rule = rule.local()
     # A sample settles most failures at once. Only the full comparison says yes.
     sample = np.random.default_rng(0).integers(len(rule.states), size=(len(permutation), SAMPLES))
     if (rule.apply(list(sample)) != rule.apply([sample[i] for i in permutation])).any():

@@ -29,8 +29,6 @@ def run_pattern(gain: Gain, background: int, cells: Mapping[Cell, int]) -> Witne
     before = {cell: label for cell, label in cells.items() if label != background}
 
     def amount(i: int, states: Sequence[int]) -> int:
-        if not rule.states:  # There are too many to list, and the law is number.
-            return states[0]
         function = summands[i].function
         return function.values[leaves(function, [rule.index[state] for state in states])]
 

@@ -11,7 +11,7 @@ from ncca_prove.rules.dynamics import Dynamics, Stage, places, reading
 from ncca_prove.rules.rule import Indices, Rule, TableRule
 from ncca_prove.rules.states import States, brief_states, listed
 from ncca_prove.runtime.errors import InputError
-from ncca_prove.space.lattice import Cell, Lattice, relative, shifted
+from ncca_prove.space.lattice import Lattice, relative
 from ncca_prove.space.lattice_data import lattice_from_data
 from ncca_prove.space.symmetry import Permutation, Symmetry
 
@@ -97,28 +97,17 @@ class BlockRule(Rule):
         }
         steps = [
             Stage({(x, y): functions[(x - left) % 2, (y - top) % 2] for x, y in places((2, 2))})
-            for left, top in self.corners
+            for left, top in PARTITIONS[self.lattice.name]
         ]
         return Dynamics(self.lattice, self.labels, tuple(steps))
-
-    @property
-    def corners(self) -> tuple[tuple[int, int], ...]:
-        """For each step of the partition's cycle, the top left cell of one block."""
-        return PARTITIONS[self.lattice.name]
-
-    def corner(self, time: int) -> tuple[int, int]:
-        """The top left cell of one block, at a step. Steps count from 0."""
-        return self.corners[time % len(self.corners)]
 
     def image(self, block: Sequence[int]) -> Block:
         """The new states of a block."""
         indices = self.table[tuple(self.index[state] for state in block)]
         return tuple([self.states[i] for i in indices])
 
-    def block_of(self, cell: Cell, time: int) -> tuple[Cell, ...]:
-        """The cells that are updated together with this one at a step, itself included."""
-        corner = [x - (x - c) % 2 for x, c in zip(cell, self.corner(time), strict=False)]
-        return tuple([shifted(other, (*corner, 0)) for other in self.lattice.neighbourhoods[0]])
+    def is_invariant(self, permutation: Permutation) -> bool:
+        return self.asymmetry(permutation) is None
 
     def asymmetry(self, permutation: Permutation) -> Block | None:
         """A block whose image does not follow when its cells are permuted, if there is one."""

@@ -15,6 +15,7 @@ from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.runtime.limits import MAX_STATES
 from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Permutation
 
 Flow: TypeAlias = Mapping[tuple[int, int], int]
 """ψ(g, x): what a cell in state g gains from a neighbour in state x. Unlisted pairs are 0."""
@@ -121,6 +122,9 @@ class FlowRule(LocalRule):
     def imbalance(self) -> Rows:
         """The non-zero ψ(g, x) + ψ(x, g): what an edge between those states adds to the total."""
         return plus_transpose(self.rows)
+
+    def is_invariant(self, permutation: Permutation) -> bool:
+        return True
 
     def has_inert_neighbour(self, state: int) -> bool:
         """Whether some neighbour gives this state nothing."""

@@ -121,6 +121,17 @@ class Formula:
             sorted(range(self.lattice.arity), key=self.lattice.neighbourhoods[0].__getitem__)
         )
 
+    def rule(self, name: str = "formula") -> Rule:
+        """Its rule, or the family of its rules. It must have been shown to be closed."""
+        kind = FormulaRule if self.states else Family
+        return kind(
+            lattice=self.lattice,
+            states=self.states,
+            formula=self,
+            name=name,
+            settings=self.settings,
+        )
+
     def as_flow(self) -> "Formula":
         """The flow ψ(g, x) = δ(g; x, g, …, g) − g. A rule with a two-cell flow has this one."""
         first = self.lattice.neighbour_indices[0]
@@ -171,24 +182,18 @@ class FormulaRule(LocalRule):
     formula: Formula
 
     @classmethod
-    def of(cls, formula: Formula, name: str = "formula") -> "FormulaRule":
+    def of(cls, formula: Formula, name: str = "formula") -> Rule:
         """The rule or family of a formula."""
-        return (cls if formula.states else Family)(
-            lattice=formula.lattice,
-            states=formula.states,
-            formula=formula,
-            name=name,
-            settings=formula.settings,
-        )
+        return formula.rule(name)
 
     @property
-    def is_small(self) -> bool:
-        """Whether its table or diagram is worth making, where z3 could do without."""
-        return 0 < self.entry_count <= SMALL_FORMULA_TABLE or self.formula.diagram is not None
+    def large_formula(self) -> Formula | None:
+        is_small = 0 < self.entry_count <= SMALL_FORMULA_TABLE or self.formula.diagram
+        return None if is_small else self.formula
 
     @property
     def is_tabulated(self) -> bool:
-        return self.is_small and self.formula.diagram is None
+        return not (self.large_formula or self.formula.diagram)
 
     def output(self, inputs: Sequence[int]) -> int:
         return value(self.formula.next, inputs)
@@ -220,6 +225,10 @@ class FormulaRule(LocalRule):
 class Family(FormulaRule):
     """A formula with open parameters, or too many states to list. Only `verify` takes one."""
 
+    @property
+    def family(self) -> Formula:
+        return self.formula
+
 
 def numbered_inputs(lattice: Lattice) -> tuple[str, ...]:
     """The cell is g, and its neighbours are x1, x2, …"""
@@ -234,7 +243,7 @@ def is_family(rule: Rule) -> bool:
 
 def is_large_formula(rule: Rule) -> TypeGuard[FormulaRule]:
     """Whether it is a family, or a formula whose table is not worth making."""
-    return isinstance(rule, FormulaRule) and not rule.is_small
+    return bool(rule.large_formula)
 
 
 def listed_flow_rule(formula: Formula) -> FlowRule:

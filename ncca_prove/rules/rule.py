@@ -15,6 +15,7 @@ from ncca_prove.rules.states import States, brief_states
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.runtime.limits import MAX_DENSE_ENTRIES
 from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Permutation
 
 if TYPE_CHECKING:
     from ncca_prove.rules.flow import FlowRule
@@ -88,6 +89,20 @@ class Rule(ABC):
     def is_ordinary(self) -> bool:
         """Whether it is one local function, of the inputs that its lattice lists."""
         return isinstance(self, LocalRule)
+
+    @property
+    def family(self) -> "Formula | None":
+        """Its formula, if that has open parameters or too many states to list."""
+        return None
+
+    @property
+    def large_formula(self) -> "Formula | None":
+        """Its formula, if only a solver can work on that: it has no table or diagram at hand."""
+        return None
+
+    def is_invariant(self, permutation: Permutation) -> bool | None:
+        """Whether permuting the inputs changes nothing, if its stored form shows that at once."""
+        return None
 
     @property
     def model(self) -> "Model | None":
@@ -233,6 +248,10 @@ class TableRule(LocalRule):
     @property
     def is_tabulated(self) -> bool:
         return True
+
+    def is_invariant(self, permutation: Permutation) -> bool | None:
+        is_small = self.entry_count <= 4_096
+        return bool((self.table == self.table.transpose(permutation)).all()) if is_small else None
 
     def output(self, inputs: Sequence[int]) -> int:
         return self.states[int(self.table[tuple(self.index[state] for state in inputs)])]

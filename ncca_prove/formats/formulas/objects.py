@@ -31,7 +31,6 @@ from ncca_prove.rules.expressions import (
 from ncca_prove.rules.formula import (
     LISTED_FLOW_STATES,
     Formula,
-    FormulaRule,
     Interval,
     listed_flow_rule,
     numbered_inputs,
@@ -73,7 +72,7 @@ class FormulaObject(RuleObject):
                 hold_to_order(formula.names, lattice, options)
         with self.at("flow" if formula.is_flow else "next"):
             check_closed(formula)
-        rule: Rule = FormulaRule.of(formula)
+        rule = formula.rule()
         if formula.is_flow and 0 < len(formula.states) <= LISTED_FLOW_STATES:
             rule = listed_flow_rule(formula)
         group = self.symmetry(lattice)
@@ -180,7 +179,7 @@ class FormulaObject(RuleObject):
         return narrower
 
     def _background(self, formula: Formula, rule: Rule) -> int | None:
-        if rule.states:
+        if not rule.family:
             return self._quiescent(rule)
         with self.at("quiescent") as state:
             if state is None:

@@ -17,7 +17,6 @@ from ncca_prove.laws.gain import Gain, Part, weighted_output
 from ncca_prove.laws.layout import Layout
 from ncca_prove.laws.witness import breaks
 from ncca_prove.rules.dynamics import Stage
-from ncca_prove.rules.flow import FlowRule
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.witness import residue
 from ncca_prove.runtime.deadline import check_time
@@ -31,11 +30,11 @@ def smallest_pattern(gain: Gain, background: int) -> dict[Cell, int] | None:
     """
     check_time()
     function, law, labels = gain.step.only, gain.law, gain.labels
-    if isinstance(function, FlowRule) and (weights := law.weights(gain.rule)):
+    if function and (flow := function.listed_flow) and (weights := law.weights(gain.rule)):
         with suppress(NeedsDiagram):
             if breaks(gain, background, {}):
                 return {}
-            return smallest_flow_pattern(function, weights, background, law.modulus)
+            return smallest_flow_pattern(flow, weights, background, law.modulus)
     found = smallest_in_sum(gain.parts, gain.reads, labels.index[background], law.modulus)
     return found and {cell: labels.all[index] for cell, index in found.items()}
 
@@ -66,7 +65,7 @@ def smallest_failure(
 
 def listed_partners(step: Stage, state: int) -> Iterable[int]:
     """Neighbours that are known to act on a state, where the step is stored as such pairs."""
-    return step.only.rows.get(state, ()) if isinstance(step.only, FlowRule) else ()
+    return flow.rows.get(state, ()) if step.only and (flow := step.only.listed_flow) else ()
 
 
 def _smallest(

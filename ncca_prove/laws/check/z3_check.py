@@ -76,8 +76,9 @@ def flow_windows(lattice: Lattice) -> list[Shape]:
 
 def _flow(gain: Gain) -> tuple[FlowRule, Mapping[int, int]] | None:
     """The rule and the weights, if the question can be put in terms of a sparse flow."""
-    rule, weights = gain.step.only, gain.law.weights(gain.rule)
-    return (rule, weights) if isinstance(rule, FlowRule) and weights else None
+    flow = gain.step.only.listed_flow if gain.step.only else None
+    weights = gain.law.weights(gain.rule)
+    return (flow, weights) if flow and weights else None
 
 
 def _is_plain_flow(gain: Gain) -> bool:

@@ -16,10 +16,10 @@ from ncca_prove.laws.families.formula_check import flow_misfit
 from ncca_prove.laws.functions import within_room
 from ncca_prove.laws.weights import is_plain
 from ncca_prove.rules.diagrams import diagram_of
-from ncca_prove.rules.flow import Flow, FlowByRows, FlowRule, Rows, plus_transpose
-from ncca_prove.rules.formula import LISTED_FLOW_STATES, is_large_formula, listed_flow_rule
+from ncca_prove.rules.flow import Flow, FlowByRows, Rows, plus_transpose
+from ncca_prove.rules.formula import LISTED_FLOW_STATES, listed_flow_rule
 from ncca_prove.rules.orbit_rows import labelled
-from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.rule import LocalRule, Rule
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InternalError, Undecided
 
@@ -37,19 +37,20 @@ class FlowMismatch:
 
 def two_cell_flow(rule: Rule, weights: Mapping[int, int], background: int) -> Flow | FlowMismatch:
     """The non-zero ψ of a rule known to conserve these weights, or why there is none."""
-    if isinstance(rule, FlowRule) and is_plain(weights) and not rule.imbalance:
-        return FlowByRows(rule.rows)
-    if isinstance(rule, FlowRule) and not is_additive(rule, weights, background):
+    rule = rule.local()
+    if (listed := rule.listed_flow) and is_plain(weights) and not listed.imbalance:
+        return FlowByRows(listed.rows)
+    if listed and not is_additive(listed, weights, background):
         with within_room():
-            rule = diagram_of(rule)
-    if is_large_formula(rule) and is_plain(weights):
-        if inputs := flow_misfit(rule.formula):
+            rule, listed = diagram_of(rule), None
+    if (formula := rule.large_formula) and is_plain(weights):
+        if inputs := flow_misfit(formula):
             if mismatch := _mismatch(rule, weights, inputs):
                 return mismatch
             raise InternalError(f"z3 says that {rule.name} is no flow at {inputs}, but it is")
         if len(rule.states) > LISTED_FLOW_STATES:
             raise Undecided(f"a formula's flow is listed on {LISTED_FLOW_STATES:,} states at most")
-    elif not isinstance(rule, FlowRule):
+    elif not listed:
         identity = additivity(rule.lattice)
         if failure := smallest_failure(rule, weights, background, [identity]):
             states: dict[int | None, int] = {v: rule.states[i] for v, i in failure.values.items()}
@@ -64,25 +65,25 @@ def two_cell_flow(rule: Rule, weights: Mapping[int, int], background: int) -> Fl
 
 def without_table(rule: Rule) -> Rule:
     """A formula that is too large for a table as its flow, if it has one. Else the same rule."""
-    if not is_large_formula(rule) or not 0 < len(rule.states) <= LISTED_FLOW_STATES:
+    if not (formula := rule.large_formula) or not 0 < len(rule.states) <= LISTED_FLOW_STATES:
         return rule
     try:
-        if flow_misfit(rule.formula):
+        if flow_misfit(formula):
             return rule
     except Undecided:
         check_time()
         return rule
-    flow = listed_flow_rule(rule.formula.as_flow())
+    flow = listed_flow_rule(formula.as_flow())
     return labelled(flow, name=rule.name, notes=rule.notes, quiescent=rule.quiescent)
 
 
-def _candidate(rule: Rule, weights: Mapping[int, int]) -> Rows:
+def _candidate(rule: LocalRule, weights: Mapping[int, int]) -> Rows:
     rows: Rows = {}
     for i, g in enumerate(rule.states):
         check_time()
         own = weights[g]
-        if isinstance(rule, FlowRule):
-            gains = rule.rows.get(g, {})
+        if listed := rule.listed_flow:
+            gains = listed.rows.get(g, {})
             rest = g + (rule.lattice.degree - 1) * gains.get(g, 0)
             if g in gains:
                 gains = dict.fromkeys(rule.states, 0) | gains
@@ -95,7 +96,9 @@ def _candidate(rule: Rule, weights: Mapping[int, int]) -> Rows:
     return rows
 
 
-def _mismatch(rule: Rule, weights: Mapping[int, int], inputs: Sequence[int]) -> FlowMismatch | None:
+def _mismatch(
+    rule: LocalRule, weights: Mapping[int, int], inputs: Sequence[int]
+) -> FlowMismatch | None:
     lattice, own = rule.lattice, inputs[rule.lattice.centre]
     predicted, probe = weights[own], [own] * lattice.arity
     for i in lattice.neighbour_indices:

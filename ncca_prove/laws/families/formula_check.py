@@ -4,7 +4,7 @@ With products or quotients of two unknowns z3 may never answer. It gets a while,
 parameters are tried one value at a time, which can refute but not prove.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count, islice, product
@@ -14,10 +14,7 @@ import numpy as np
 
 from ncca_prove.laws.check.z3_check import flow_windows
 from ncca_prove.laws.families.formula_questions import SHRINKING_SECONDS, Example, Question
-from ncca_prove.laws.gain import gains
-from ncca_prove.laws.law import Law
 from ncca_prove.laws.layout import Layout
-from ncca_prove.laws.witness import run_witness
 from ncca_prove.rules.diagram_algebra import Diagram, cheapest_path, revalued
 from ncca_prove.rules.expressions import (
     Expression,
@@ -30,13 +27,15 @@ from ncca_prove.rules.expressions import (
     substituted,
     value,
 )
-from ncca_prove.rules.formula import Formula, FormulaRule, Interval
+from ncca_prove.rules.formula import Formula, Interval
+from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import listed
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime import smt
 from ncca_prove.runtime.deadline import check_time, seconds_left, time_limit
 from ncca_prove.runtime.errors import InputError, InternalError, Undecided
-from ncca_prove.space.lattice import Shape
+from ncca_prove.space.lattice import Cell, Shape
+from ncca_prove.space.patterns import views
 from ncca_prove.space.symmetry import Permutation
 
 NON_LINEAR_SECONDS = 10.0
@@ -54,7 +53,7 @@ Ask: TypeAlias = Callable[[Formula], Question]
 class FormulaWitness(NamedTuple):
     """A pattern whose total changes, with the parameters at which it does."""
 
-    rule: FormulaRule
+    rule: Rule
     witness: Witness
     is_smallest: bool
     """Whether it was shown that no pattern of fewer cells does so at those parameters."""
@@ -85,28 +84,36 @@ def check_closed(formula: Formula) -> None:
     raise InputError(f"the rule is not closed: {where} give {output}, which is not a state")
 
 
-def formula_witness(rule: FormulaRule) -> FormulaWitness | None:
+def formula_witness(rule: Rule) -> FormulaWitness | None:
     """For a closed formula: None if it conserves number for all parameters."""
-    formula = rule.formula
+    if not (formula := rule.formula):
+        raise InternalError(f"z3 was asked about the formula of {rule.name}, which has none")
     example = _search(formula, lambda each: leak(each, rule.quiescent), "conservation")
     if example is None:
         return None
-    found = FormulaRule.of(formula.with_settings(example.parameters), rule.name)
-    background = value(found.formula.background(rule.quiescent))
+    found = formula.with_settings(example.parameters)
+    background = value(found.background(rule.quiescent))
     if not example.is_least:
         # With values for the parameters the question is often linear, and quick.
         with suppress(Undecided), time_limit(max(min(SHRINKING_SECONDS, seconds_left() / 2), 1e-3)):
-            example = leak(found.formula, rule.quiescent).least_example() or example
-    if not all(value(found.formula.is_state(s)) for s in (background, *example.states)):
+            example = leak(found, rule.quiescent).least_example() or example
+    if not all(value(found.is_state(s)) for s in (background, *example.states)):
         raise InternalError(f"z3's witness for {rule.name} holds what is not a state")
     for window in [(), *_windows(formula)]:
         cells = dict(zip(window, example.states, strict=False))
-        try:
-            witness = run_witness(gains(found, Law())[0], background, cells)
-            return FormulaWitness(found, witness, example.is_least or not witness.before)
-        except InternalError:
-            continue
+        if (witness := _stepped(found, background, cells)).change:
+            is_smallest = example.is_least or not witness.before
+            return FormulaWitness(found.rule(rule.name), witness, is_smallest)
     raise InternalError(f"z3's witness for {rule.name} keeps its total")
+
+
+def _stepped(formula: Formula, background: int, cells: Mapping[Cell, int]) -> Witness:
+    """One step of the formula itself, which may have too many states to list."""
+    lattice, before = formula.lattice, {c: s for c, s in cells.items() if s != background}
+    seen = views(lattice, before, background) or {lattice.origin(): (background,) * lattice.arity}
+    after = {cell: value(formula.next, inputs) for cell, inputs in seen.items()}
+    total = sum(before.get(cell, background) for cell in after)
+    return Witness(background, before, after, total, sum(after.values()))
 
 
 def is_invariant(formula: Formula, permutation: Permutation) -> bool:
