@@ -1,6 +1,6 @@
 """A gain as the search for currents sees it: an account for each cell of a period."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Generic, TypeVar
@@ -10,8 +10,11 @@ import numpy as np
 from ncca_prove.laws.currents.amounts import Amount, Listed
 from ncca_prove.laws.functions import relabelled
 from ncca_prove.laws.gain import Gain
+from ncca_prove.laws.law import Summand, Written
 from ncca_prove.laws.layout import Layout
 from ncca_prove.rules.dynamics import Size
+from ncca_prove.rules.labels import Labels
+from ncca_prove.rules.model import Density, Model
 from ncca_prove.space.lattice import Cell, Lattice, Shape
 
 AnyAmount = TypeVar("AnyAmount", bound=Amount)
@@ -85,21 +88,51 @@ class Accounts(Generic[AnyAmount]):
 
 def accounts_of(gain: Gain, background: int) -> Accounts[Listed]:
     """The background is the index of a state."""
-    lattice, labels = gain.rule.lattice, gain.labels
-    period = gain.reads.period if max(gain.reads.period, default=1) > 1 else ()
+    zero = Listed((), np.zeros((), np.int8), gain.labels.all, background, gain.law.modulus)
+    density = _on_labels(gain.density, gain.labels, zero)
+    parts = [(cell, cells, zero.like(cells, function)) for cell, cells, function in gain.parts]
+    return _gathered(gain.rule.lattice, gain.reads.period, parts, density, zero)
+
+
+def stage_accounts(model: Model, density: Density, part: int, zero: Listed) -> Accounts[Listed]:
+    """For one of a model's `parts` alone. A field that leaves its range counts as it is."""
+    before = _on_labels(Written(density).summands(model), model.labels, zero)
+    parts = [(cell, amount.cells, -amount) for cell, amount in before]
+    for place, (cells, diagram) in model.after_part(density, part).items():
+        parts.append(((*place, 0), cells, zero.like(cells, diagram)))
+    return _gathered(model.lattice, model.period, parts, before, zero)
+
+
+def _on_labels(density: list[Summand], labels: Labels, zero: Listed) -> list[tuple[Cell, Listed]]:
+    states = np.arange(len(labels.all)) % len(labels.states)
+    return [(cell, zero.like(cells, relabelled(f, states))) for cell, cells, f in density]
+
+
+def _gathered(
+    lattice: Lattice,
+    period: Size,
+    parts: Sequence[tuple[Cell, Shape, Listed]],
+    summands: Sequence[tuple[Cell, Listed]],
+    zero: Listed,
+) -> Accounts[Listed]:
+    """Each part comes with the cell at which it is counted, and the cells that it may read."""
+    period = period if max(period, default=1) > 1 else ()
     origins = tuple((lattice.origin(site),) for site in range(lattice.sites))
     reads = {cell: {cell} for (cell,) in Layout(lattice, (), origins).copies(period).shapes}
-    zero = Listed((), np.zeros((), np.int8), labels.all, background, gain.law.modulus)
     gains, density = dict.fromkeys(reads, zero), dict.fromkeys(reads, zero)
-    go_home = Network(lattice, period, ()).relative
-    for cell, cells, function in gain.parts:
-        home, cells = go_home(cell, cell), tuple([go_home(other, cell) for other in cells])
-        reads[home].update(cells)
-        part = zero.like(cells, function)
-        gains[home] = gains[home].plus(part) if gains[home] else part
-    states = np.arange(len(labels.all)) % len(labels.states)
-    for cell, cells, function in gain.density:
-        part = zero.like(cells, relabelled(function, states)).moved(partial(go_home, to=cell))
-        density[go_home(cell, cell)] = density[go_home(cell, cell)].plus(part, -part.on(()))
+    relative = Network(lattice, period, ()).relative
+    for cell, cells, amount in parts:
+        home, amount = relative(cell, cell), amount.moved(partial(relative, to=cell))
+        reads[home].update(relative(other, cell) for other in cells)
+        gains[home] = _sum(gains[home], amount)
+    for cell, amount in summands:
+        home, amount = relative(cell, cell), amount.moved(partial(relative, to=cell))
+        density[home] = density[home].plus(amount, -amount.on(()))
     network = Network(lattice, period, tuple((c, tuple(sorted(x))) for c, x in reads.items()))
     return Accounts(network, gains, density)
+
+
+def _sum(first: Listed, second: Listed) -> Listed:
+    """In the form of the wider, so that a diagram is never tabulated."""
+    wide, narrow = sorted([first, second], key=lambda amount: -len(amount.cells))
+    return wide.plus(narrow) if narrow else wide

@@ -40,7 +40,7 @@ def gain_currents(gain: Gain, symmetry: Symmetry | None = None) -> Currents:
 @within_room()
 def currents_and_moves(gain: Gain, symmetry: Symmetry | None = None) -> tuple[Currents, Currents]:
     """As `gain_currents`; and those that particles follow, which on a line may see further."""
-    accounts = accounts_of(gain, vacuum(gain))
+    accounts = accounts_of(gain, vacuum(gain.rule, gain.law))
     if found := explained(accounts, symmetry):
         return found
     if gain.law.modulus and not gain.rule.lattice.is_periodic:
@@ -79,20 +79,14 @@ def _on_a_line(
     return found and (found[0], (moves or found)[1])
 
 
-def vacuum(gain: Gain) -> int:
+def vacuum(rule: Rule, law: Law) -> int:
     """The index of the state on which nothing moves. Under weights, it does not go by its number.
 
-    It is the lightest; or where some weights are negative, the only one that weighs 0.
+    It weighs 0 if any state does, and otherwise it is the lightest.
     """
-    rule, weights = gain.rule, gain.law.weights(gain.rule)
-    state = natural_background(rule)
-    if weights and not gain.law.modulus and not is_plain(weights):
-        weightless = [s for s in rule.states if weights[s] == 0]
-        state = (
-            weightless[0]
-            if len(weightless) == 1
-            else min([state, *rule.states], key=weights.__getitem__)
-        )
+    weights, state = law.weights(rule), natural_background(rule)
+    if weights and not law.modulus and not is_plain(weights):
+        state = min([state, *rule.states], key=lambda s: (weights[s] != 0, weights[s]))
     return rule.index[state]
 
 

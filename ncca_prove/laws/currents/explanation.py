@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from ncca_prove.laws.currents.amounts import MAX_TABLE_ENTRIES
+import numpy as np
+
+from ncca_prove.laws.currents.accounts import stage_accounts
+from ncca_prove.laws.currents.amounts import MAX_TABLE_ENTRIES, Listed
 from ncca_prove.laws.currents.channels import Current
-from ncca_prove.laws.currents.currents import Currents, currents_and_moves
+from ncca_prove.laws.currents.currents import Currents, currents_and_moves, explained, vacuum
 from ncca_prove.laws.currents.formula_currents import (
     FormulaCurrent,
     derived_currents,
@@ -12,8 +15,9 @@ from ncca_prove.laws.currents.formula_currents import (
     written_currents,
 )
 from ncca_prove.laws.currents.search import too_large
+from ncca_prove.laws.functions import within_room
 from ncca_prove.laws.gain import gains
-from ncca_prove.laws.law import Law
+from ncca_prove.laws.law import Law, Written
 from ncca_prove.laws.weights import is_plain
 from ncca_prove.rules.flow import Flow
 from ncca_prove.rules.rule import Rule
@@ -73,16 +77,39 @@ def explain(
 def _listed(rule: Rule, law: Law, symmetry: Symmetry | None) -> tuple[Currents, Currents]:
     if rule.formula and rule.entry_count > MAX_TABLE_ENTRIES:
         raise too_large()
-    steps, local, moves = gains(rule, law), Currents(), Currents()
-    for i, gain in enumerate(steps):
-        found = currents_and_moves(gain, symmetry if rule.dynamics.only else None)
-        stage = i if len(steps) > 1 else None
-        local += tuple(replace(current, stage=stage) for current in found[0])
-        moves += tuple(replace(current, stage=stage) for current in found[1])
+    if not (stages := _by_stage(rule, law)):
+        symmetry = symmetry if rule.is_ordinary else None
+        stages = dict(enumerate(currents_and_moves(gain, symmetry) for gain in gains(rule, law)))
+    local, moves = (
+        tuple(
+            replace(c, stage=i if len(stages) > 1 else None) for i in stages for c in stages[i][k]
+        )
+        for k in (0, 1)
+    )
     for shown in (moves, local):
-        if sum(current.values.count() for current in shown) <= MAX_VALUES:
+        # The labels of several fields are never listed, but told by conditions on the fields.
+        if len(rule.labels.digits) > 1 or sum(c.values.count() for c in shown) <= MAX_VALUES:
             return local, shown
     raise too_large()
+
+
+@within_room()
+def _by_stage(rule: Rule, law: Law) -> dict[int, tuple[Currents, Currents]]:
+    """By the first stage of each part of a model, if each keeps the total by itself."""
+    if not (model := rule.model) or law.sign != 1 or law.in_mean:
+        return {}
+    weights, written = law.weights(rule), law.density
+    same = [density for density in model.conserve if weights and density.weights == weights]
+    same = [written.source] if isinstance(written, Written) else same
+    if not same or same[0].period != model.period:
+        return {}
+    zero = Listed((), np.zeros((), np.int8), model.labels.all, vacuum(rule, law), law.modulus)
+    stages = {}
+    for i, part in enumerate(model.parts):
+        if not (found := explained(stage_accounts(model, same[0], i, zero))):
+            return {}
+        stages[part.start] = found
+    return stages
 
 
 def _flow_currents(lattice: Lattice, flow: Flow) -> tuple[Current, ...]:

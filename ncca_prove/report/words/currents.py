@@ -14,9 +14,11 @@ from ncca_prove.laws.currents.formula_currents import FormulaCurrent
 from ncca_prove.laws.decision import Verification
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.tiling import tiling
+from ncca_prove.report.words.conditions import bit_of, clauses, conditions
 from ncca_prove.report.words.expressions import typed
 from ncca_prove.rules.expressions import is_truth
-from ncca_prove.rules.formula import Formula, FormulaRule
+from ncca_prove.rules.formula import Formula
+from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import States, format_states
 from ncca_prove.space.lattice import Cell, Lattice
 
@@ -24,6 +26,8 @@ ANY_STATE = "*"
 MOST_MOVES = 12
 """Up to here each kind of move is a figure. Past that each current is one, with a table."""
 MOST_CASES = 2**18
+MOST_NAMED = 500
+"""Moves told by conditions on a model's fields."""
 
 _EXAMPLE_CELLS = 16
 _EXAMPLE_TRIES = 40
@@ -45,9 +49,9 @@ class Figure:
     """If the labels are letters: the current, whose values belong in a table beside the figure."""
 
 
-def cases_of(current: ListedCurrent) -> list[Case]:
+def cases_of(current: ListedCurrent, most: int = MOST_CASES) -> list[Case]:
     """The first of them, with those that differ in one cell merged."""
-    found = list(islice(current.values.cases(), MOST_CASES))
+    found = list(islice(current.values.cases(), most))
     for i in range(len(current.sees)):
         merged: dict[Case, list[int]] = defaultdict(list)
         for states, amount in found:
@@ -69,17 +73,20 @@ def state_label(some: States, states: States) -> str:
 def explaining_figures(findings: Verification) -> tuple[list[Figure], str]:
     """What moves under a proved rule, and a sentence on the images that are left out."""
     rule, found = findings.rule, findings.explanation
-    if found.is_flow and isinstance(rule, FormulaRule) and findings.flow is None:
+    if found.is_flow and rule.formula and findings.flow is None:
         formula = rule.formula
         return [
             flow_figure(rule.lattice, typed(formula.expression, formula.names), formula.names)
         ], ""
     if found.is_flow:
         return [flow_figure(rule.lattice)] * bool(findings.flow), ""
+    if len(rule.labels.digits) > 1:
+        named = (f for current in found.moves for f in _named_moves(findings, current))
+        return list(islice(named, MOST_NAMED)), ""
     currents, group = up_to_symmetry(rule.lattice, found.moves, findings.symmetry)
-    figures = current_figures(rule.lattice, rule.states, currents)
+    figures = _current_figures(rule, currents)
     is_plain = found.currents is not None and not any(figure.current for figure in figures)
-    if found.formula_currents is not None and isinstance(rule, FormulaRule) and not is_plain:
+    if found.formula_currents is not None and rule.formula and not is_plain:
         return list(formula_figures(rule.formula, found.formula_currents)), ""
     rest = f"The same happens in the other directions, by {group.name} symmetry." if group else ""
     return figures, rest
@@ -88,15 +95,13 @@ def explaining_figures(findings: Verification) -> tuple[list[Figure], str]:
 def example_moves(findings: Verification) -> Panel | None:
     """On a line with one particle to a cell: a pattern, and an arrow from each that moves."""
     rule, currents, rng = findings.rule, findings.explanation.moves, random.Random(0)
-    if (
-        not (currents and _is_row(rule.lattice) and not findings.modulus)
-        or len({c.stage for c in currents}) > 1
-    ):
+    if not currents or not _is_row(rule.lattice) or findings.modulus or rule.labels.coins:
+        return None
+    is_uniform = not any(current.period or current.stage is not None for current in currents)
+    weights = findings.law.weights(rule) or {}
+    if not is_uniform or len(rule.labels.fields) > 1 or set(weights.values()) != {0, 1}:
         return None
     empty = rule.states[currents[0].values.amount.background]
-    weights = findings.weights.values() if findings.weights else rule.states
-    if set(weights) != {0, 1} or len(rule.labels.digits) > 1 or any(c.period for c in currents):
-        return None
 
     def trial() -> tuple[tuple[int, int], Panel]:
         row = [rng.choice([empty, rng.choice(rule.states)]) for _ in range(_EXAMPLE_CELLS)]
@@ -113,20 +118,37 @@ def example_moves(findings: Verification) -> Panel | None:
     return panel if panel.arrows[1:] else None
 
 
-def current_figures(
-    lattice: Lattice, states: States, currents: Sequence[ListedCurrent]
-) -> list[Figure]:
+def _current_figures(rule: Rule, currents: Sequence[ListedCurrent]) -> list[Figure]:
     """One for each kind of move if they are few, and otherwise one for each current."""
     moves = [(current, case) for current in currents for case in cases_of(current)]
     if len(moves) <= MOST_MOVES:
-        return [_move(lattice, states, *move) for move in moves]
-    return [lettered(lattice, current, f"J{i}") for i, current in enumerate(currents, 1)]
+        return [_move(rule, *move) for move in moves]
+    return [lettered(rule, current, f"J{i}") for i, current in enumerate(currents, 1)]
 
 
-def lettered(lattice: Lattice, current: ListedCurrent, name: str) -> Figure:
+def occasion(rule: Rule, move: Channel) -> str:
+    """`, in stage 3`, `, from x mod 2 = 1`, or nothing for a move that is made everywhere."""
+    said = ""
+    if move.period:
+        axes = zip("xyz", rule.lattice.coordinates(move.source), move.period, strict=False)
+        places = [f"{axis} mod {side} = {x % side}" for axis, x, side in axes if side > 1]
+        said += f", from {' and '.join(places)}"
+    if move.stage is None:
+        return said
+    if not rule.model:
+        return f"{said}, at step {move.stage + 1} of the cycle"
+    part = next(part for part in rule.model.parts if part.start == move.stage)
+    return said + (
+        f", in stages {part.start + 1} to {part.stop}" if part[1:] else f", in stage {part.stop}"
+    )
+
+
+def lettered(rule: Rule, current: ListedCurrent, name: str) -> Figure:
     """The cells that the current sees are a, b, c, …"""
+    lattice = rule.lattice
     letters = dict(zip(current.sees, ascii_lowercase, strict=False))
     caption = f"{name}({','.join(letters.values())}) moves {direction(lattice, current)}"
+    caption += occasion(rule, current)
     return Figure(
         current.source, current.target, _framed(lattice, current, letters), caption, current
     )
@@ -134,11 +156,14 @@ def lettered(lattice: Lattice, current: ListedCurrent, name: str) -> Figure:
 
 def flow_figure(lattice: Lattice, amount: str = "ψ(g,x)", names: Sequence[str] = "gx") -> Figure:
     """A two-cell flow, on one edge that stands for all."""
-    own, *_ = cells = [lattice.origin(), *lattice.neighbourhoods[0]]
-    centres = tiling(lattice).centre
-    other = min(
-        (c for c in cells if c != own), key=lambda c: (abs(centres(c) - centres(own) + 1), c)
+    own, others = (
+        lattice.origin(),
+        [lattice.neighbourhoods[0][i] for i in lattice.neighbour_indices],
     )
+    other = others[0]
+    if lattice.is_periodic:
+        centres = tiling(lattice).centre
+        other = min(others, key=lambda c: (abs(centres(c) - centres(own) + 1), c))
     caption = f"{amount} moves, between every two neighbours alike"
     return Figure(other, own, {own: names[0], other: names[1]}, caption)
 
@@ -177,24 +202,51 @@ def direction(lattice: Lattice, move: Channel) -> str:
     return f"{length} cells {word}" if _is_row(lattice) and length > 1 else word
 
 
-def _move(lattice: Lattice, states: States, current: ListedCurrent, case: Case) -> Figure:
+def _move(rule: Rule, current: ListedCurrent, case: Case) -> Figure:
+    lattice, states = rule.lattice, rule.states
     ends = (current.source, current.target)
     source, target = ends if case.amount > 0 else ends[::-1]
     seen = zip(current.sees, case.states, strict=True)
     labels = {cell: _briefly(some, states) for cell, some in seen if len(some) < len(states)}
-    bare, amount = Channel(source, target, tuple(labels)), abs(case.amount)
-    caption = f"{amount} {'unit moves' if amount == 1 else 'units move'} {direction(lattice, bare)}"
+    bare = Channel(source, target, tuple(labels), period=current.period, stage=current.stage)
+    amount = abs(case.amount)
+    caption = f"{_units(amount)} {direction(lattice, bare)}"
     if labels == {source: str(amount), target: "0"}:
         caption = f"a {amount} moves {direction(lattice, bare)} onto a 0"
-    return Figure(source, target, _framed(lattice, bare, labels), caption)
+    return Figure(source, target, _framed(lattice, bare, labels), caption + occasion(rule, bare))
+
+
+def _named_moves(findings: Verification, current: ListedCurrent) -> Iterator[Figure]:
+    """The cells show what they weigh, and the caption says the rest."""
+    rule, labels, weights = findings.rule, findings.rule.labels, findings.weights or {}
+    noun = (findings.law.text or "").strip()
+    for case in cases_of(current, MOST_NAMED):
+        source, target = (current.source, current.target)[:: 1 if case.amount > 0 else -1]
+        move, marks = Channel(source, target, (), period=current.period, stage=current.stage), {}
+        for cell, some in zip(current.sees, case.states, strict=True):
+            first, *others = {weights.get(labels.state(label), ANY_STATE) for label in some}
+            marks[cell] = ANY_STATE if others else str(first)
+        for where in conditions(labels, current.sees, case):
+            subject, own = _units(abs(case.amount)), where.get(source, {})
+            if labels.fields.get(noun) == (0, 1) and own.get(noun) == (abs(case.amount),):
+                own = {name: some for name, some in where.pop(source).items() if name != noun}
+                having = " and ".join(clauses(rule.lattice, labels, source, {source: own}))
+                article = "an" if noun[0] in "aeiou" else "a"
+                subject = f"{article} {noun}{f' with {having}' * bool(having)} moves"
+            needs = " and ".join(clauses(rule.lattice, labels, source, where))
+            caption = f"{subject} {direction(rule.lattice, move)}{f' if {needs}' * bool(needs)}"
+            framed = _framed(rule.lattice, move, marks)
+            yield Figure(source, target, framed, caption + occasion(rule, move))
+
+
+def _units(amount: int) -> str:
+    return f"{amount} {'unit moves' if amount == 1 else 'units move'}"
 
 
 def _briefly(some: States, states: States) -> str:
     """In a lattice gas, `bit 2` stands for the states that have it set."""
-    for bit in range(states[-1].bit_length()) if len(some) > 3 and states[0] >= 0 else ():
-        if some == tuple(state for state in states if state >> bit & 1):
-            return f"bit {bit}"
-    return state_label(some, states)
+    bit = bit_of(some, states)
+    return state_label(some, states) if bit is None else f"bit {bit}"
 
 
 def _framed(lattice: Lattice, move: Channel, labels: Mapping[Cell, str]) -> dict[Cell, str]:

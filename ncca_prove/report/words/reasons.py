@@ -1,10 +1,11 @@
 """Why a proved rule conserves: what moves, and for a referee, each cell's balance."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from functools import cache, partial
+from itertools import islice, product
 from typing import Any
 
-from ncca_prove.laws.currents.channels import Channel, Current, ListedCurrent, shares
+from ncca_prove.laws.currents.channels import Channel, Current, ListedCurrent, reaching, shares
 from ncca_prove.laws.decision import Verification
 from ncca_prove.report.document import (
     Content,
@@ -20,27 +21,40 @@ from ncca_prove.report.document import (
 from ncca_prove.report.mathematics import Math, name_in_math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import math, prose
+from ncca_prove.report.words.conditions import Box, conditions
 from ncca_prove.report.words.currents import (
     ANY_STATE,
+    MOST_NAMED,
     Figure,
     cases_of,
     example_moves,
     explaining_figures,
     formula_figures,
     lettered,
+    occasion,
     state_label,
 )
 from ncca_prove.report.words.expressions import typeset
 from ncca_prove.report.words.flows import flow_reason
-from ncca_prove.report.words.rules import entry, input_names, is_short, listed
+from ncca_prove.report.words.rules import (
+    entry,
+    has_fields,
+    input_names,
+    is_short,
+    listed,
+    state_json,
+)
+from ncca_prove.rules.dynamics import places
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import States
-from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.lattice import Cell, Lattice
 
 MOST_FIGURES = 12
 MOST_LINES = 8
 MATRIX_STATES = 10
 PRINTED_VALUES = 600
+PRINTED_MOVES = 60
+LISTED_MODEL_VALUES = 2**12
 CHECKED_ENTRIES = 64
 """Up to here the balance is tabulated, for the reader to compare with the rule."""
 
@@ -53,10 +67,25 @@ def channel_json(lattice: Lattice, current: Channel) -> dict[str, Any]:
     return ends | {"sees": list(map(lattice.written, current.sees))} | where | when
 
 
-def current_json(lattice: Lattice, current: Current) -> dict[str, Any]:
-    """One entry of `currents`."""
-    values = [[*filling, amount] for filling, amount in sorted(current.values.items())]
-    return channel_json(lattice, current) | {"values": values}
+def current_json(lattice: Lattice, current: Current, rule: Rule | None = None) -> dict[str, Any]:
+    """One entry of `currents`. A model's has `cases` too, and no `values` if they are too many."""
+    data, is_listed = channel_json(lattice, current), True
+    if rule and has_fields(rule) and isinstance(current, ListedCurrent):
+        cases = [
+            {"where": [_lists(box) for box in where.values()], "amount": case.amount}
+            for case in cases_of(current, MOST_NAMED + 1)
+            for where in islice(conditions(rule.labels, current.sees, case), MOST_NAMED + 1)
+        ]
+        is_whole = len(list(islice(current.values.cases(), MOST_NAMED + 1))) <= MOST_NAMED
+        data["cases"] = cases if is_whole and len(cases) <= MOST_NAMED else None
+        is_listed = current.values.count() <= LISTED_MODEL_VALUES
+    state = cache(partial(state_json, rule, with_coins=True)) if rule else int
+    rows = sorted(current.values.items()) if is_listed else None
+    return data | {"values": rows and [[*map(state, filling), amount] for filling, amount in rows]}
+
+
+def _lists(box: Box) -> dict[str, list[int]]:
+    return {name: list(values) for name, values in box.items()}
 
 
 def reason(findings: Verification) -> Iterator[Content]:
@@ -70,18 +99,25 @@ def reason(findings: Verification) -> Iterator[Content]:
         return
     figures, rest = explaining_figures(findings)
     if not figures:
-        kept = "state" if findings.weights is None else "weight"
-        yield f"Every cell keeps its {kept}{_modulo(findings)}."
+        verb = "keeps" if findings.law.sign > 0 else "negates"
+        yield f"Every cell {verb} its {_held(findings)}{_modulo(findings)}."
     elif found.is_flow:
         yield flow_reason(findings, _drawn(findings.rule, figures))
     else:
         yield brief(_moves(findings, figures, rest))
-        yield detail(paragraph(_balance(findings)))
+        is_named = len(findings.rule.labels.digits) > 1
+        yield detail(paragraph(_named(findings, figures) if is_named else _balance(findings)))
         if example := example_moves(findings):
             lead = "In this pattern, an arrow leads from each particle that moves to where it goes:"
             yield paragraph(lead, Pictures([example]))
         alike = "No one function $ψ(g,x)$ gives what a cell gains from all its neighbours alike."
         yield brief(prose(alike) if findings.mismatch else None)
+
+
+def _held(findings: Verification) -> str:
+    if findings.law.text or findings.law.terms:
+        return "density"
+    return "state" if findings.weights is None else "weight"
 
 
 def _modulo(findings: Verification) -> str:
@@ -101,14 +137,31 @@ def _criterion(findings: Verification) -> Iterator[Content]:
 
 
 def _moves(findings: Verification, figures: Sequence[Figure], rest: str) -> Iterator[Content]:
-    what = "Every change" if findings.weights is None else "Every change of weight"
+    held, rule = _held(findings), findings.rule
+    what = (
+        "Every change"
+        + f" of {held}" * (held != "state")
+        + ", but of sign," * (findings.law.sign < 0)
+    )
+    more = f"{len(figures) - MOST_FIGURES:,} more, which --json lists"
+    is_starred = any(ANY_STATE in figure.labels.values() for figure in figures)
+    key = f"A {ANY_STATE} is any state." * is_starred
     yield paragraph(
         f"{what} is a move from one cell to another{_modulo(findings)}. At all places at once:",
         _drawn(findings.rule, figures[:MOST_FIGURES]),
-        f"And {len(figures) - MOST_FIGURES:,} more, which --json lists."
+        f"And {more if len(figures) < MOST_NAMED else 'many more'}."
         * (len(figures) > MOST_FIGURES),
         rest,
-        f"A {ANY_STATE} is any state." * any(ANY_STATE in f.labels.values() for f in figures),
+        _key(findings) if len(rule.labels.digits) > 1 else key,
+    )
+
+
+def _key(findings: Verification) -> str:
+    """For moves that are told by a model's fields."""
+    is_staged = any(current.stage for current in findings.explanation.moves)
+    return (
+        f"A cell shows its density, or {ANY_STATE} where that may vary. "
+        f"Fields have the values with which the {'stage' if is_staged else 'step'} begins."
     )
 
 
@@ -139,6 +192,30 @@ def _amounts(current: ListedCurrent, states: States) -> Content:
     return Values([*lines, last])
 
 
+def _named(findings: Verification, figures: Sequence[Figure]) -> Iterator[Content]:
+    if len(figures) > PRINTED_MOVES:
+        yield "The moves have too many cases to print here."
+    else:
+        yield "These moves are made at all places at once."
+        yield _key(findings), _drawn(findings.rule, figures)
+    stage = "stage" if any(c.stage is not None for c in findings.explanation.moves) else "step"
+    before = "its density before" if findings.law.sign > 0 else "minus its density before"
+    yield (
+        f"After each {stage}, the density of a cell is {before}, plus what arrives, less what "
+        f"leaves{_modulo(findings)}. A computer checked this for all values of the fields"
+        f"{' and coins' * bool(findings.rule.labels.coins)}."
+    )
+    yield _summed(findings)
+
+
+def _summed(findings: Verification) -> str:
+    outcome = "does not change" if findings.law.sign > 0 else "only changes sign"
+    return (
+        "Now sum over the lattice. Each current, at each place, is added at the head of its arrow "
+        f"and subtracted at the tail, so the total {outcome}{_modulo(findings)}."
+    )
+
+
 def _balance(findings: Verification) -> Iterator[Content]:
     """The currents, and the equation that they satisfy."""
     rule, found = findings.rule, findings.explanation
@@ -163,8 +240,53 @@ def _balance(findings: Verification) -> Iterator[Content]:
         yield prose("Its arguments are in alphabetical order, and values not listed are $0$.")
         for name, current in zip(names, found.local, strict=True):
             values = _values(name, current, rule.states, PRINTED_VALUES // len(names))
-            rows.append((_lettered(rule.lattice, lettered(rule.lattice, current, "")), values))
+            when = f"It applies{occasion(rule, current)[1:]}." * bool(occasion(rule, current))
+            rows.append((_lettered(rule.lattice, lettered(rule, current, "")), [when, values]))
     yield Facts(rows)
+    is_plain = rule.is_ordinary and not rule.model and _held(findings) != "density"
+    yield (_by_inputs if is_plain else _by_places)(findings, currents, names)
+    yield _summed(findings)
+
+
+def _by_places(
+    findings: Verification, currents: Sequence[Channel], names: Sequence[Math]
+) -> Iterator[Content]:
+    """The balance at each cell of a period, in each stage."""
+    lattice, law = findings.rule.lattice, findings.law
+    cells = [lattice.origin(site) for site in range(lattice.sites)]
+    if period := currents[0].period:
+        cells = [lattice.shifted(cell, place) for place in places(period) for cell in cells]
+    stages = list(dict.fromkeys(current.stage for current in currents))
+
+    def at(name: str, cell: Cell) -> Math:
+        return Math(f"{name}_{{{lattice.spelled(cell).strip('()')}}}")
+
+    yield prose("Write $s_x$ for the state of the cell $x$, and $ρ_x$ for its {}.", _held(findings))
+    yield "A pattern counts at the first corner of its box." * bool(law.terms)
+    yield f"A prime means after the {'step' if stages == [None] else 'stage'}."
+    yield f"Then{_modulo(findings)}, at each cell of one period,"
+    for stage, cell in product(stages, cells):
+        terms = [
+            math(
+                ("+ " if sign > 0 else "− ") + "{}({})",
+                names[currents.index(current)],
+                [at("s", other) for other in seen],
+            )
+            for sign, current, seen in reaching(lattice, currents, cell)
+            if current.stage == stage
+        ]
+        sides = math("{} = " + "−" * (law.sign < 0) + "{}", at("ρ'", cell), at("ρ", cell))
+        end = "." if (stage, cell) == (stages[-1], cells[-1]) else ","
+        yield Formula(Math(" ".join(term.tex for term in (sides, *terms))), end)
+    yield "A computer checked this for all states of the cells."
+
+
+def _by_inputs(
+    findings: Verification, currents: Sequence[Channel], names: Sequence[Math]
+) -> Iterator[Content]:
+    """The balance of weights under an ordinary rule."""
+    rule, found = findings.rule, findings.explanation
+    formulas = currents is found.formula_currents
     then = f"Then{_modulo(findings)}{',' * bool(findings.modulus)}"
     yield then + " at each kind of cell, in the order drawn above," * (rule.lattice.sites > 1)
     inputs, weigh = input_names(rule), "{}" if findings.weights is None else "w({})"
@@ -191,10 +313,6 @@ def _balance(findings: Verification) -> Iterator[Content]:
     else:
         yield "This can be read off at any entry of the rule, and was checked by computer at all"
         yield f"{rule.entry_count:,}."
-    yield (
-        "Now sum over the lattice. Each current, at each place, is added at the head of its arrow "
-        f"and subtracted at the tail, so the total does not change{_modulo(findings)}."
-    )
 
 
 def _values(name: Math, current: ListedCurrent, states: States, room: int) -> Iterator[Content]:

@@ -68,7 +68,7 @@ def test_moving_the_amounts_is_one_step(name):
         currents, cells = currents_of(rule, weights), torus.random(rule.states, rng)
         expected = {cell: weights[state] for cell, state in torus.step(rule, cells).items()}
         assert weights_after(torus, currents, cells, weights) == expected
-        blank = rule.states[vacuum(*gains(rule, Law(Weights(weights))))]
+        blank = rule.states[vacuum(rule, Law(Weights(weights)))]
         assert all((blank,) * len(current.sees) not in current.values for current in currents)
 
 
