@@ -15,6 +15,7 @@ from ncca_prove.counting.system import Requirement, System
 from ncca_prove.counting.tables import Tables
 from ncca_prove.laws.engines import answer
 from ncca_prove.laws.law import Law, Weights
+from ncca_prove.laws.monotone.decision import never_breaks
 from ncca_prove.rules.rule import Indices, LocalRule, Rule
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InternalError
@@ -71,7 +72,10 @@ def _outputs(question: Question, tables: Tables, classes: Classes | None) -> Ite
 
 def _checked(rule: Rule, question: Question) -> Rule:
     weights = dict(zip(question.system.states, question.system.values, strict=True))
-    if answer(rule, Law(Weights(weights)), "table").witness:
+    if never := question.system.never:
+        if not never_breaks(rule, Law(Weights(weights), relation="≤" if never == "gains" else "≥")):
+            raise InternalError(f"the search found a rule that {never} on some ring")
+    elif answer(rule, Law(Weights(weights)), "table").witness:
         raise InternalError("the search found a rule that the table check refutes")
     if any(rule(inputs) != output for inputs, output, _ in question.required):
         raise InternalError("the search found a rule that lacks a required entry")

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ncca_prove import count, find, load_rule
+from ncca_prove import InternalError, count, find, verify
 from tests.helpers.support import cli
 
 
@@ -43,10 +43,20 @@ CASES = [
 
 
 @pytest.mark.parametrize(("inputs", "weights", "period", "never"), CASES)
-def test_counts_are_those_of_brute_force(inputs, weights, period, never):
+def test_counts_and_lists_are_those_of_brute_force(inputs, weights, period, never):
     expected = by_brute_force(inputs, weights, period, never)
     arguments, options = (f"line:{inputs}", len(weights)), {"weights": weights, "never": never}
     assert count(*arguments, period=period, **options).count == len(expected)
+    rules = find(*arguments, period=period, limit=50, **options).rules
+    assert len(rules) == min(len(expected), 50)
+    if period == 1:
+        assert {tuple(rule.dense().ravel().tolist()) for rule in rules} <= expected
+
+
+def test_a_rule_that_gains_is_not_listed(monkeypatch):
+    monkeypatch.setattr("ncca_prove.counting.line_systems._simple_cycles", lambda edges: [])
+    with pytest.raises(InternalError, match="gains on some ring"):
+        find("line:3", 2, never="gains")
 
 
 def test_non_uniform_rules_are_listed_and_read_back(tmp_path):
@@ -57,7 +67,7 @@ def test_non_uniform_rules_are_listed_and_read_back(tmp_path):
     listed = cli("find", "line:3", "--states", 2, "--period", 2, "--format", "wolfram").out
     assert set(listed.split()) == expected and "<136,252>" in expected
     files = find("line:3", 2, period=2, nontrivial=True, output=tmp_path).files
-    assert len(files) == 10 and all(load_rule(file).period == (2,) for file in files)
+    assert len(files) == 10 and all(map(verify, files))
 
 
 @pytest.mark.parametrize(
