@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 from ncca_prove.runtime.errors import InputError, quoted
@@ -57,7 +58,7 @@ def read_presentation(data: Mapping[str, Any]) -> Presentation:
 
 def read_neighbours(data: Mapping[str, Any], presentation: Presentation) -> list[Word]:
     """Those listed, or else each generator and its inverse. They are shown to be different."""
-    group, key = Group(presentation), "neighbours" if "neighbours" in data else "generators"
+    group, key = _group(presentation), "neighbours" if "neighbours" in data else "generators"
     places: list[tuple[Word, int]] = []
     for i, text in enumerate(checked_list(data[key], 1, MAX_INPUTS - 1, (key,))):
         with _reading(text, key, i):
@@ -67,16 +68,16 @@ def read_neighbours(data: Mapping[str, Any], presentation: Presentation) -> list
     if len(places) >= MAX_INPUTS:
         cause = f"the generators and their inverses give {len(places)} neighbours"
         raise LatticeError(f"{cause}; the limit is {MAX_INPUTS - 1}", key)
-    seen = {b""}
+    seen = {b"": b""}
     for word, i in places:
         if (name := group.name(word)) in seen:
             this = f"the neighbour {presentation.spelled(word) if word else data[key][i]}"
-            cause = f"equals the neighbour {presentation.spelled(name)}" if name else "is 1"
+            cause = f"equals the neighbour {presentation.spelled(seen[name])}" if name else "is 1"
             cure = "" if key == "neighbours" else "; a lattice file can list other neighbours"
             raise LatticeError(
                 f"in this group {this} {cause}, but a cell's inputs must differ{cure}", key, i
             )
-        seen.add(name)
+        seen[name] = word
     return [word for word, _ in places]
 
 
@@ -88,6 +89,12 @@ def group_to_data(lattice: CayleyGraph) -> dict[str, Any]:
         "relations": list(map(presentation.spelled, presentation.relators)),
         "neighbours": list(map(presentation.spelled, lattice.words[1:])),
     }
+
+
+@lru_cache(maxsize=16)
+def _group(presentation: Presentation) -> Group:
+    """Many rule files may give the same presentation."""
+    return Group(presentation)
 
 
 @contextmanager

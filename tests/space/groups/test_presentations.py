@@ -183,10 +183,10 @@ def test_wrong_evidence_from_a_search_is_caught(monkeypatch, fault):
         monkeypatch.setattr(ActionSearch, "moving", lambda *_: [[1, 2, 0]])
     else:
         # The search for derivations is shown another group.
-        other = Presentation(("z",), (bytes(2),))
+        other = Presentation((fault,), (bytes(2),))
         monkeypatch.setattr(deciding, "Enumeration", lambda _: Enumeration(other))
     with pytest.raises(InternalError, match="the kernel rejected our evidence"):
-        load_lattice("<z | z^4>")
+        load_lattice(f"<{fault} | {fault}^4>")
 
 
 def test_cells_of_a_group_cannot_pass_for_coordinates():
