@@ -157,3 +157,25 @@ def test_the_theorem_of_the_sample_fails_on_another_group():
     assert "relation moves a point" in rejection(altered(data, ("proofs", 0, "lattice"), other))
     true = load_lattice("<a, b | a^2, b^5>").evidence
     assert "do not add up" in rejection(altered(data, ("proofs", 0, "lattice"), true))
+
+
+def test_the_cell_itself_is_the_first_input():
+    swap = identity("swap", "delta(g,x,y) = delta(g,y,x)")
+    assert replay(on(LINE, swap, symmetry="permutation"))
+
+
+def test_the_word_that_lacks_evidence_is_named_in_its_own_letters():
+    lattice = RING | {"neighbours": ["a^-1", "a"], "relations": [], "derivations": []}
+    assert "whether a a a a is 1" in rejection(on(lattice, identity("x", "x = x")))
+
+
+def test_a_group_may_have_the_most_inputs_and_a_word_every_letter():
+    neighbours = ["a a^-1 a", *(" ".join("a" * n) for n in range(2, 27))]
+    lattice = LINE | {"neighbours": neighbours, "actions": [[[*range(1, 53), 0]]]}
+    assert len(kernel.CayleyGraph(lattice).inputs) == kernel.MAX_INPUTS
+
+
+def test_format_2_still_has_periodic_lattices():
+    line = {"neighbourhoods": [[[0, 0], [1, 0]]], "centre": 0}
+    assert replay(on("hex", identity("x", "x = x"))) and replay(on(line, identity("x", "x = x")))
+    assert "unknown lattice" in rejection(on("generators", identity("x", "x = x")))
