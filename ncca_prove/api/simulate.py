@@ -11,9 +11,11 @@ from ncca_prove.formats.reading.loading import OrderLike, RuleLike, SettingsLike
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.writing.rule_files import format_of, write_rule
 from ncca_prove.laws.currents.channels import Current
-from ncca_prove.laws.currents.currents import find_currents
+from ncca_prove.laws.currents.currents import gain_currents
 from ncca_prove.laws.currents.two_cell import FlowMismatch, two_cell_flow
 from ncca_prove.laws.decision import decide
+from ncca_prove.laws.gain import gains
+from ncca_prove.laws.law import Law
 from ncca_prove.laws.weights import plain_weights
 from ncca_prove.report.commands.simulate import simulation_document, simulation_json
 from ncca_prove.report.document import Document
@@ -181,7 +183,7 @@ def _simulate(
     if isinstance(motion, FlowMismatch):
         if as_printed or target.name != "tri":
             raise InputError(_no_flow(source, motion, as_printed))
-        motion = _currents(source, found.background)
+        motion = _currents(source)
     built = construct(source, motion, target, codes, as_printed)
     if for_lean:
         from ncca_prove.lean.simulation import check_simulation_size
@@ -193,12 +195,12 @@ def _simulate(
     return SimulateResult(source, target, proof.verdict, proof)
 
 
-def _currents(source: Rule, background: int) -> tuple[Current, ...]:
+def _currents(source: Rule) -> tuple[Current, ...]:
     """Currents that three steps can carry. A square rule's own may cross either diagonal."""
     check_gathering(source)
     if source.lattice.dimension == 2:
         source = moved(diagram_of(source), builtin_lattice("hex"))
-    return find_currents(source, plain_weights(source), background)
+    return gain_currents(gains(source, Law())[0])
 
 
 def _no_flow(source: Rule, mismatch: FlowMismatch, as_printed: bool) -> str:

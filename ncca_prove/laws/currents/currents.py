@@ -1,6 +1,6 @@
 """The currents of a law: found, made plain, and checked to rebuild its gain."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -11,8 +11,8 @@ from ncca_prove.laws.currents.circulation import image, least_motion, symmetrise
 from ncca_prove.laws.currents.particles import along_bonds, particle_moves
 from ncca_prove.laws.currents.search import Flows, routed
 from ncca_prove.laws.functions import within_room
-from ncca_prove.laws.gain import Gain, gains
-from ncca_prove.laws.law import Law, Weights
+from ncca_prove.laws.gain import Gain
+from ncca_prove.laws.law import Law
 from ncca_prove.laws.weights import is_plain, natural_background
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InternalError, Undecided
@@ -22,11 +22,6 @@ from ncca_prove.space.symmetry import Permutation, Symmetry
 _COMPARED_VALUES = 5_000
 
 Currents = tuple[ListedCurrent, ...]
-
-
-def find_currents(rule: Rule, weights: Mapping[int, int], background: int) -> Currents:
-    """Those of weights under an ordinary rule."""
-    return gain_currents(gains(rule, Law(Weights(weights)))[0])
 
 
 def gain_currents(gain: Gain, symmetry: Symmetry | None = None) -> Currents:

@@ -1,11 +1,15 @@
 """Every weighting of the states that a rule conserves, and on request its laws on a window."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ncca_prove.algebra.integer_basis import unbiased_counts
 from ncca_prove.algebra.modular import MAX_MODULUS
 from ncca_prove.algebra.null_space import Vector
+from ncca_prove.laws.currents.channels import Current
+from ncca_prove.laws.currents.explanation import Explanation, explain
 from ncca_prove.laws.engines import z3_confirms
 from ncca_prove.laws.functions import within_room
 from ncca_prove.laws.law import Law, Weights
@@ -16,12 +20,14 @@ from ncca_prove.laws.search.staggered import Staggered, staggered_laws
 from ncca_prove.laws.search.weightings import conserved_weights
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.rule import Rule
+from ncca_prove.runtime.deadline import seconds_left, time_limit
 from ncca_prove.runtime.errors import InputError, Undecided
 from ncca_prove.runtime.verdict import Verdict
 
 MAX_INVARIANT_STATES = 10_000
 SECOND_OPINIONS = 30
 """z3 rechecks a basis of at most so many weightings or laws."""
+EXPLAINED_LAWS = 100
 
 Row = tuple[int, ...]
 
@@ -50,6 +56,22 @@ class Invariants:
     """Sums of the laws that weigh the states alike everywhere but for a sign such as (−1)^x."""
     closed_sets: tuple[ClosedSet, ...] = ()
     """After a plain search: sets of states on which more is conserved."""
+    seconds_left: float = math.inf
+    """Of the time limit, for the currents."""
+
+    @cached_property
+    def explanations(self) -> tuple[Explanation, ...]:
+        """One for each of the `laws`. They are sought on first use."""
+        laws = self.laws or ()
+        with time_limit(max(self.seconds_left, 1e-9)):
+            found = [explain(self.rule, law) for law in laws[:EXPLAINED_LAWS]]
+        later = Explanation(missing=f"only the first {EXPLAINED_LAWS} laws get currents")
+        return (*found, *[later] * (len(laws) - len(found)))
+
+    @property
+    def currents(self) -> tuple[tuple[Current, ...] | None, ...]:
+        """For each of the `laws`: what moves, or None if that cannot be listed."""
+        return tuple(found.currents for found in self.explanations)
 
 
 def find_invariants(
@@ -71,7 +93,7 @@ def find_invariants(
         staggered = () if modulus else tuple(staggered_laws(rule, laws))
         found = replace(_on_states(rule, modulus), laws=laws, staggered=staggered)
         found = replace(found, window=window, period=period, alternating=alternating)
-        return _confirmed(found) if second_opinion else found
+        return replace(_confirmed(found) if second_opinion else found, seconds_left=seconds_left())
     found = _on_states(rule, modulus)
     found = _confirmed(found) if second_opinion else found
     hints: list[ClosedSet] = []

@@ -24,6 +24,7 @@ from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import strong
 from ncca_prove.report.words import invariants as words
 from ncca_prove.report.words.invariants import SHOWN_TERMS, SHOWN_VECTORS
+from ncca_prove.report.words.reasons import brief_moves, currents_json, proved_law
 from ncca_prove.report.words.rules import (
     engine_names,
     noted,
@@ -39,6 +40,7 @@ from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import format_states
 
 SHOWN_STATES = 256
+DRAWN_LAWS = 3
 SHOWN_LETTERS = 300
 """Of a formula to give to `--total`."""
 
@@ -65,7 +67,10 @@ def invariants_json(findings: Invariants) -> dict[str, Any]:
         data["window"] = findings.window and list(findings.window)
         data["period"] = list(findings.period or ())
         data["alternating"] = findings.alternating
-        data["laws"] = [_law_json(law, rule) for law in findings.laws]
+        data["laws"] = [
+            _law_json(law, rule) | currents_json(rule, found)
+            for law, found in zip(findings.laws, findings.explanations, strict=True)
+        ]
     if findings.staggered:
         data["staggered"] = [
             _law_json(law, rule) | {"coordinates": list(coordinates)}
@@ -185,6 +190,8 @@ def _laws(findings: Invariants, laws: Sequence[Law]) -> Iterator[Content]:
     spans = [[name for name in names if name[0] == kind] for kind in "ca"]
     listed = ", or ".join(_combination(span) for span in spans if span)
     yield f"Every law of this kind is a trivial one plus {listed}."
+    for name, law in words.shown_laws(laws)[:DRAWN_LAWS]:
+        yield brief_moves(name, proved_law(findings.rule, law, findings.seconds_left))
 
 
 def _law(law: Law, findings: Invariants) -> Iterator[Content]:

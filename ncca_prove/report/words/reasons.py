@@ -1,12 +1,17 @@
 """Why a proved rule conserves: what moves, and for a referee, each cell's balance."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import islice, product
+from math import inf
 from typing import Any
 
 from ncca_prove.laws.currents.channels import Channel, Current, ListedCurrent, reaching, shares
+from ncca_prove.laws.currents.explanation import Explanation
 from ncca_prove.laws.decision import Verification
+from ncca_prove.laws.law import Law
+from ncca_prove.laws.weights import natural_background
 from ncca_prove.report.document import (
     Content,
     Facts,
@@ -47,9 +52,11 @@ from ncca_prove.report.words.rules import (
 from ncca_prove.rules.dynamics import places
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import States
+from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.space.lattice import Cell, Lattice
 
 MOST_FIGURES = 12
+BRIEF_FIGURES = 4
 MOST_LINES = 8
 MATRIX_STATES = 10
 PRINTED_VALUES = 600
@@ -82,6 +89,31 @@ def current_json(lattice: Lattice, current: Current, rule: Rule | None = None) -
     state = cache(partial(state_json, rule, with_coins=True)) if rule else int
     rows = sorted(current.values.items()) if is_listed else None
     return data | {"values": rows and [[*map(state, filling), amount] for filling, amount in rows]}
+
+
+def currents_json(rule: Rule, found: Explanation) -> dict[str, Any]:
+    """The key `currents`, and why if it is null."""
+    if found.currents is None:
+        return {"currents": None, "currents_missing": found.missing}
+    return {"currents": [current_json(rule.lattice, current, rule) for current in found.currents]}
+
+
+def proved_law(rule: Rule, law: Law, seconds_left: float = inf) -> Verification:
+    """A law that a search found and the table check proved, as `verify` would have it."""
+    weights, background = law.weights(rule), natural_background(rule)
+    found = Verification(rule, weights, background, Verdict.PROVED, ("table",), law=law)
+    return replace(found, modulus=law.modulus or None, seconds_left=seconds_left)
+
+
+def brief_moves(name: str, findings: Verification) -> Content:
+    """The currents of one law among several, if they are few."""
+    figures, _ = explaining_figures(findings)
+    if findings.currents is None or not figures:
+        return None
+    if len(figures) > BRIEF_FIGURES or any(figure.current for figure in figures):
+        return paragraph(f"The currents of {name} have many cases, which --json lists.")
+    corner = ", with each pattern counted at its first cell" * (not findings.law.is_on_single_cells)
+    return paragraph(f"The currents of {name}{corner}:", _drawn(findings.rule, figures))
 
 
 def _lists(box: Box) -> dict[str, list[int]]:
@@ -161,7 +193,8 @@ def _key(findings: Verification) -> str:
     is_staged = any(current.stage for current in findings.explanation.moves)
     return (
         f"A cell shows its density, or {ANY_STATE} where that may vary. "
-        f"Fields have the values with which the {'stage' if is_staged else 'step'} begins."
+        f"Fields have the values with which the {'stage' if is_staged else 'step'} begins, and "
+        "an offset counts from the tail of the arrow."
     )
 
 
@@ -278,6 +311,7 @@ def _by_places(
         sides = math("{} = " + "−" * (law.sign < 0) + "{}", at("ρ'", cell), at("ρ", cell))
         end = "." if (stage, cell) == (stages[-1], cells[-1]) else ","
         yield Formula(Math(" ".join(term.tex for term in (sides, *terms))), end)
+    yield "In any other stage each cell keeps its own." * (stages != [None])
     yield "A computer checked this for all states of the cells."
 
 

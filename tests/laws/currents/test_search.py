@@ -70,15 +70,19 @@ def steps(rule, space, count=1, seed=0):
 def test_every_law_on_a_window_has_currents_that_give_its_gain(rule, options):
     rule = load_rule(rule)
     torus = Torus(rule.lattice, (12,) if rule.lattice.is_line else (6, 6))
-    laws = invariants(rule, **options).laws
-    assert laws
-    for law in laws:
-        currents = explain(rule, law).currents
+    found = invariants(rule, **options)
+    assert found.laws
+    for law, currents in zip(found.laws, found.currents, strict=True):
         for seed in range(3):
             before, after = steps(rule, torus, seed=seed)
             gain = density(torus, law, after) - law.sign * density(torus, law, before)
             left = gain - brought(torus, currents, before)
             assert not (left % law.modulus if law.modulus else left).any()
+
+
+def test_a_law_on_a_window_is_reported_with_its_current():
+    found = invariants("W14", window=2)
+    assert "0 ← 0 1 1 unit moves left" in " ".join(str(found).split())
 
 
 def test_a_block_rule_has_currents_within_the_blocks_of_each_partition():

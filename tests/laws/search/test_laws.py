@@ -259,6 +259,9 @@ def test_the_words_and_the_json():
             "sign": 1,
             "terms": [{"cells": [[0, 0], [1, 1]], "weight": 1}],
             "total": "(s == 0 and s[1] == 1)",
+            "currents": [
+                {"from": [0], "to": [-1], "sees": [[-1], [0], [1]], "values": [[0, 0, 1, 1]]}
+            ],
         }
     ]
     assert "c1 the number of blocks 01" in cli("invariants", "W14", "--window", "4").words
