@@ -35,13 +35,15 @@ def read(text, arity, neighbours):
         if index := re.fullmatch(r"x_\{(i?)([+-]?\d*)\}", word):
             return neighbours[(i * bool(index[1]) + int(index[2] or 0) - 1) % len(neighbours)]
         word = re.sub(r"[\\_{}]|var|mathcal|ref", "", word)
+        if word == "0":
+            return "q"
         if word in neighbours:
             return neighbours[(neighbours.index(word) + turns) % len(neighbours)]
         return word
 
     def terms(side, i=0, turns=0):
         total = Counter()
-        while side:
+        while side and side != "0":
             number = _COEFFICIENT.match(side)
             c = Fraction(int(number[2] or number[3] or 1), int(number[4] or 1))
             c, side = -c if number[1] == "-" else c, side[number.end() :]

@@ -13,11 +13,11 @@ import sympy
 import ncca_prove
 from ncca_prove.report.document import Document, Section, Table
 from ncca_prove.report.latex.writer import latex
-from ncca_prove.report.mathematics import with_commands
+from ncca_prove.report.mathematics import summands, with_commands
+from ncca_prove.report.words import arguments, claims
 from ncca_prove.report.words import check as words
-from ncca_prove.report.words import claims
+from ncca_prove.report.words.arguments import short_argument
 from ncca_prove.report.words.formulas import Formulas
-from ncca_prove.report.words.hex_rotation import short_argument
 from ncca_prove.report.words.notation import Notation
 from ncca_prove.report.words.proofs import Typesetter
 from ncca_prove.script.reader import read_script
@@ -25,7 +25,7 @@ from ncca_prove.space.builtin_lattices import builtin_lattice
 from ncca_prove.symbolic.cyclic_sums import Shift
 from ncca_prove.symbolic.proof import BalanceUse, Identity
 from ncca_prove.symbolic.refutation.evaluation import with_definitions
-from ncca_prove.symbolic.terms import Term
+from ncca_prove.symbolic.terms import Equation, Term
 from ncca_prove.symbolic.theory import Theory
 from tests.helpers.support import PROOFS, cli, compile_latex
 from tests.judges.typeset import displays, read
@@ -55,9 +55,13 @@ def note(lattice, symmetry):
 
 def up_to(symmetry, side):
     total = Counter()
-    for (function, arguments), c in side.items():
-        total[function, symmetry.canonical(arguments) if function == "delta" else arguments] += c
+    for (function, names), c in side.items():
+        total[function, symmetry.canonical(names) if function == "delta" else names] += c
     return {term: c for term, c in total.items() if c}
+
+
+def at_zero(side):
+    return {term: c for term, c in side.items() if term != ("", ("q",))}
 
 
 def printed(text, lattice, neighbours):
@@ -84,6 +88,8 @@ def test_each_printed_equation_expands_to_the_one_that_was_proved(lattice, symme
         equations = [step.equation for step in result.steps if isinstance(step, Identity)]
         equations += [definition.equation for definition in result.defined]
     found = printed(note(lattice, symmetry), result.lattice, result.form.inputs[1:])
+    if "So take $q=0$" in note(lattice, symmetry):
+        equations = [Equation(at_zero(each.left), at_zero(each.right)) for each in equations]
     assert_printed(equations, found, result.symmetry)
 
 
@@ -114,14 +120,13 @@ def test_each_printed_combination_of_lemmas_adds_up_to_its_lemma():
     for lemma, proof in pairs:
         total = Counter(lemma[1])
         total.subtract(lemma[0])
-        for (name, arguments), multiplier in proof.items():
-            values = dict(zip(orders[name[1:]], arguments, strict=True))
+        for (name, given), multiplier in proof.items():
+            values = dict(zip(orders[name[1:]], given, strict=True))
             for sign, side in zip((1, -1), numbered[name[1:]], strict=True):
                 for term, c in side.items():
                     total[Term(*term).at(values)] += multiplier * sign * c
-        assert not Theory(result.lattice, result.symmetry).normal(
-            {Term(*term): c for term, c in total.items()}
-        )
+        theory = Theory(result.lattice, result.symmetry)
+        assert not at_zero(theory.normal({Term(*term): c for term, c in total.items()}))
 
 
 @pytest.mark.parametrize("case", [("hex", "rotation"), ("moore", "rotation")])
@@ -161,7 +166,23 @@ def test_any_expression_is_read_back_as_it_was(symmetry):
 def test_the_short_argument_is_that_of_the_published_script():
     (section,) = read_script((PROOFS / "hex-rotation.proof").read_text(), "script")
     ours = short_argument(proved("hex", "rotation")).definitions
+    # The note names one more component, which the script's search does not need.
+    del ours["P"]
     assert all(section.theory.definitions[name] == definition for name, definition in ours.items())
+
+
+def test_the_notes_are_short_enough_to_check_by_hand():
+    assert not re.search(r"\dq", note("hex", "permutation"))
+    for case in [("hex", "rotation"), ("moore", "none")]:
+        assert r"\appendix" not in note(*case)
+        assert max(len(summands(formula)) for _, formula in displays(note(*case))) <= 12
+
+
+def test_a_slip_in_a_short_argument_is_noticed(monkeypatch):
+    read = arguments.read_text
+    monkeypatch.setattr(arguments, "read_text", lambda path: read(path).replace("= −η", "= η"))
+    with pytest.raises(ncca_prove.InternalError, match="does not prove"):
+        proved("moore", "none").to_latex()
 
 
 def test_the_floor_gives_an_integer_flow():

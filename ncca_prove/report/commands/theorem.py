@@ -129,9 +129,7 @@ def _summary(theorem: Theorem) -> Iterator[Content]:
         prose("With $q$ any quiescent state, one can take"),
     ]
     for d in theorem.defined:
-        too_long = (
-            f"{NOTATION.name(d.name)} = a sum of {len(d.value)} terms; --latex and --json give it"
-        )
+        too_long = f"{NOTATION.name(d.name)} = a sum of {len(d.value)} terms; --json gives it"
         form.append(
             Formula(NOTATION.formula(d.equation) if len(d.value) <= MAX_SHOWN_TERMS else too_long)
         )

@@ -8,6 +8,8 @@ from ncca_prove.report.pictures.tiling import layout
 from ncca_prove.space.lattice import Cell, Lattice
 
 _CELL_CM = 0.8
+_AMONG_ARROWS = 0.6
+"""The share of its cell's width that a label keeps, where arrows end around it."""
 _LARGEST_CM = 200
 """TeX cannot measure much more than five metres."""
 
@@ -41,13 +43,15 @@ def tikz_cells(
         fill = ", fill=black!15" if cell in shaded else ", fill=white" * bool(placed.edges)
         lines.append(f"\\draw[black!60{fill}] {corners} -- cycle;")
         if label := labels[cell]:
-            lines.append(
-                f"\\node at {_point(centre - low)} {{{_fitted(label, unit * placed.room(cell))}}};"
-            )
+            room = unit * placed.room(cell) * (_AMONG_ARROWS if arrows else 1)
+            lines.append(f"\\node at {_point(centre - low)} {{{_fitted(label, room)}}};")
     for source, target in arrows:
         start, end = (placed.centres[cell] - low for cell in (source, target))
         # A long arrow bends round the labels on its way.
-        bend, gap = ("[bend left=40]", 0.26) if abs(end - start) > 1.5 else ("", 0.24)
+        bend, gap = ("[bend left=40]", 0.26) if abs(end - start) > 1.5 else ("", 0.32)
+        if (target, source) in arrows:
+            aside = -0.1j * (end - start) / abs(end - start)
+            start, end = start + aside, end + aside
         lines.append(
             f"\\draw[-stealth, thick, shorten <={gap * unit:.3f}cm, shorten >={gap * unit:.3f}cm]"
             f" {_point(start)} to{bend} {_point(end)};"

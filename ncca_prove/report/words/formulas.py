@@ -9,7 +9,7 @@ from ncca_prove.report.words.notation import Notation, latex_sum
 from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.cyclic_sums import Folded, Shift, respelled
-from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, Term
+from ncca_prove.symbolic.terms import Equation, Expression, Q, Term, variable
 
 Writer: TypeAlias = Callable[[Notation, Term], str]
 
@@ -22,6 +22,8 @@ class Formulas:
     ) -> None:
         """If `indexed`, the shifted variables are written x₁, x₂, …, and sums run over an index."""
         self.symmetry, self.shift, self.indexed = symmetry, shift, indexed
+        self.is_zeroed = notation.symbols.get(Q) == "0"
+        """Whether q is taken to be 0, so that its multiples are left out."""
         self.notation = self._summed = notation
         self.has_sums = self.has_short_terms = False
         if shift and indexed:
@@ -47,6 +49,7 @@ class Formulas:
         """For math mode. The sum comes last."""
         writer = writer or self.term
         summand, rest = folded
+        rest = {t: c for t, c in rest.items() if not (self.is_zeroed and t == variable(Q))}
         before = latex_sum(rest, lambda term: writer(self.notation, term))
         if not summand:
             return before
@@ -78,7 +81,7 @@ class Formulas:
 
     def _with(self, shift: Shift, subscripts: Iterable[str]) -> Notation:
         symbols = {x: f"x_{{{i}}}" for x, i in zip(shift.names, subscripts, strict=True)}
-        return replace(self.notation, symbols=symbols)
+        return replace(self.notation, symbols={**self.notation.symbols, **symbols})
 
 
 def equated(left: str, right: str) -> str:
@@ -97,11 +100,11 @@ def grid_writer(lattice: Lattice) -> Writer | None:
         return None
 
     def write(notation: Notation, term: Term) -> str:
-        if term.function != DELTA:
+        if len(term.arguments) != lattice.arity:
             return notation.latex_term(term)
         names = ["\\cdot" if x == Q else notation.symbol(x).tex for x in term.arguments]
         grid = "\\\\".join("&".join(names[inputs[x, y]] for x in columns) for y in rows)
         matrix = f"\\left(\\begin{{smallmatrix}}{grid}\\end{{smallmatrix}}\\right)"
-        return f"{notation.symbol(DELTA).tex}\\!{matrix}"
+        return f"{notation.symbol(term.function).tex}\\!{matrix}"
 
     return write

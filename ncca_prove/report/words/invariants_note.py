@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ncca_prove.laws.decision import decide
+from ncca_prove.laws.decision import decide_law
 from ncca_prove.laws.law import Law, Weights
 from ncca_prove.laws.search.invariants import Invariants
 from ncca_prove.laws.search.weightings import Trial, decisive_patterns
@@ -30,7 +30,9 @@ def invariants_note(findings: Invariants, listing: Content) -> Iterator[Content]
     body = f"{claim}:", listing, f"and {left_out:,} more." * (left_out > 0), spanned
     yield Statement("proposition", paragraph(body) if named else f"{claim}.")
     for name, law in named[:PROVED_LAWS]:
-        yield Statement("proof", _holds(rule, law), title=f"Proof that {name} holds")
+        yield Statement(
+            "proof", reason(decide_law(rule, law, "table")), title=f"Proof that {name} holds"
+        )
     if len(named) > PROVED_LAWS:
         yield "The other laws were checked by computer, in exact integers."
     yield Statement("proof", paragraph(_no_other(findings)), title="Proof that there is no other")
@@ -69,12 +71,6 @@ def _terms(findings: Invariants) -> Iterator[Content]:
             "state is $s$."
         )
     yield f"Totals are taken modulo {findings.modulus}." * bool(findings.modulus)
-
-
-def _holds(rule: Rule, law: Law) -> Content:
-    if has_blocks(rule) or (weights := law.weights(rule)) is None:
-        return "This was checked by computer, in exact integers."
-    return reason(decide(rule, weights=weights, engine="table", modulus=law.modulus or None))
 
 
 def _no_other(findings: Invariants) -> Iterator[Content]:

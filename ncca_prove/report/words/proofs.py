@@ -1,12 +1,13 @@
 """The steps of a proof, for a referee."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
 
 from ncca_prove.algebra.linear import collect, difference
 from ncca_prove.report.document import Content, Formula, Section, Table
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.panel import Panel
-from ncca_prove.report.prose import SLOT, Ref, Text, as_text, joined, math, parsed, prose
+from ncca_prove.report.prose import SLOT, Ref, Text, as_text, math, parsed, prose
 from ncca_prove.report.words.formulas import Formulas
 from ncca_prove.report.words.groups import word_in_math
 from ncca_prove.report.words.notation import Notation, number
@@ -31,7 +32,7 @@ class Typesetter:
         self.lattice, self.formulas, self.key = lattice, formulas, key
         self.notation = formulas.notation
         self._tables: list[Table] = []
-        self._has_differences = False
+        self._has_differences = self.has_balances = False
         self._labels: dict[str, str] = {}
         self._equations: dict[str, Equation] = {}
         self._premises: dict[str, Use] = {}
@@ -76,6 +77,13 @@ class Typesetter:
         """A pattern and every cell that reads it."""
         return self._cells(labels, views(self.lattice, labels, Q), self.notation, 1)
 
+    def with_observers(self, name: str, labels: Mapping[Cell, str]) -> Panel:
+        """A pattern and the cells that read all of it, above the number of an equation."""
+        readers = self.lattice.observers(labels)
+        panel = self._cells(labels, readers, self.notation, 1)
+        number = Math(f"(\\ref{{{self._label(name)}}})")
+        return replace(panel, title=number, shaded=frozenset(readers))
+
     def combination(self, step: Identity) -> Folded:
         """The premises as terms, whose arguments are the states that they are given."""
         return self.formulas.fold(
@@ -85,7 +93,9 @@ class Typesetter:
     def identity_proof(self, step: Identity) -> Iterator[Content]:
         """The one premise that it is, or the combination of several."""
         if len(step.uses) == 1 and isinstance(use := step.uses[0], StepUse):
-            changes = [joined(Math("="), map(self.notation.symbol, x)) for x in grouped(use)]
+            changes = [
+                Math("=".join(self.notation.symbol(x).tex for x in each)) for each in grouped(use)
+            ]
             if not changes or not set(use.substitution.values()) & set(use.substitution):
                 opening = prose("Put {} in", changes) if changes else "This is"
                 verb = "and multiply" if changes else "multiplied"
@@ -155,11 +165,9 @@ class Typesetter:
         """What the formulas written so far have used."""
         formulas, rule = self.formulas, self.notation.symbol(DELTA)
         if formulas.has_short_terms:
-            yield prose(
-                "Square brackets leave out trailing $q$'s: ${}[x,y]$ stands for ${}(x,y,q,…,q)$.",
-                rule,
-                rule,
-            )
+            q = self.notation.symbol(Q)
+            full = math("{}(x,y,{},…,{})", rule, q, q)
+            yield prose("Square brackets leave out trailing {}'s: ${}[x,y]$ is {}.", q, rule, full)
         if (shift := formulas.shift) and formulas.has_sums and not formulas.indexed:
             yield prose(
                 r"The sum $\sum_{\mathrm{cyc}}$ has {} terms, one for each cyclic shift of {}{}.",
@@ -218,7 +226,7 @@ class Typesetter:
             self._has_differences = True
             listed = math("({})", names).tex * bool(names)
             return f"\\mathcal D_{{\\ref{{{self._label(use.step)}}}}}{listed}"
-        cells = dict(zip(use.cells, term.arguments, strict=True))
+        cells, self.has_balances = dict(zip(use.cells, term.arguments, strict=True)), True
         if not drawn:
             placed = zip(names, map(self.place, cells), strict=True)
             return math("B({})", [math(r"{}\text{ at }({})", *each) for each in placed]).tex

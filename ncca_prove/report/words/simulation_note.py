@@ -107,7 +107,8 @@ def _constants(built: Construction) -> Table | None:
 
 def _figures(proof: SimulationProof) -> Iterator[Pictures]:
     def titled(panel: Panel, title: str) -> Panel:
-        return replace(panel, title=Math(title), note="", zoom=_ZOOM * panel.zoom)
+        cells = {c: Math(x) if isinstance(x, str) else x for c, x in panel.cells.items()}
+        return replace(panel, title=Math(title), cells=cells, note="", zoom=_ZOOM * panel.zoom)
 
     built = proof.built
     if proof.mismatch:

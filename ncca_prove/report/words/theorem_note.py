@@ -2,21 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from ncca_prove.report.document import Content, Pictures, Table
 from ncca_prove.report.notes import note
 from ncca_prove.report.prose import Text, joined, math, prose
+from ncca_prove.report.words.arguments import short_argument
 from ncca_prove.report.words.forms import NOTATION, counterexample, functions_of, windows
 from ncca_prove.report.words.formulas import Formulas, equated, grid_writer
 from ncca_prove.report.words.groups import group_in_prose
-from ncca_prove.report.words.hex_rotation import short_argument
 from ncca_prove.report.words.notation import number
 from ncca_prove.report.words.proofs import Typesetter
 from ncca_prove.report.words.rules import neighbourhoods, set_of
 from ncca_prove.space.builtin_lattices import is_builtin_name
 from ncca_prove.symbolic.cyclic_sums import best_shift
 from ncca_prove.symbolic.proof import BalanceUse, Characterisation, Identity, Sufficiency
-from ncca_prove.symbolic.terms import DELTA, Equation, Term
+from ncca_prove.symbolic.terms import DELTA, Equation, Q, Term
 from ncca_prove.symbolic.theorems.general_form import is_two_cell
 from ncca_prove.symbolic.theorems.theorem import Theorem
 from ncca_prove.symbolic.theorems.two_cell import flow_identity
@@ -36,6 +37,7 @@ def theorem_note(theorem: Theorem) -> Iterator[Content]:
     split = [step.name for step in identities].index(result.necessity[0])
     argument = short_argument(theorem)
     is_long = not argument and sum(len(d.value) for d in theorem.defined) > MAX_INLINE_TERMS
+    grid = partial(_as_grids, typesetter)
     images = [tuple(form.inputs[i] for i in order) for order in theorem.symmetry.generators]
     yield note(
         "theorem.tex",
@@ -54,7 +56,9 @@ def theorem_note(theorem: Theorem) -> Iterator[Content]:
         argument=argument,
         lemmas=identities[:split],
         consequences=identities[split:],
-        long_definitions=list(_long_definitions(theorem, typesetter)) if is_long else [],
+        long_definitions=[grid(d.equation, ".") for d in theorem.defined if is_long],
+        grid=grid,
+        readers=lambda names: argument and _readers(typesetter, [argument.steps[x] for x in names]),
         has_grids=grid_writer(lattice) is not None,
         **_figures(theorem, typesetter, identities[:split]),
         **_counterexample(theorem, typesetter),
@@ -68,15 +72,33 @@ def _formulas(theorem: Theorem) -> Formulas:
     shift = best_shift(neighbours, theorem.symmetry, [form.value])
     # On a line the cell itself is one of x₁, x₂, …, so those names are taken.
     is_indexed = shift is not None and form.inputs[0] == "g"
-    notation = replace(NOTATION, short=not lattice.is_line)
+    # The multiples of q in the paper's hexagonal proof run into the hundreds.
+    symbols = {Q: "0"} if theorem.published and lattice.degree > 3 else {}
+    notation = replace(NOTATION, short=not lattice.is_line, symbols=symbols)
     return Formulas(theorem.symmetry, notation, shift, is_indexed)
 
 
-def _long_definitions(theorem: Theorem, typesetter: Typesetter) -> Iterator[Content]:
+def _as_grids(
+    typesetter: Typesetter, equation: Equation, end: str, name: str | None = None
+) -> Content:
+    """With the arguments set out as the cells lie, where those fill a rectangle."""
     formulas, writer = typesetter.formulas, grid_writer(typesetter.lattice)
-    for d in theorem.defined:
-        sides = formulas.expression(d.equation.left), formulas.write(formulas.fold(d.value), writer)
-        yield typesetter.displayed(equated(*sides), end=".")
+    sides = (
+        formulas.write(formulas.fold(side), writer) for side in (equation.left, equation.right)
+    )
+    return typesetter.displayed(equated(*sides), name, end)
+
+
+def _readers(typesetter: Typesetter, steps: Sequence[Identity]) -> Pictures:
+    """The largest pattern in the proof of each."""
+    panels = []
+    for step in steps:
+        cells = max((use.cells for use in step.uses if isinstance(use, BalanceUse)), key=len)
+        panels.append(typesetter.with_observers(step.name, cells))
+    caption = (
+        "The set of cells for each equation has letters other than $q$. Its readers are shaded."
+    )
+    return Pictures(panels, prose(caption), "fig:shapes", len(panels))
 
 
 def _figures(
