@@ -1,17 +1,22 @@
 """The verdict on one rule and one law, with its evidence."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from ncca_prove.laws.currents.channels import Current
 from ncca_prove.laws.currents.explanation import Explanation, explain
 from ncca_prove.laws.currents.two_cell import FlowMismatch, two_cell_flow, without_table
 from ncca_prove.laws.engines import ENGINES, Answer, answer, check_engine, holds
 from ncca_prove.laws.families.formula_check import formula_witness
-from ncca_prove.laws.law import Density, Law, Weights, Written
+from ncca_prove.laws.law import NEVER, Density, Law, Weights, Written
+from ncca_prove.laws.mean import explain_mean
+from ncca_prove.laws.monotone.bounds import Bound, Slack
+from ncca_prove.laws.monotone.decision import bound_or_witness, is_plainly_bounded
+from ncca_prove.laws.monotone.tori import TorusStep
 from ncca_prove.laws.rule_symmetry import strongest_symmetry
 from ncca_prove.laws.weights import (
     WeightsLike,
@@ -27,9 +32,11 @@ from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.deadline import check_time, seconds_left, time_limit
-from ncca_prove.runtime.errors import InputError, Undecided
+from ncca_prove.runtime.errors import InputError, Undecided, quoted
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.space.symmetry import Symmetry
+
+HINT_SECONDS = 2
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -66,14 +73,29 @@ class Verification:
     each: tuple["Verification", ...] = ()
     """For each density of a model with several. This one is the first refuted, or the first."""
 
+    bound: Bound | None = None
+    """If an inequality is proved: why."""
+    torus: TorusStep | None = None
+    """If an inequality is refuted: a configuration whose total moves the wrong way."""
+
+    @property
+    def is_proved(self) -> bool:
+        """Whether the law holds."""
+        return self.verdict == Verdict.PROVED
+
     @cached_property
     def explanation(self) -> Explanation:
         """It is sought on first use, which a summary of many rules never makes."""
-        if self.witness:
+        if not self.is_proved:
             return Explanation(missing="the rule does not conserve")
+        if self.bound and self.bound.slacks:
+            currents = self.bound.currents
+            return Explanation(currents, moves=currents, local=currents)
         with time_limit(max(self.seconds_left, 1e-9)):
+            if self.law.in_mean:
+                return explain_mean(self.rule, self.law)
             try:
-                return explain(self.rule, self.law, self.flow, self.symmetry)
+                return explain(self.rule, replace(self.law, relation="="), self.flow, self.symmetry)
             except DiagramTooLarge as error:
                 return Explanation(missing=error.cause)
 
@@ -82,38 +104,94 @@ class Verification:
         """What moves from cell to cell. None if refuted, or if it cannot be listed."""
         return self.explanation.currents
 
+    @property
+    def slacks(self) -> tuple[Slack, ...]:
+        """If an inequality is proved: where the total changes, beside what moves."""
+        return self.bound.slacks if self.bound else ()
+
+    @cached_property
+    def weaker(self) -> tuple[Law, ...]:
+        """After an equation is refuted: the wider laws that are quickly seen to hold."""
+        rule, law, found = self.rule, self.law, []
+        if not (self.witness and rule.states) or law.is_wider or law.modulus:
+            return ()
+        mean = replace(law, in_mean=True)
+        inequality = replace(law, relation="≤" if self.witness.change < 0 else "≥")
+        with suppress(Undecided), time_limit(max(min(HINT_SECONDS, self.seconds_left), 1e-9)):
+            found += [mean] * bool(rule.labels.coins and not answer(rule, mean, "table").witness)
+            found += [inequality] * (law.sign == 1 and is_plainly_bounded(rule, inequality))
+        return tuple(found)
+
+
+def stated_law(
+    *,
+    modulus: int | None = None,
+    alternating: bool = False,
+    mean: bool = False,
+    never: str | None = None,
+    engine: str = "auto",
+) -> Law:
+    """What the options claim about number. Raises InputError if they do not go together."""
+    check_engine(engine)
+    if never is not None and (not isinstance(never, str) or never not in NEVER):
+        raise InputError(f"--never takes gains or loses, not {quoted(never)}")
+    given = {"--modulus": modulus is not None, "--engine z3": engine == "z3"}
+    clashes = {"--mean": mean, "--alternating": alternating, **given} if never else given
+    if (never or mean) and (other := next(filter(clashes.get, clashes), None)):
+        raise InputError(f"{'--never' if never else '--mean'} does not go with {other}")
+    relation = NEVER[never] if never else "="
+    return Law(Weights(), -1 if alternating else 1, parse_modulus(modulus), relation, bool(mean))
+
 
 def decide(
     rule: Rule,
     *,
     weights: WeightsLike | None = None,
+    totals: Sequence[Written] = (),
     engine: str = "auto",
-    modulus: int | None = None,
+    **options: Any,
 ) -> Verification:
-    """Decide whether the rule conserves its total. Raises Undecided when time or room runs out."""
-    check_engine(engine)
-    modulus = parse_modulus(modulus) or None
-    if is_large_formula(rule) and weights is None and modulus is None and engine != "table":
+    """Decide the law that the `options` of `stated_law` claim, about each total of the rule.
+
+    Raises Undecided when time or room runs out.
+    """
+    law = stated_law(engine=engine, **options)
+    if totals and weights is not None:
+        raise InputError("give --weights or --total, not both")
+    if law.in_mean and not _draws_coins(rule):
+        note = "the rule draws no coins, so its mean is its only outcome"
+        rule, law = labelled(rule, notes=(*rule.notes, note)), replace(law, in_mean=False)
+    is_number = law == Law() and weights is None and not totals
+    if is_large_formula(rule) and is_number and engine != "table":
         return _decide_formula(rule)
-    check_single(
-        rule, "--modulus" if modulus else "--engine table" if weights is None else "--weights"
-    )
+    asked = [f"--{name}" for name, value in {**options, "weights": weights}.items() if value]
+    check_single(rule, "--engine table" if is_number else [*asked, "this"][0])
     rule = without_table(rule)
     given = None if weights is None else parse_weights(weights, rule.states)
-    densities = [Weights(given)] if given else _own_densities(rule)
-    found = [decide_law(rule, Law(each, modulus=modulus or 0), engine) for each in densities]
-    first = next((each for each in found if each.witness), found[0])
+    densities: Sequence[Density] = totals or ([Weights(given)] if given else _own_densities(rule))
+    found = [decide_law(rule, replace(law, density=each), engine) for each in densities]
+    first = next((each for each in found if not each.is_proved), found[0])
     return replace(first, each=tuple(found)) if found[1:] else first
 
 
 def decide_law(rule: Rule, law: Law, engine: str = "auto") -> Verification:
     """Decide one law of one rule."""
+    density, background = law.density, natural_background(rule)
+    equation = replace(law, sign=1, relation="=")
+    weights = density.of_state if isinstance(density, Weights) else equation.weights(rule)
+    if law.never:
+        evidence, engines = bound_or_witness(rule, law)
+        found = Verification(rule, weights, background, Verdict.PROVED, engines, law=law)
+        if isinstance(evidence, Bound):
+            return replace(found, bound=evidence, seconds_left=seconds_left())
+        return replace(found, verdict=Verdict.REFUTED, torus=evidence)
+    engine = "table" if law.in_mean else engine
     by_stage = _by_stage(rule, law, engine)
     engines, witness, is_smallest = by_stage or answer(rule, law, engine)
     found = Verification(
         rule,
-        law.density.of_state if isinstance(law.density, Weights) else law.weights(rule),
-        natural_background(rule),
+        weights,
+        background,
         Verdict.REFUTED if witness else Verdict.PROVED,
         engines,
         witness,
@@ -124,10 +202,15 @@ def decide_law(rule: Rule, law: Law, engine: str = "auto") -> Verification:
         law=law,
         is_by_stage=bool(by_stage),
     )
-    if witness or rule.model:
+    if witness or rule.model or law.in_mean:
         return found
     has_flow = rule.is_ordinary and law.weights(rule) and not law.modulus
     return _with_flow(found) if has_flow else _with_symmetry(found)
+
+
+def _draws_coins(rule: Rule) -> bool:
+    """A table of probabilities does, though it names none."""
+    return bool((rule.labels if rule.model or rule.formula else rule.dynamics.labels).coins)
 
 
 def _own_densities(rule: Rule) -> list[Density]:
@@ -138,14 +221,14 @@ def _own_densities(rule: Rule) -> list[Density]:
     if not texts:
         raise InputError(
             f"{rule.name} has the fields {', '.join(rule.labels.fields)}, and names no total to "
-            "conserve; invariants finds those that it has"
+            "conserve; give one with --total, or let invariants find those that it has"
         )
     return list(map(Written, rule.model.conserve))
 
 
 def _by_stage(rule: Rule, law: Law, engine: str) -> Answer | None:
     """The proof, if each stage keeps the total by itself. Else only the whole step can tell."""
-    parts = rule.model.closed_parts if rule.model and law.sign == 1 else ()
+    parts = rule.model.closed_parts if rule.model and law.sign == 1 and not law.in_mean else ()
     engines = set(ENGINES)
     for part in parts:
         found = answer(part, law, engine)

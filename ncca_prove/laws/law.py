@@ -20,6 +20,8 @@ Pattern: TypeAlias = tuple[tuple[Cell, int], ...]
 
 Relation: TypeAlias = Literal["=", "≤", "≥"]
 
+NEVER: dict[str, Relation] = {"gains": "≤", "loses": "≥"}
+
 
 class Summand(NamedTuple):
     """What a density counts at a cell: a function of the state indices of some cells."""
@@ -135,6 +137,16 @@ class Law:
     def period(self) -> Size:
         """The density's."""
         return self.density.period
+
+    @property
+    def never(self) -> str | None:
+        """`gains` or `loses`, if it is an inequality."""
+        return next((verb for verb, relation in NEVER.items() if relation == self.relation), None)
+
+    @property
+    def is_wider(self) -> bool:
+        """Whether it says less than that every outcome obeys an equation."""
+        return self.in_mean or self.relation != "="
 
     @property
     def terms(self) -> tuple[WeightedPattern, ...]:

@@ -1,4 +1,4 @@
-"""`invariants` on windows and periods, as whole commands."""
+"""`invariants` on windows and periods, and `verify --never`, as whole commands."""
 
 import json
 import subprocess
@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from ncca_prove import convert
-from tests.benchmarks.harness import Measurement, import_seconds
+from tests.benchmarks.harness import Measurement, against_import, import_seconds
 from tests.helpers.gases import fhp
 
 
@@ -26,6 +26,12 @@ def _answers(name, arguments, at_most, summary, expected):
 
 
 def measure():
+    yield against_import(
+        "`verify --never gains`, all 256 elementary rules",
+        ["verify", *(f"W{number}" for number in range(256)), "--never", "gains"],
+        at_most=3,
+        codes=(1,),
+    )
     yield _answers(
         "`invariants --window 10`, all 256 elementary rules",
         [*(f"W{number}" for number in range(256)), "--window", 10],

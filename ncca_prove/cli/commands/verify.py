@@ -14,7 +14,16 @@ from ncca_prove.cli.many import answer_rules, many_options
 @click.option(
     "--weights", metavar="LIST", help="One integer for each state in ascending order, as in 0,1,1."
 )
+@click.option(
+    "--total",
+    metavar="FORMULA",
+    multiple=True,
+    help='What each cell counts, as in "s == 0 and s[1] == 1". May be repeated.',
+)
 @click.option("--modulus", type=int, metavar="M", help="Take the total modulo M.")
+@click.option("--alternating", is_flag=True, help="Each step must negate the total.")
+@click.option("--mean", is_flag=True, help="Only the expected total must be conserved.")
+@click.option("--never", type=click.Choice(["gains", "loses"]), help="The total may move one way.")
 @click.option(
     "--engine",
     type=click.Choice(["auto", "table", "z3"]),
@@ -39,9 +48,9 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
                ncca-prove verify W6171534259461 --states 3
                ncca-prove verify "next = c + min(l, L-c) - min(c, L-r)" --states 0..L
                ncca-prove verify B3/S23 --picture witness.png
+               ncca-prove verify W168 --never gains
                ncca-prove verify rules/*.rule --jobs 4
     """
-    from ncca_prove.api.verify import verify, verify_many
-    from ncca_prove.report.commands.verify import gist
+    from ncca_prove.api.verify import VerifyResult, verify, verify_many
 
-    return answer_rules(rules, verify, gist, many=verify_many, **options)
+    return answer_rules(rules, verify, VerifyResult._gist, many=verify_many, **options)

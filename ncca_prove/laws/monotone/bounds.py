@@ -12,6 +12,7 @@ from typing import TypeAlias
 from ncca_prove.laws.currents.accounts import Accounts
 from ncca_prove.laws.currents.amounts import Listed
 from ncca_prove.laws.currents.channels import Channel, ListedCurrent, Values, reaching
+from ncca_prove.rules.dynamics import Size
 from ncca_prove.space.lattice import Cell, Shape
 
 Guess: TypeAlias = tuple[Mapping[tuple[Cell, Cell], Listed], int]
@@ -26,6 +27,7 @@ class Slack:
     sees: Shape
     values: Values
     """All are positive."""
+    period: Size = ()
     stage: int | None = None
 
 
@@ -72,7 +74,7 @@ def checked(accounts: Accounts[Listed], guess: Guess, direction: int) -> Bound |
             return None
         if slack:
             values = Values(slack.times(Fraction(1, denominator)))
-            slacks.append(Slack(cell, values.amount.cells, values))
+            slacks.append(Slack(cell, values.amount.cells, values, network.period))
     currents = [_current(*move, Fraction(direction, denominator)) for move in moves]
     return Bound(tuple(currents), tuple(slacks))
 

@@ -68,7 +68,7 @@ class _Search:
 
     def __init__(self, gain: Gain) -> None:
         self._gain, self._direction = gain, 1 if gain.law.relation == "≤" else -1
-        accounts = accounts_of(gain, vacuum(gain))
+        accounts = accounts_of(gain, vacuum(gain.rule, gain.law))
         signed = {cell: each.times(self._direction) for cell, each in accounts.gains.items()}
         self._accounts = replace(accounts, gains=signed)
         self._periods, self._cells, self._window = 0, 0, ""

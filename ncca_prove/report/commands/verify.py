@@ -1,11 +1,12 @@
 """What `verify` says."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from ncca_prove.laws.decision import Verification
 from ncca_prove.laws.example_step import example_step
+from ncca_prove.laws.law import Law
 from ncca_prove.report.document import (
     Content,
     Document,
@@ -18,16 +19,17 @@ from ncca_prove.report.document import (
 )
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.panel import Panel
-from ncca_prove.report.prose import prose
+from ncca_prove.report.prose import joined, prose
 from ncca_prove.report.words import rules
 from ncca_prove.report.words.blocks import changed_blocks
-from ncca_prove.report.words.currents import MOST_MOVES, explaining_figures
-from ncca_prove.report.words.definitions import definition
+from ncca_prove.report.words.currents import MOST_MOVES, example_moves, explaining_figures
+from ncca_prove.report.words.definitions import definition, key_to
 from ncca_prove.report.words.expressions import typed, typed_assumptions, typed_states
 from ncca_prove.report.words.flows import flow_pairs
 from ncca_prove.report.words.reasons import channel_json, current_json, reason
 from ncca_prove.report.words.rules import has_blocks
 from ncca_prove.report.words.witness import entries_used, step_panels, step_shown, witness_json
+from ncca_prove.report.words.written import Typist
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.words import counted
 
@@ -37,6 +39,21 @@ _IN_A_ROW = 3
 
 def verify_json(findings: Verification) -> dict[str, Any]:
     """The object of `--json`."""
+    rule, data = findings.rule, subject_json(findings)
+    if findings.witness:
+        data["witness"] = witness_json(rule.lattice, findings.witness, rule)
+        data["witness_is_smallest"] = findings.is_smallest
+        if findings.parameters:
+            data["witness"]["parameters"] = dict(findings.parameters)
+        if rule.labels.coins and any(law.in_mean for law in findings.weaker):
+            data["holds_in_mean"] = True
+    else:
+        data |= _proof_json(findings)
+    return with_each_json(findings, data, verify_json)
+
+
+def subject_json(findings: Verification) -> dict[str, Any]:
+    """The verdict, and what it is about."""
     rule = findings.rule
     data: dict[str, Any] = {
         "verdict": findings.verdict.value,
@@ -51,24 +68,26 @@ def verify_json(findings: Verification) -> dict[str, Any]:
         data["weights"] = list(findings.weights.values())
     if findings.modulus:
         data["modulus"] = findings.modulus
+    if findings.law.sign < 0:
+        data["alternating"] = True
     if rule.settings:
         data["set"] = dict(rule.settings)
     if rule.formula and not rule.states:
         data["states"] = typed_states(rule.formula)
         data["parameters"] = list(rule.formula.parameters)
         data["assume"] = typed_assumptions(rule.formula)
-    if findings.witness:
-        data["witness"] = witness_json(rule.lattice, findings.witness, rule)
-        data["witness_is_smallest"] = findings.is_smallest
-        if findings.parameters:
-            data["witness"]["parameters"] = dict(findings.parameters)
-    else:
-        data |= _proof_json(findings)
+    return data
+
+
+def with_each_json(
+    findings: Verification, data: dict[str, Any], as_json: Callable[[Verification], dict[str, Any]]
+) -> dict[str, Any]:
+    """The object with the verdict on each of several totals, and the notes."""
     if findings.each:
         shared = ("name", "lattice", "states", "set", "notes")
-        others = map(verify_json, findings.each)
+        others = map(as_json, findings.each)
         data["conserve"] = [{k: v for k, v in each.items() if k not in shared} for each in others]
-    return data | {"notes": list(rule.notes)}
+    return data | {"notes": list(findings.rule.notes)}
 
 
 def verify_document(findings: Verification, invariants_command: str = "") -> Document:
@@ -79,15 +98,16 @@ def verify_document(findings: Verification, invariants_command: str = "") -> Doc
     has_hint = (
         witness
         and invariants_command
-        and findings.weights is None
+        and findings.law == Law(modulus=findings.law.modulus)
         and rule.states
         and not rule.model
     )
     body: Content = [
-        heading(findings.verdict, claim, _facts(findings)),
+        heading(findings.verdict, claim, facts(findings)),
         detail(paragraph(definition(rule)), paragraph(_terms(findings))),
         detail(Statement("proposition", f"The rule {claim}")),
         Statement("proof", _refutation(findings, witness) if witness else _proof(findings)),
+        brief(_weaker(findings)),
         brief(paragraph(hint)) if has_hint else None,
         None if witness else detail(paragraph(_example(findings))),
     ]
@@ -105,9 +125,11 @@ def verify_panels(findings: Verification) -> list[list[Panel]]:
     if rest:
         moves[-1] = replace(moves[-1], note=rest)
     rows = [moves[i : i + _IN_A_ROW] for i in range(0, len(moves), _IN_A_ROW)]
+    if not findings.witness and (moving := example_moves(findings)):
+        rows.append([moving])
     if step := findings.witness or example_step(findings):
         rows.append(step_panels(findings.rule, step))
-    rows = rows or [[Panel("conserves number", lattice, {lattice.origin(): ""})]]
+    rows = rows or [[Panel(_claim(findings), lattice, {lattice.origin(): ""})]]
     rows[0][0] = replace(rows[0][0], title=f"{findings.rule.name}, {rows[0][0].title}")
     return rows
 
@@ -115,12 +137,12 @@ def verify_panels(findings: Verification) -> list[list[Panel]]:
 def gist(findings: Verification) -> str:
     """A few words for a summary."""
     if witness := findings.witness:
-        if has_blocks(findings.rule):
+        if _is_by_blocks(findings):
             return f"a block: {witness.change:+}"
         if not witness.before:
-            return f"background: {witness.change:+} per cell"
+            return f"background: {witness.change:+} {_per(findings)}"
         return f"{counted(len(witness.before), 'cell')}: {witness.change:+}"
-    if has_blocks(findings.rule):
+    if _is_by_blocks(findings):
         return "block by block"
     if findings.modulus:
         return f"modulo {findings.modulus}"
@@ -134,7 +156,7 @@ def quantity(findings: Verification) -> str:
     """What the question was about."""
     modulo = f" modulo {findings.modulus}" * bool(findings.modulus)
     if findings.law.text:
-        named = [findings] if findings.witness else findings.each or [findings]
+        named = findings.each if findings.each and findings.is_proved else [findings]
         texts = " and of ".join(" ".join(str(each.law.text).split()) for each in named)
         if len(texts) > 40 and named[1:]:
             return f"its {len(named)} totals{modulo}"
@@ -144,17 +166,21 @@ def quantity(findings: Verification) -> str:
 
 def _claim(findings: Verification) -> str:
     is_open = bool(findings.rule.formula and findings.rule.formula.parameters)
+    verb = "negate" if findings.law.sign < 0 else "conserve"
     if findings.witness:
-        return f"does not {'always ' * is_open}conserve {quantity(findings)}"
-    return f"conserves {quantity(findings)}" + " for all values of its parameters" * is_open
+        return f"does not {'always ' * is_open}{verb} {quantity(findings)}"
+    return f"{verb}s {quantity(findings)}" + " for all values of its parameters" * is_open
 
 
-def _facts(findings: Verification) -> list[tuple[str, Content]]:
+def facts(findings: Verification) -> list[tuple[str, Content]]:
+    """The setting."""
     rows = rules.setting(findings.rule)
-    if findings.each and findings.witness:
+    if findings.each and not findings.is_proved:
         rows += [(each.verdict.value, str(each.law.text)) for each in findings.each]
     if findings.weights and not findings.law.text:
         rows.append(("weights", _weights(findings)))
+    if findings.law.text and max(findings.law.period) > 1:
+        rows.append(("period", "x".join(map(str, findings.law.period))))
     if findings.symmetry:
         rows.append(("symmetry", findings.symmetry.name))
     rows.append(("decided by", rules.engine_names(findings.engines)))
@@ -165,14 +191,46 @@ def _weights(findings: Verification) -> str:
     return rules.shortened(",".join(map(str, (findings.weights or {}).values())))
 
 
-def _terms(findings: Verification) -> Iterator[Content]:
-    """What the proposition means."""
+def _weaker(findings: Verification) -> Iterator[Content]:
+    for law in findings.weaker:
+        if law.in_mean:
+            yield paragraph("It does hold in the mean, over the coins. To see why, add --mean.")
+        else:
+            yield paragraph(f"It never {law.never}, though. To see why, add --never {law.never}.")
+
+
+def _is_by_blocks(findings: Verification) -> bool:
+    """Whether the law comes down to one about each block of a block rule."""
+    return has_blocks(findings.rule) and findings.law.weights(findings.rule) is not None
+
+
+def definitions(findings: Verification) -> Iterator[Content]:
+    """What is added up."""
     if findings.weights and not findings.law.text:
         yield prose("In ascending order, the states have the weights $w$ = {}.", _weights(findings))
+    if findings.law.text:
+        typist = Typist(findings.rule.labels.digits)
+        texts = [typist.value(str(each.law.text)) for each in findings.each or [findings]]
+        yield prose(r"The \emph{density} at a cell is {}.", joined(", or in turn ", texts))
+        yield None if findings.rule.model else prose("Here $s$ is the state of a cell.")
+        yield key_to(typist)
     what = "densities" if findings.law.text else "weights" if findings.weights else "states"
     yield prose(r"The \emph{total} of some cells is the sum of their {}.", what)
+
+
+def _terms(findings: Verification) -> Iterator[Content]:
+    """What the proposition means."""
+    yield definitions(findings)
+    modulo = f", except by a multiple of {findings.modulus}" * bool(findings.modulus)
+    if findings.law.sign < 0:
+        yield prose(
+            r"The rule \emph{negates} the total if, on every torus, the totals before and after a "
+            "step add up to {}.",
+            f"a multiple of {findings.modulus}" if findings.modulus else Math("0"),
+        )
+        return
     subject = "configuration on a torus"
-    if not has_blocks(findings.rule):
+    if findings.law.weights(findings.rule) is not None and not has_blocks(findings.rule):
         subject = "pattern"
         yield prose(
             r"A \emph{pattern} is a configuration in which all but finitely many cells are in one "
@@ -182,7 +240,7 @@ def _terms(findings: Verification) -> Iterator[Content]:
         r"The rule \emph{conserves} {} if a step never changes the total of a {}{}.",
         quantity(findings),
         subject,
-        f", except by a multiple of {findings.modulus}" * bool(findings.modulus),
+        modulo,
     )
 
 
@@ -190,34 +248,46 @@ def _refutation(findings: Verification, witness: Witness) -> Content:
     rule, lattice, size = findings.rule, findings.rule.lattice, len(witness.before)
     verb = f"{'gains' if witness.change > 0 else 'loses'} {abs(witness.change)}"
     verb += f" (not a multiple of {findings.modulus})" * bool(findings.modulus)
+    if witness.sign < 0:
+        old, new = witness.total_before, witness.total_after
+        verb = f"goes from a total of {old} to {new}, not to {-old},"
+    when = f"step {witness.time + 1} of the cycle" if witness.time else "one step"
     background = rules.state_words(rule, witness.background)
     said: list[Content] = []
     if findings.parameters != rule.settings:
         said.append(prose("Take {}.", rules.equations(findings.parameters)))
-    if has_blocks(rule):
+    if _is_by_blocks(findings):
         said += [f"This block {verb} in one step.", detail("Take it for the whole of a torus.")]
         return paragraph(said, step_shown(rule, witness))
     if size:
         pattern = f"A pattern of {counted(size, 'cell')} on a background of {background}"
-        smaller = "No smaller one changes its total."
+        smaller = f"No smaller one {'fails' if witness.sign < 0 else 'changes its total'}."
         if not findings.is_smallest:
             smaller = "The search for a smaller one did not finish."
+        held = str if rules.has_fields(rule) else Math
         cells = [
-            prose("{} at {}", rules.state_words(rule, s), Math(lattice.spelled(c)))
+            prose("{} at {}", held(rules.state_words(rule, s)), Math(lattice.spelled(c)))
             for c, s in sorted(witness.before.items())
         ]
         shown = prose("It has {}. The figure shows every cell that reads it.", cells)
-        said += [f"{pattern} {verb} in one step.", smaller * (size > 1), detail(shown)]
+        said += [f"{pattern} {verb} in {when}.", smaller * (size > 1), detail(shown)]
     else:
-        said.append(f"The uniform background of state {background} {verb} per cell in one step.")
+        said.append(
+            f"The uniform background of state {background} {verb} {_per(findings)} in {when}."
+        )
     return paragraph(said, step_shown(rule, witness), detail(entries_used(rule, witness)))
+
+
+def _per(findings: Verification) -> str:
+    is_uniform = max((*findings.law.period, *findings.rule.period), default=1) == 1
+    return "per cell" if is_uniform else "per period"
 
 
 def _proof(findings: Verification) -> Content:
     rule = findings.rule
-    if not has_blocks(rule):
+    if not _is_by_blocks(findings):
         staged = "Each stage keeps the total by itself." if findings.is_by_stage else None
-        each = [[paragraph(f"For {f.law.text}:"), reason(f)] for f in findings.each]
+        each: list[Content] = [[paragraph(f"For {f.law.text}:"), reason(f)] for f in findings.each]
         return [staged and paragraph(staged), each or reason(findings)]
     modulo = f" modulo {findings.modulus}" * bool(findings.modulus)
     return paragraph(
@@ -252,7 +322,8 @@ def _proof_json(findings: Verification) -> dict[str, Any]:
     if found.currents is None:
         data |= {"currents": None, "currents_missing": found.missing}
     elif findings.flow is None or not found.is_flow:
-        data["currents"] = [current_json(lattice, current) for current in found.currents]
+        data["currents"] = [current_json(lattice, current, rule) for current in found.currents]
+        data |= {"currents_missing": None} if has_blocks(rule) else {}
     if rule.formula and found.formula_currents is not None:
         data["formula_currents"] = [
             channel_json(lattice, current)

@@ -20,7 +20,13 @@ PRINTED_FORMULA = 600
 """Operations and operands."""
 
 _LISTED_RUNS = 100
-_ENGINES = {"table": "the table check", "z3": "z3"}
+_ENGINES = {
+    "table": "the table check",
+    "z3": "z3",
+    "graph": "the de Bruijn graph",
+    "tori": "a search of tori",
+    "windows": "linear programming, rechecked exactly",
+}
 _LATTICES = {"hex": "hexagonal", "tri": "triangular"}
 
 
@@ -54,7 +60,9 @@ def states_of(rule: Rule) -> str:
 
 def engine_names(engines: Sequence[str]) -> str:
     """Who decided."""
-    return " and ".join(_ENGINES[name] for name in engines) + ", independently" * (len(engines) > 1)
+    return " and ".join(_ENGINES[name] for name in engines) + ", independently" * (
+        "z3" in engines[1:]
+    )
 
 
 def in_prose(lattice: Lattice, symmetry: Symmetry | None = None) -> str:

@@ -9,7 +9,7 @@ from ncca_prove.laws.law import Law, WeightedPattern, corner
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.field_formulas import COORDINATES
 from ncca_prove.rules.rule import Rule
-from ncca_prove.space.lattice import Cell, relative
+from ncca_prove.space.lattice import Cell, relative, shifted
 
 MAX_EXPANDED = 100_000
 """The products that a law may have when it is multiplied out."""
@@ -62,7 +62,7 @@ def _total(terms: Sequence[WeightedPattern], period: Size, sign: int, rule: Rule
         for (place, whole), weight in listed.items():
             for factor, some in _multiplied_out(whole, fields):
                 if some or sign < 0:
-                    tests = [((*map(int.__add__, c[:-1], place), 0), *test) for c, *test in some]
+                    tests = [(shifted(cell, place), name, value) for cell, name, value in some]
                     start = corner(cell for cell, _, _ in tests) if tests else place
                     forms[1][_seen_from(start, tests, period)] += factor * weight
     return min((_sum(form, period, fields) for form in forms), key=len)

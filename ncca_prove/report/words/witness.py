@@ -1,7 +1,7 @@
 """One step on a pattern, with the totals before and after it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
 from ncca_prove.report.document import Content, Pictures, Table
 from ncca_prove.report.mathematics import Math
@@ -13,11 +13,6 @@ from ncca_prove.rules.witness import Witness
 from ncca_prove.space.lattice import Cell, Lattice
 from ncca_prove.space.patterns import views
 
-if TYPE_CHECKING:
-    from ncca_prove.laws.example_step import ExampleStep
-
-Step: TypeAlias = "Witness | ExampleStep"
-
 _TABLED_CELLS = 16
 
 
@@ -28,7 +23,8 @@ def witness_json(lattice: Lattice, witness: Witness, rule: Rule | None = None) -
         return state_json(rule, label, with_coins=True) if rule else label
 
     cells = cells_json(lattice, {cell: written(label) for cell, label in witness.before.items()})
-    return {"background": written(witness.background), "cells": cells, "change": witness.change}
+    data = {"background": written(witness.background), "cells": cells, "change": witness.change}
+    return data | ({"step": witness.time} if witness.time else {})
 
 
 def cells_json(lattice: Lattice, cells: Mapping[Cell, object]) -> list[list[object]]:
@@ -37,13 +33,13 @@ def cells_json(lattice: Lattice, cells: Mapping[Cell, object]) -> list[list[obje
     return [[at, state] if isinstance(at, str) else [*at, state] for at, state in places]
 
 
-def step_panels(rule: Rule, step: Step) -> list[Panel]:
+def step_panels(rule: Rule, step: Witness) -> list[Panel]:
     """Before and after, with a panel for each field and coin."""
     before, after = _frames(rule, step)
     return [*by_field(rule, before, with_coins=True), *by_field(rule, after)]
 
 
-def step_shown(rule: Rule, step: Step) -> Content:
+def step_shown(rule: Rule, step: Witness) -> Content:
     """The same in a document."""
     before, after = _frames(rule, step)
     return frames_shown(rule, [before, after], coins_in=before)
@@ -78,7 +74,7 @@ def frames_shown(rule: Rule, frames: Sequence[Panel], coins_in: Panel | None = N
 
 def entries_used(rule: Rule, witness: Witness) -> Iterator[Content]:
     """All that a reader needs of a table, to check the step. A model's formulas say it."""
-    if has_fields(rule):
+    if has_fields(rule) or not rule.is_ordinary:
         return
     seen = views(rule.lattice, witness.before, witness.background)
     uniform = (witness.background,) * rule.lattice.arity
@@ -87,7 +83,7 @@ def entries_used(rule: Rule, witness: Witness) -> Iterator[Content]:
     yield listed([entry(*row) for row in sorted(used.items())])
 
 
-def _frames(rule: Rule, step: Step) -> tuple[Panel, Panel]:
+def _frames(rule: Rule, step: Witness) -> tuple[Panel, Panel]:
     """The cells that differ from the background stand out."""
     before = {cell: step.before.get(cell, step.background) for cell in step.after}
     moved = frozenset(cell for cell, state in step.after.items() if state != step.background)
