@@ -27,7 +27,7 @@ from ncca_prove.laws.weights import (
 )
 from ncca_prove.rules.expression_diagrams import DiagramTooLarge
 from ncca_prove.rules.flow import Flow, FlowRule
-from ncca_prove.rules.formula import FormulaRule, check_single, is_large_formula
+from ncca_prove.rules.formula import check_single
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.witness import Witness
@@ -113,7 +113,7 @@ class Verification:
     def weaker(self) -> tuple[Law, ...]:
         """After an equation is refuted: the wider laws that are quickly seen to hold."""
         rule, law, found = self.rule, self.law, []
-        if not (self.witness and rule.states) or law.is_wider or law.modulus:
+        if not self.witness or rule.family or law.is_wider or law.modulus:
             return ()
         mean = replace(law, in_mean=True)
         inequality = replace(law, relation="≤" if self.witness.change < 0 else "≥")
@@ -162,7 +162,7 @@ def decide(
         note = "the rule draws no coins, so its mean is its only outcome"
         rule, law = labelled(rule, notes=(*rule.notes, note)), replace(law, in_mean=False)
     is_number = law == Law() and weights is None and not totals
-    if is_large_formula(rule) and is_number and engine != "table":
+    if rule.large_formula and is_number and engine != "table":
         return _decide_formula(rule)
     asked = [f"--{name}" for name, value in {**options, "weights": weights}.items() if value]
     check_single(rule, "--engine table" if is_number else [*asked, "this"][0])
@@ -255,13 +255,13 @@ def _with_flow(proved: Verification) -> Verification:
     return _with_symmetry(proved)
 
 
-def _decide_formula(rule: FormulaRule) -> Verification:
+def _decide_formula(rule: Rule) -> Verification:
     """With no table."""
     if found := formula_witness(rule):
         witness, settings = found.witness, found.rule.settings
         refuted = witness.background, Verdict.REFUTED, ("z3",), witness, settings
         return Verification(rule, None, *refuted, is_smallest=found.is_smallest)
-    if not rule.states:
+    if rule.family:
         return _with_symmetry(Verification(rule, None, 0, Verdict.PROVED, ("z3",)))
     return _with_flow(Verification(rule, None, natural_background(rule), Verdict.PROVED, ("z3",)))
 
@@ -274,7 +274,7 @@ def _with_symmetry(proved: Verification) -> Verification:
 
 def as_flow(rule: Rule) -> Rule:
     """The same rule as its two-cell flow, if it conserves number and has one."""
-    if is_large_formula(rule):
+    if rule.large_formula:
         return without_table(rule)
     if rule.listed_flow or not rule.is_ordinary:
         return rule

@@ -5,7 +5,6 @@ import random
 from ncca_prove.laws.decision import Verification
 from ncca_prove.laws.gain import gains
 from ncca_prove.laws.witness import run_pattern
-from ncca_prove.rules.formula import is_family
 from ncca_prove.rules.witness import Witness
 from ncca_prove.space.patterns import placed
 
@@ -17,7 +16,7 @@ def example_step(findings: Verification) -> Witness | None:
 
     A family has none, and nor has a model, whose neighbourhood is not its lattice's.
     """
-    if is_family(findings.rule) or findings.rule.model:
+    if findings.rule.family or findings.rule.model:
         return None
     rule, background, rng = findings.rule, findings.background, random.Random(0)
     lattice, pairs = rule.lattice, list(findings.flow or ())

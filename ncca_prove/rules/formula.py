@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, TypeGuard
+from typing import NamedTuple
 
 import numpy as np
 
@@ -229,21 +229,14 @@ class Family(FormulaRule):
     def family(self) -> Formula:
         return self.formula
 
+    def _at(self, inputs: Sequence[int]) -> int:
+        return value(self.formula.next, inputs)
+
 
 def numbered_inputs(lattice: Lattice) -> tuple[str, ...]:
     """The cell is g, and its neighbours are x1, x2, …"""
     names = [f"x{i}" for i in range(1, lattice.arity)]
     return (*names[: lattice.centre], "g", *names[lattice.centre :])
-
-
-def is_family(rule: Rule) -> bool:
-    """Whether it has parameters without values, or too many states to list."""
-    return isinstance(rule, Family)
-
-
-def is_large_formula(rule: Rule) -> TypeGuard[FormulaRule]:
-    """Whether it is a family, or a formula whose table is not worth making."""
-    return bool(rule.large_formula)
 
 
 def listed_flow_rule(formula: Formula) -> FlowRule:
@@ -262,9 +255,9 @@ def listed_flow_rule(formula: Formula) -> FlowRule:
 
 def check_single(rule: Rule, purpose: str) -> None:
     """Refuse a family, and say how to choose one of its rules."""
-    if isinstance(rule, FormulaRule) and is_family(rule):
+    if family := rule.family:
         choice = f"--states, with {MAX_STATES:,} at most"
-        if names := rule.formula.parameters:
+        if names := family.parameters:
             choice = f"--set {names[0]}=…" + f", and likewise {', '.join(names[1:])}" * (
                 len(names) > 1
             )

@@ -131,13 +131,15 @@ class Rule(ABC):
         given: Any = (inputs, *more) if more or not hasattr(inputs, "__len__") else inputs
         if len(given) != self.lattice.arity:
             raise InputError(f"the rule takes {self.lattice.arity} inputs, not {len(given)}")
-        # A family has no list of states to hold them to.
-        for state in given if self.states else ():
+        return self._at(given)
+
+    def _at(self, inputs: Sequence[int]) -> int:
+        for state in inputs:
             if not isinstance(state, Hashable):
                 raise InputError("a rule takes one state for each input; for arrays, see run")
             if state not in self.index:
                 raise InputError(f"{quoted(state)} is not in {brief_states(self.states)}")
-        return self.output(given)
+        return self._on_own_lattice().output(inputs)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         """The full table of next states. Position i on an axis is `states[i]`."""
@@ -148,14 +150,8 @@ class Rule(ABC):
         return np.array(self.states, dtype or (np.int64 if is_small else object))[table]
 
     def __repr__(self) -> str:
-        states = f"states {brief_states(self.states)}" if self.states else "a family"
+        states = "a family" if self.family else f"states {brief_states(self.states)}"
         return f"<Rule {self.name}: {self.lattice.name}, {states}>"
-
-    def output(self, inputs: Sequence[int]) -> int:
-        return self._on_own_lattice().output(inputs)
-
-    def apply(self, inputs: Sequence[Indices]) -> Indices:
-        return self._on_own_lattice().apply(inputs)
 
     def dense(self) -> Indices:
         """The full table of state indices, with one axis for each input."""

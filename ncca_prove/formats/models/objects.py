@@ -159,11 +159,15 @@ class ModelObject(FormulaObject):
 
     def _period(self, lattice: Lattice) -> Size:
         with self.at("period") as given:
-            sides = given if isinstance(given, list) else re.split("[xX×]", str(given or 1))
+            sides = (
+                given
+                if isinstance(given, list)
+                else re.split("[xX×]", str(1 if given is None else given))
+            )
             example = "x".join(["2"] * lattice.dimension)
             period = tuple([parse_integer(str(side)) for side in sides])
             period *= lattice.dimension if len(period) == 1 else 1
-            if len(period) != lattice.dimension or min(period) < 1 or given in (0, ""):
+            if len(period) != lattice.dimension or min(period) < 1:
                 raise InputError(
                     f"a period on {lattice.name} is like {example}, not {quoted(given)}"
                 )

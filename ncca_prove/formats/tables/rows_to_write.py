@@ -33,7 +33,7 @@ def all_rows(rule: Rule, symmetry: Symmetry) -> Indices:
     if not can_list(rule, symmetry):
         raise TooManyRows
     inputs = _representatives(symmetry, len(rule.states))
-    return np.column_stack([inputs, rule.apply(list(inputs.T))])
+    return np.column_stack([inputs, rule.local().apply(list(inputs.T))])
 
 
 def changing_rows(rule: Rule, symmetry: Symmetry) -> Indices:
