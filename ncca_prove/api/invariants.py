@@ -44,7 +44,9 @@ class InvariantsResult(Invariants, ProofResult):
 
     @staticmethod
     def _lean(results: Sequence[Invariants], unanswered: Sequence[str]) -> str:
-        raise InputError("conservation laws are not exported to Lean")
+        from ncca_prove.lean.invariants import invariants_lean
+
+        return invariants_lean(results, unanswered)
 
     @property
     def _inputs(self) -> list[object]:

@@ -64,6 +64,15 @@ class LeanFile:
             vars(self).update(before)
             raise
 
+    @contextmanager
+    def unless_refused(self, what: str) -> Iterator[None]:
+        """Leave out, with a note, all that was added inside if some of it is past a limit."""
+        try:
+            with self.whole_or_not_at_all():
+                yield
+        except (InputError, Undecided) as error:
+            self.omit(f"{what}: {error}")
+
     def fresh(self, name: str) -> str:
         """The full name, with a number added if it is taken."""
         numbered, count = name, 1
@@ -127,6 +136,10 @@ class Scope:
         """A new namespace within this one. A hidden one has its definitions among the proofs."""
         namespace = self.file.fresh(f"{self.namespace}.{name}")
         return Scope(self.file, self.geometry, namespace, is_hidden)
+
+    def hidden(self) -> "Scope":
+        """The same namespace, with its definitions among the proofs."""
+        return Scope(self.file, self.geometry, self.namespace, is_hidden=True)
 
     def fresh(self, name: str) -> str:
         """A name that this namespace does not have yet."""

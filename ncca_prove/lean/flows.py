@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 
 from ncca_prove.lean.conservation import CellTerm, by_currents, states_at
-from ncca_prove.lean.document import Scope
+from ncca_prove.lean.document import Scope, indented
+from ncca_prove.lean.enumeration import prove_tabulated
 from ncca_prove.lean.source import applied, linear, listed
+from ncca_prove.lean.written import state_formula
 from ncca_prove.rules.flow import FlowRule
+from ncca_prove.rules.formula import Formula
 from ncca_prove.space.symmetry import Permutation
 
 _MANY_VALUES = 2_000
@@ -14,14 +17,21 @@ _MANY_VALUES = 2_000
 class StatedFlow:
     """A namespace that defines δ, given `states` and Q. The methods give tactics."""
 
-    def __init__(self, scope: Scope, rule: FlowRule) -> None:
+    def __init__(self, scope: Scope, rule: FlowRule, source: Formula | None = None) -> None:
         self.scope, self.rule = scope, rule
         self.inputs = scope.geometry.inputs.split()
         rows = ((g, listed(sorted(row.items()))) for g, row in sorted(rule.rows.items()))
         scope.file.define("flow_definition")
-        scope.state("def rows : List (Int × List (Int × Int)) :=\n  " + listed(rows, ",\n  "))
-        scope.state("def ψ := flow rows")
-        scope.state(f"def δ : Rule := {flow_rule(scope)}")
+        listing = scope.hidden() if source else scope
+        listing.state("def rows : List (Int × List (Int × Int)) :=\n  " + listed(rows, ",\n  "))
+        if source:
+            # The statement has the formula, and the proofs its values.
+            state_formula(scope, source)
+            prove_tabulated(scope, ["g", "x"], len(rule.states), "ψ g x = flow rows g x")
+        else:
+            scope.state("def ψ := flow rows")
+            scope.state(f"def δ : Rule := {flow_rule(scope)}")
+        self._as_rows = ["simp only [δ, tabulated]"] * bool(source)
         scope.file.include("flow")
         scope.file.is_large |= sum(map(len, rule.rows.values())) > _MANY_VALUES
 
@@ -34,6 +44,7 @@ class StatedFlow:
         return [
             f"have stays : StaysWithin states rows {lattice.degree} {bias} := by decide +kernel",
             f"intro {' '.join(self.inputs)}",
+            *self._as_rows,
             f"exact flow_closed stays {self.inputs[lattice.centre]}.2 {neighbours} rfl",
         ]
 
@@ -44,8 +55,8 @@ class StatedFlow:
     def conserves(self) -> list[str]:
         """For `Conserves Q δ`."""
         return [
-            "have antisymmetric (g x : Q) : ψ g x = -ψ x g := "
-            "flow_antisymmetric rows (by decide +kernel) g x",
+            "have antisymmetric (g x : Q) : ψ g x = -ψ x g := by",
+            indented([*self._as_rows, "exact flow_antisymmetric rows (by decide +kernel) g x"]),
             *flow_conserves(self.scope),
         ]
 

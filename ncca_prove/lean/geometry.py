@@ -118,12 +118,16 @@ class Geometry:
         """The state of a cell with given coordinates."""
         return " ".join([config, *map(integer, self.lattice.coordinates(cell))])
 
-    def near(self, config: str, offset: Cell, *, is_expanded: bool = False) -> str:
-        """The state of a cell, by its offset from (x, y, …). `expand` makes x − 1 into x + −1."""
-        coordinates = [
+    def coordinates(self, offset: Cell, *, is_expanded: bool = False) -> list[str]:
+        """Of the cell at an offset from (x, y, …). `expand` makes x − 1 into x + −1."""
+        return [
             x if not d else f"({x} + {d})" if d > 0 or is_expanded else f"({x} - {-d})"
             for x, d in zip(self.x.split(), offset, strict=False)
         ]
+
+    def near(self, config: str, offset: Cell, *, is_expanded: bool = False) -> str:
+        """The state of that cell."""
+        coordinates = self.coordinates(offset, is_expanded=is_expanded)
         return " ".join([config, *coordinates, *[str(offset[-1])] * bool(self.site)])
 
     def place_of(self, cell: Cell, period: Size) -> Size:
@@ -141,10 +145,10 @@ class Geometry:
         return " ∧ ".join(tests + [f"i = {cell[-1]}"] * bool(self.site))
 
     def by_place(self, period: Size, value: Callable[[Cell], str]) -> str:
-        """A configuration, from its value at each cell of the first period."""
+        """A value at (x, y, …), from that at each cell of the first period, on new lines."""
         *others, last = self.cells(period)
         tests = (f"if {self.is_at(cell, period)} then {value(cell)} else" for cell in others)
-        return f"fun {self.cell} =>" + "".join(f"\n  {line}" for line in (*tests, value(last)))
+        return "".join(f"\n  {line}" for line in (*tests, value(last)))
 
     def neighbourhoods(self, config: str) -> list[list[str]]:
         """The inputs of each cell of the period at (x, y, …)."""

@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 
 from ncca_prove.lean.automata import Automaton, Update, composed
-from ncca_prove.lean.cases import at_every_cell, phases, stays_within
+from ncca_prove.lean.cases import at_every_cell, closure, on_torus, state_torus, stays_within
 from ncca_prove.lean.document import LeanFile, bullet, export_each
-from ncca_prove.lean.source import listed
-from ncca_prove.lean.witnesses import MAX_TORUS_CELLS
 from ncca_prove.reversibility.collisions import Collision
 from ncca_prove.reversibility.decision import Reversibility
-from ncca_prove.rules.configurations import Configuration
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.space.torus import Torus
 
 
 def reversible_lean(results: Sequence[Reversibility], unanswered: Sequence[str] = ()) -> str:
@@ -44,7 +42,7 @@ def _undoes(automaton: Automaton, step: Update, inverse: Update) -> None:
         f"  {inverse.name} ({forth}) = c ∧ {step.name} ({back}) = c",
     )
     cell = scope.geometry.cell
-    proofs = [stays_within(automaton, step), stays_within(automaton, inverse)]
+    proofs = [closure(automaton, step), stays_within(automaton, inverse)]
     for both in (composed("", [step, inverse]), composed("", [inverse, step])):
         proofs.append([f"funext {cell}", f"revert {cell}", *_is_identity(automaton, both)])
     scope.conclude(claim, ["intro c within", "refine ⟨?_, ?_, ?_, ?_⟩", *map(bullet, proofs)])
@@ -62,47 +60,20 @@ def _is_identity(automaton: Automaton, update: Update) -> list[str]:
 def _collides(automaton: Automaton, collision: Collision) -> None:
     scope, g, step = automaton.scope, automaton.scope.geometry, automaton.steps[0]
     first, second = collision.first, collision.second
-    if (count := first.torus.cell_count) > MAX_TORUS_CELLS:
-        raise InputError(
-            f"the collision has {count:,} cells, and the limit for Lean is {MAX_TORUS_CELLS:,}"
-        )
-    for name, configuration in (("first", first), ("second", second)):
-        _state_configuration(automaton, name, configuration)
+    torus = Torus(scope.lattice, first.indices.shape[-2::-1])
+    state_torus(automaton, "first", torus, first.__getitem__)
+    state_torus(automaton, "second", torus, second.__getitem__)
     claim = scope.claim(
         "Collides",
         "Two different configurations over Q have one image, so the rule is not reversible.",
         f"{automaton.within('first')} ∧ {automaton.within('second')} ∧\n"
         f"  first ≠ second ∧ {step.name} first = {step.name} second",
     )
-    scope.file.include("places")
-    axes = list(zip(g.x.split(), first.torus.size, strict=True))
-    residues = [f"a{x}" for x, _ in axes]
-    rules = ", ".join([*step.unfolds, "first", "second", *phases(axes, residues)])
-    everywhere = [
-        *(f"obtain ⟨a{x}, below{x}, same{x}⟩ := residue {x} {side}" for x, side in axes),
-        f"expand [{rules}, Int.emod_one]",
-        f"all_goals (clear {g.each('same{x}')}; revert {g.each('a{x} below{x}')}{g.site})",
-        "all_goals decide +kernel",
-    ]
-    differs = next(cell for cell in first.torus.cells() if first[cell] != second[cell])
+    everywhere = on_torus(automaton, torus, [*step.unfolds, "first", "second"])
+    differs = next(cell for cell in torus.cells() if first[cell] != second[cell])
     proofs = [
         *[[f"intro {g.cell}", *everywhere]] * 2,
         [f"exact fun same => absurd (congrArg ({g.at('·', differs)}) same) (by decide +kernel)"],
         [f"funext {g.cell}", *everywhere],
     ]
     scope.conclude(claim, ["refine ⟨?_, ?_, ?_, ?_⟩", *map(bullet, proofs)])
-
-
-def _state_configuration(automaton: Automaton, name: str, configuration: Configuration) -> None:
-    """The cells of its torus in reading order, repeated for ever."""
-    g, torus = automaton.scope.geometry, configuration.torus
-    terms, stride = ["i.val"] * bool(g.site), torus.lattice.sites
-    for x, side in zip(g.x.split(), torus.size, strict=True):
-        terms.insert(0, f"({x} % {side}).toNat" + f" * {stride}" * (stride > 1))
-        stride *= side
-    states = listed(configuration[cell] for cell in torus.cells())
-    automaton.scope.state(
-        f"/-- A torus of {torus}, row by row, repeated for ever. -/\n"
-        f"def {name} : {automaton.config} := fun {g.cell} =>\n"
-        f"  List.getD {states} ({' + '.join(terms)}) default"
-    )

@@ -63,6 +63,11 @@ def integer(value: int) -> str:
     return f"({value})" if value < 0 else str(value)
 
 
+def unbroken(text: str) -> str:
+    """The text, which is to stay on one line."""
+    return text.replace(" ", _GLUE)
+
+
 def applied(function: str, arguments: Iterable[str]) -> str:
     """`f a (b + c)`, which stays on one line unless it is long."""
     parts = [f"({x})" if " " in x or _GLUE in x or x.startswith("-") else x for x in arguments]

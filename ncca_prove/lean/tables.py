@@ -7,10 +7,16 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
 from ncca_prove.laws.currents.channels import Current, shares
 from ncca_prove.lean.conservation import CellTerm, by_currents, states_at
 from ncca_prove.lean.document import Scope
+from ncca_prove.lean.enumeration import prove_tabulated
 from ncca_prove.lean.source import applied, integer, linear, listed
+from ncca_prove.lean.written import state_formula
+from ncca_prove.rules.expressions import Array
+from ncca_prove.rules.formula import Formula
 from ncca_prove.rules.rule import Indices, Rule
 from ncca_prove.runtime.words import counted
 from ncca_prove.space.symmetry import Permutation
@@ -31,8 +37,8 @@ class _Share(NamedTuple):
     inputs: tuple[int, ...]
 
 
-def state_outputs(scope: Scope, table: Indices, inputs: Sequence[str]) -> str:
-    """Define `table`, and `output` on positions. Returns the next state, from these states."""
+def state_outputs(scope: Scope, table: Indices, inputs: Sequence[str]) -> None:
+    """Define `table`, and `output`, which takes positions in `states` and gives one."""
     count, width = len(table), len(f"{len(table) - 1:x}")
     last = max(n for n in range(1, len(inputs) + 1) if n == 1 or count**n <= _ROW_ENTRIES)
     rows = table.reshape(-1, count**last).tolist()
@@ -47,25 +53,71 @@ def state_outputs(scope: Scope, table: Indices, inputs: Sequence[str]) -> str:
         f"def output ({' '.join(inputs)} : Nat) : Nat :=\n"
         f"  table.getD ({row}) 0 / {16**width} ^ ({count**last - 1} - ({column})) % {16**width}"
     )
-    return f"states.getD ({applied('output', _positions(inputs))}) 0"
+
+
+def state_amounts(scope: Scope, table: Array, lists: Sequence[str]) -> _Packed:
+    """Define NAME_at, a function with these values. Each of its arguments is from a list."""
+    scope.file.include("table")
+    inputs = [f"x{i + 1}" for i in range(table.ndim)]
+    packed = _packed(scope, "current", table)
+    binders = f" ({' '.join(inputs)} : Int)" * bool(inputs)
+    positions = (f"List.idxOf {x} {values}" for x, values in zip(inputs, lists, strict=True))
+    value = f"{applied(packed.name, positions)} + {integer(packed.least)}"
+    scope.prove(f"def {packed.name}_at{binders} : Int :=\n  {value}")
+    return packed
+
+
+def essential(table: Array) -> tuple[Array, list[int]]:
+    """The table without the axes along which it never changes, and the axes that remain."""
+    kept = [i for i in range(table.ndim) if (table != table.take([0], axis=i)).any()]
+    return table[(*(slice(None) if i in kept else 0 for i in range(table.ndim)), ...)], kept
+
+
+def _packed(scope: Scope, name: str, table: Array) -> _Packed:
+    values = table.ravel().tolist()
+    name, least = scope.fresh(name), min(values)
+    digits = len(f"{max(values) - least:x}")
+    numeral = "0x" + "".join(f"{value - least:0{digits}x}" for value in reversed(values))
+    inputs, index = [f"x{i + 1}" for i in range(table.ndim)], "0"
+    for i, (x, size) in enumerate(zip(inputs, table.shape, strict=True)):
+        index = f"(Nat.add (Nat.mul {index} {size}) {x})" if i else x
+    binders = f" ({' '.join(inputs)} : Nat)" * bool(inputs)
+    scope.prove(f"def {name}{binders} : Nat :=\n  field {numeral} {4 * digits} {index}")
+    return _Packed(name, least)
+
+
+def amounts_of(current: Current, labels: Sequence[int]) -> Array:
+    """With an axis for each cell that it sees."""
+    amounts = [current.values.get(x, 0) for x in product(labels, repeat=len(current.sees))]
+    return np.array(amounts, object).reshape((len(labels),) * len(current.sees))
 
 
 class StatedTable:
     """A namespace that defines δ, given `states` and Q. The public methods give tactics."""
 
-    def __init__(self, scope: Scope, rule: Rule) -> None:
+    def __init__(self, scope: Scope, rule: Rule, formula: Formula | None = None) -> None:
         self.scope, self.rule = scope, rule
         self.inputs = scope.geometry.inputs.split()
         self._output = applied("output", self.inputs)
         self._closure: str | None = None
-        output = state_outputs(scope, rule.dense(), self.inputs)
-        scope.state(f"def δ : Rule := fun {' '.join(self.inputs)} =>\n  {output}")
         scope.file.include("table")
+        names = " ".join(self.inputs)
+        output = f"states.getD ({applied('output', _positions(self.inputs))}) 0"
+        if formula:
+            # The statement has the formula, and the proofs its table.
+            state_formula(scope, formula)
+            state_outputs(scope.hidden(), rule.dense(), self.inputs)
+            prove_tabulated(scope, self.inputs, len(rule.states), f"δ {names} = {output}")
+        else:
+            state_outputs(scope, rule.dense(), self.inputs)
+            scope.state(f"def δ : Rule := fun {names} =>\n  {output}")
+        self._unfolded = "tabulated" if formula else "δ"
 
     def closed(self) -> list[str]:
         """For `Closed Q δ`."""
         return [
             *self._instance(self._closure or self._closed_and("true")),
+            f"rw [{self._unfolded}]",
             "exact getD_mem (Nat.blt_eq.mp (Bool.and_eq_true_iff.1 checked).1)",
         ]
 
@@ -76,17 +128,20 @@ class StatedTable:
         return [
             *self._instance(lemma),
             "simp only [Bool.and_eq_true, Nat.beq_eq] at checked",
-            "unfold δ",
+            f"simp only [{self._unfolded}]",
             "and_intros <;> congr 1 <;> omega",
         ]
 
     def conserves(
-        self, currents: Sequence[Current], weights: Mapping[int, int] | None
+        self, currents: Sequence[Current], weights: Mapping[int, int], weight: str | None
     ) -> list[str]:
-        """For `Conserves Q δ`, or its like for `weight`. Call it first, and it serves `closed`."""
+        """For `Conserves Q δ`, or its like for a weight that has this name. It serves `closed`."""
         scope, lattice, states = self.scope, self.scope.lattice, self.rule.states
-        mass = self._packed("mass", 1, [weights[s] if weights else s for s in states])
-        packed = {id(current): self._current(current) for current in currents}
+        mass = _packed(scope, "mass", np.array([weights[s] for s in states], object))
+        packed = {
+            id(j): state_amounts(scope, amounts_of(j, states), ["states"] * len(j.sees))
+            for j in currents
+        }
         sites = [
             [
                 _Share(sign, packed[id(j)], inputs)
@@ -95,25 +150,14 @@ class StatedTable:
             for i in range(lattice.sites)
         ]
         self._closure = self._closed_and(" && ".join(self._test(mass, site) for site in sites))
-        weight = "weight" if weights else None
-        self._prove_gain(self._closure, mass, sites, weight)
+        gain = self._prove_gain(self._closure, mass, sites, weight)
         change = [
             CellTerm(sign, f"{current.name}_at", tuple(cells[i] for i in inputs))
             for cells, site in zip(lattice.neighbourhoods, sites, strict=True)
             for sign, current, inputs in site
         ]
-        facts = [applied("gain", states_at(scope, cells)) for cells in lattice.neighbourhoods]
+        facts = [applied(gain, states_at(scope, cells)) for cells in lattice.neighbourhoods]
         return by_currents(scope, 1, change, facts, weight=weight)
-
-    def _current(self, current: Current) -> _Packed:
-        """Also defines NAME_at, the amount as a function of states."""
-        seen = self.inputs[: len(current.sees)]
-        fillings = product(self.rule.states, repeat=len(seen))
-        packed = self._packed("current", len(seen), [current.values.get(x, 0) for x in fillings])
-        binders = f" ({' '.join(seen)} : Int)" * bool(seen)
-        value = f"{applied(packed.name, _positions(seen))} + {integer(packed.least)}"
-        self.scope.prove(f"def {packed.name}_at{binders} : Int :=\n  {value}")
-        return packed
 
     def _test(self, mass: _Packed, site: Sequence[_Share]) -> str:
         """That a cell's next mass and its losses equal its mass and its gains."""
@@ -127,8 +171,8 @@ class StatedTable:
 
     def _prove_gain(
         self, checked: str, mass: _Packed, sites: Sequence[Sequence[_Share]], weight: str | None
-    ) -> None:
-        """The same tests, as equations between states."""
+    ) -> str:
+        """The same tests, as equations between states. Returns the lemma's name."""
 
         def weighed(state: str) -> str:
             return applied(weight, [state]) if weight else state
@@ -143,31 +187,21 @@ class StatedTable:
             equations.append(f"{after} = {linear([(weighed(own), 1), *gains])}")
         amounts = dict.fromkeys(f"{share.current.name}_at" for site in sites for share in site)
         masses = f"{weighed('states.getD i 0')} = {mass.name} i + {integer(mass.least)}"
-        self.scope.lemma("mass_at", f"∀ i < states.length, {masses}", ["decide +kernel"])
+        self.scope.lemma(f"{mass.name}_at", f"∀ i < states.length, {masses}", ["decide +kernel"])
         self.scope.lemma(
-            "gain",
+            name := self.scope.fresh("gain"),
             f"∀ {' '.join(self.inputs)} : Q,\n    {' ∧ '.join(equations)}",
             [
                 *self._instance(checked),
                 "simp only [Bool.and_eq_true, Nat.beq_eq, Nat.blt_eq, Nat.add_eq] at checked",
-                "have after := mass_at _ checked.1",
-                f"have before := mass_at _ (position_lt {own})",
+                f"have after := {mass.name}_at _ checked.1",
+                f"have before := {mass.name}_at _ (position_lt {own})",
                 "rw [at_position] at before",
-                f"simp only [{', '.join(['δ', *amounts])}]",
+                f"simp only [{', '.join([self._unfolded, *amounts])}]",
                 "omega",
             ],
         )
-
-    def _packed(self, name: str, arity: int, values: Sequence[int]) -> _Packed:
-        name, least = self.scope.fresh(name), min(values)
-        digits = len(f"{max(values) - least:x}")
-        numeral = "0x" + "".join(f"{value - least:0{digits}x}" for value in reversed(values))
-        index = "0"
-        for i, x in enumerate(self.inputs[:arity]):
-            index = f"(Nat.add (Nat.mul {index} {len(self.rule.states)}) {x})" if i else x
-        binders = f" ({' '.join(self.inputs[:arity])} : Nat)" * bool(arity)
-        self.scope.prove(f"def {name}{binders} : Nat :=\n  field {numeral} {4 * digits} {index}")
-        return _Packed(name, least)
+        return name
 
     def _closed_and(self, test: str) -> str:
         return self._checked(f"Nat.blt ({self._output}) {len(self.rule.states)} && ({test})")

@@ -1,27 +1,35 @@
 """`verify --lean`: that a rule is closed and conserves, or that it does not conserve."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
+from ncca_prove.formats.models.formulas import read_density
 from ncca_prove.laws.decision import Verification
-from ncca_prove.lean.document import LeanFile, Scope, export_each
+from ncca_prove.laws.law import Law, Weights, Written
+from ncca_prove.lean.automata import Automaton
+from ncca_prove.lean.cases import closure
+from ncca_prove.lean.densities import state_weight
+from ncca_prove.lean.document import LeanFile, Scope, bullet, export_each
 from ncca_prove.lean.formulas import (
     NOT_LINEAR,
     StatedFormula,
-    check_formula_size,
     is_provable,
     provable_currents,
     shows_motion,
 )
+from ncca_prove.lean.laws import StatedLaw
 from ncca_prove.lean.rules import (
     MAX_ENTRIES,
     check_size,
     conservation,
     state_rule,
 )
-from ncca_prove.lean.source import comment, listed
+from ncca_prove.lean.source import comment
 from ncca_prove.lean.witnesses import refutation
 from ncca_prove.rules.formula import Formula, FormulaRule
-from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.rule import LocalRule, Rule
+from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.errors import InputError
 
 CLOSED = "IsClosed", "No output leaves the states."
@@ -30,41 +38,94 @@ CONSERVING = "IsConserving", "The rule conserves number."
 
 def verify_lean(results: Sequence[Verification], unanswered: Sequence[str] = ()) -> str:
     """A namespace for each rule, with the results `IsClosed` and `IsConserving`."""
-    file = LeanFile("Whether each rule below is closed, and conserves number.")
+    file = LeanFile("Whether each rule below is closed, and what becomes of its total.")
     return export_each(file, results, unanswered, _write)
 
 
+class Claim(NamedTuple):
+    """A law, which holds unless there is a witness."""
+
+    name: str
+    law: Law
+    witness: Witness | None = None
+
+
+def write_claims(file: LeanFile, rule: Rule, claims: Sequence[Claim]) -> None:
+    """Prove or refute each, and prove that the rule is closed."""
+    if rule.is_ordinary and all(_is_on_weights(claim.law) for claim in claims):
+        _write_weights(file, rule.local(), claims)
+        return
+    automaton = Automaton(file, rule)
+    scope, times = automaton.scope, range(len(automaton.steps))
+    for name, law, witness in claims:
+        stated = StatedLaw(automaton, law)
+        for time in [witness.time] if witness else times:
+            claim = stated.claim(name + f"_at_step{time}" * (len(times) > 1), time)
+            tactics = stated.refutation(witness) if witness else stated.proof(time)
+            scope.conclude(claim, tactics, holds=not witness)
+    with file.unless_refused(f"the closure of {rule.name}"):
+        images = " ∧ ".join(automaton.within(f"{step.name} c") for step in automaton.steps)
+        claim = scope.claim(*CLOSED, f"∀ c, {automaton.within('c')} → {images}")
+        proofs = [bullet(closure(automaton, step)) for step in automaton.steps]
+        goals = [f"refine ⟨{', '.join('?_' for _ in times)}⟩"] * (len(times) > 1)
+        scope.conclude(claim, ["intro c within", *goals, *proofs])
+
+
 def _write(file: LeanFile, result: Verification) -> None:
-    if result.modulus:
-        raise InputError("conservation modulo a number is not exported to Lean")
-    rule = result.rule.local("Lean")
+    rule = result.rule
+    if result.law == Law() and (formula := _for_grind(rule)):
+        _write_formula(_given(file, rule), formula, result)
+        return
+    claims = []
+    for each in result.each or [result]:
+        law = each.law
+        if law.in_mean:
+            raise InputError("a law in the mean is not exported to Lean")
+        if rule.model and law.density == Weights() and len(rule.labels.fields) == 1:
+            law = replace(law, density=Written(read_density(next(iter(rule.labels.fields)), rule)))
+        claims.append(Claim(CONSERVING[0], law, each.witness))
+    write_claims(file, rule, claims)
+
+
+def _is_on_weights(law: Law) -> bool:
+    return isinstance(law.density, Weights) and law == Law(law.density)
+
+
+def _given(file: LeanFile, rule: Rule) -> Scope:
     scope = file.on(rule.lattice).inner("Given")
     scope.state(f"/-! The rule {comment(rule.name)}. -/")
-    if formula := _as_formula(rule, bool(result.weights)):
-        check_formula_size(formula)
-        _write_formula(scope, formula, result)
-    else:
-        check_size(rule, is_weighted=bool(result.weights))
-        _write_rule(scope, result)
+    return scope
 
 
-def _as_formula(rule: Rule, is_weighted: bool) -> Formula | None:
-    """A single rule goes as its table, if that is small and the formula would be hard for Lean."""
-    if not isinstance(rule, FormulaRule) or is_weighted:
+def _for_grind(rule: Rule) -> Formula | None:
+    """Lean reasons about a formula, unless that is hard and it can go through the table instead."""
+    if not (formula := rule.formula):
         return None
-    is_easy = is_provable(rule.formula) and shows_motion(rule.formula)
-    return rule.formula if is_easy or not 0 < rule.entry_count <= MAX_ENTRIES else None
+    is_easy = is_provable(formula) and shows_motion(formula)
+    return formula if is_easy or not 0 < rule.entry_count <= MAX_ENTRIES else None
 
 
-def _write_rule(scope: Scope, result: Verification) -> None:
-    rule, weights = result.rule, result.weights
-    stated = state_rule(scope, rule, is_weighted=bool(weights))
-    closed, conserving = scope.claim(*CLOSED, "Closed Q δ"), _claim_conserving(scope, weights)
-    if result.witness:
-        tactics = refutation(scope, rule, result.witness, weights)
-        scope.conclude(conserving, ["intro conserves", *tactics], holds=False)
-    else:
-        scope.conclude(conserving, conservation(stated, rule, weights))
+def _write_weights(file: LeanFile, rule: LocalRule, claims: Sequence[Claim]) -> None:
+    """The commonest laws have a quicker way through a table, and one that serves groups too."""
+    scope, is_weighted = _given(file, rule), any(claim.law != Law() for claim in claims)
+    check_size(rule, is_weighted=is_weighted)
+    stated, g = state_rule(scope, rule, is_weighted=is_weighted, by_formula=True), scope.geometry
+    closed = scope.claim(*CLOSED, "Closed Q δ")
+    for name, law, witness in claims:
+        weight, about, statement = None, CONSERVING[1], "Conserves Q δ"
+        if law != Law():
+            weight = state_weight(scope, law.weights(rule) or {})
+            about = f"On every {g.spaces}, a step keeps the total weight."
+            statement = (
+                f"{g.for_all()}\n  {g.total} (fun {g.cell} => {weight} (step δ c {g.cell})) = "
+                f"{g.total} fun {g.cell} => {weight} (c {g.cell})"
+            )
+        claim = scope.claim(name, about, statement)
+        if witness:
+            tactics = ["intro conserves", *refutation(scope, rule, witness, law, weight)]
+        else:
+            tactics = conservation(stated, rule, law, weight)
+        scope.conclude(claim, tactics, holds=not witness)
     scope.conclude(closed, stated.closed())
 
 
@@ -82,17 +143,3 @@ def _write_formula(scope: Scope, formula: Formula, result: Verification) -> None
         tactics = stated.conserves(provable_currents(formula))
     claim = scope.claim(*CONSERVING, stated.statement("Conserves"))
     scope.conclude(claim, tactics, holds=not result.witness)
-
-
-def _claim_conserving(scope: Scope, weights: Mapping[int, int] | None) -> str:
-    if not weights:
-        return scope.claim(*CONSERVING, "Conserves Q δ")
-    g = scope.geometry
-    scope.state(f"def weights : List (Int × Int) :=\n  {listed(weights.items())}")
-    scope.state("def weight (s : Int) : Int :=\n  (weights.lookup s).getD 0")
-    return scope.claim(
-        "IsConserving",
-        f"On every {g.spaces}, a step keeps the total weight.",
-        f"{g.for_all()}\n  {g.total} (fun {g.cell} => weight (step δ c {g.cell})) = "
-        f"{g.total} fun {g.cell} => weight (c {g.cell})",
-    )

@@ -1,19 +1,24 @@
 """Configurations in Lean, on which a claim is refuted by running the rule."""
 
-import math
 from collections.abc import Mapping, Sequence
 from itertools import product
 
+from ncca_prove.laws.functions import leaves
+from ncca_prove.laws.gain import Gain
+from ncca_prove.laws.law import Law
 from ncca_prove.lean.document import Scope
 from ncca_prove.lean.geometry import GroupGeometry
 from ncca_prove.lean.groups import Evidence
 from ncca_prove.lean.source import listed
+from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import Witness
+from ncca_prove.rules.witness import Witness, residue
 from ncca_prove.runtime.errors import InputError
-from ncca_prove.space.lattice import Cell
+from ncca_prove.space.lattice import Cell, shifted
+from ncca_prove.space.torus import Torus
 
 MAX_TORUS_CELLS = 2_000
+NUMBER = Law()
 
 
 def pattern_term(
@@ -41,21 +46,21 @@ def within_states(scope: Scope) -> list[str]:
 
 
 def refutation(
-    scope: Scope, rule: Rule, witness: Witness, weights: Mapping[int, int] | None = None
+    scope: Scope, rule: Rule, witness: Witness, law: Law = NUMBER, weight: str | None = None
 ) -> list[str]:
     """Tactics for `False` from `conserves`, by the witness on a finite quotient."""
     if isinstance(scope.geometry, GroupGeometry):
         pattern = witness.before or {rule.lattice.origin(): witness.background}
         *states, usual = (f"⟨{s}, by decide⟩" for s in (*pattern.values(), witness.background))
         balance = (
-            f"Keeps.balance (weight := {'weight' if weights else 'fun s => s'}) conserves\n"
+            f"Keeps.balance (weight := {weight or 'fun s => s'}) conserves\n"
             f"  {Evidence(scope, scope.geometry).placed(list(pattern))} (by decide +kernel)\n"
             f"  (List.getD {listed(states)} · {usual})"
         )
         return [f"have balance := {balance}", "exact absurd balance (by decide +kernel)"]
-    size, pattern = _leaking_torus(rule, witness, weights)
-    configuration = pattern_term(scope, witness.background, pattern, size)
-    sides = " ".join(map(str, size))
+    torus, labels = breaking_torus(rule, law, witness)
+    configuration = pattern_term(scope, witness.background, labels, torus.size)
+    sides = " ".join(map(str, torus.size))
     return [
         f"refine absurd (conserves {sides} {configuration} ?_ ?_) (by decide +kernel)",
         "· simp [Periodic]",
@@ -63,27 +68,42 @@ def refutation(
     ]
 
 
-def _leaking_torus(
-    rule: Rule, witness: Witness, weights: Mapping[int, int] | None
-) -> tuple[list[int], dict[Cell, int]]:
-    lattice, background = rule.lattice, witness.background
+def breaking_torus(rule: Rule, law: Law, witness: Witness) -> tuple[Torus, dict[Cell, int]]:
+    """A small torus on which the witness still breaks the law, and the labels of its cells."""
+    gain = Gain(rule, law, rule.dynamics.step(witness.time))
+    period = gain.reads.period or (1,) * rule.lattice.dimension
     columns = list(zip(*witness.after, *witness.before, strict=True))[:-1]
     reach = [max(column) - min(column) + 1 for column in columns]
-    # The last of these holds every cell that changes. A smaller one nearly always leaks too.
-    for side in range(1, max(reach) + 1):
-        size = [min(side, most) for most in reach]
-        if math.prod(size) * lattice.sites > MAX_TORUS_CELLS:
+    # The last of these holds all that is read. A smaller one nearly always serves too.
+    for side in range(1, 3 * max(reach) + 1):
+        sides = (min(side, 3 * most) for most in reach)
+        torus = Torus(rule.lattice, tuple([x + -x % p for x, p in zip(sides, period, strict=True)]))
+        if torus.cell_count > MAX_TORUS_CELLS:
             break
-        pattern = {_wrapped(cell, size): state for cell, state in witness.before.items()}
-        change = 0
-        for cell in product(*map(range, size), range(lattice.sites)):
-            inputs = [pattern.get(_wrapped(c, size), background) for c in lattice.inputs(cell)]
-            before, after = inputs[lattice.centre], rule(inputs)
-            change += weights[after] - weights[before] if weights else after - before
-        if change:
-            return size, pattern
+        labels = dict.fromkeys(torus.cells(), witness.background)
+        labels |= {torus.wrap(cell): label for cell, label in witness.before.items()}
+        if _breaks(gain, period, torus, labels):
+            return torus, labels
     raise InputError(f"the witness needs a torus past Lean's limit of {MAX_TORUS_CELLS:,} cells")
 
 
-def _wrapped(cell: Cell, size: Sequence[int]) -> Cell:
-    return (*(x % side for x, side in zip(cell, size, strict=False)), cell[-1])
+def _breaks(gain: Gain, period: Size, torus: Torus, labels: Mapping[Cell, int]) -> bool:
+    rule, law = gain.rule, gain.law
+
+    def total(states: Mapping[Cell, int]) -> int:
+        if law == Law():  # Its states may be too many to list.
+            return sum(states.values())
+        found = 0
+        for by in product(*(range(0, n, p) for n, p in zip(torus.size, period, strict=True))):
+            for _, cells, function in gain.density:
+                indices = [rule.index[states[torus.wrap(shifted(cell, by))]] for cell in cells]
+                found += function.values[leaves(function, indices)]
+        return found
+
+    after = {}
+    for cell in labels:
+        function, inputs = gain.step.local(cell)
+        after[cell] = function.output([labels[torus.wrap(other)] for other in inputs])
+    before = {cell: gain.labels.state(label) for cell, label in labels.items()}
+    change = residue(total(after) - law.sign * total(before), law.modulus)
+    return {"=": change != 0, "≤": change > 0, "≥": change < 0}[law.relation]

@@ -15,7 +15,7 @@ NAMES = [
     *("größe", "é", "车", "скорость", "x" * 40),
 ]
 PLACES = ("A", "B", "C", "M", "N")
-"""Stand-ins for three inputs and two parameters."""
+"""Stand-ins for three inputs and two parameters. H is a helper, and its arguments are U and V."""
 BOUNDS = [
     "-3",
     "0",
@@ -57,15 +57,21 @@ def random_case(rng):
 
 
 def _drawn(rng):
-    names = dict(zip(PLACES, rng.sample(NAMES, len(PLACES)), strict=True))
+    names = dict(zip([*PLACES, "H"], rng.sample(NAMES, len(PLACES) + 1), strict=True))
+    # An argument may hide an input.
+    others = [name for name in NAMES if name not in (names["M"], names["H"])]
+    names |= zip("UV", rng.sample([*others, *[names["C"]] * 20], 2), strict=True)
 
     def named(formula):
-        return re.sub(r"\b[ABCMN]\b", lambda found: names[found[0]], as_written(formula))
+        return re.sub(r"\b[ABCHMNUV]\b", lambda found: names[found[0]], as_written(formula))
 
     low, high = (f"({rng.choice(BOUNDS)})" for _ in range(2))
     free = random_formula(rng, ["A", "B", "M"], depth=rng.choice([1, 2]))
     if rng.random() < 0.3:
         free = rng.choice(BITWISE).format(free, rng.choice(["A", "B", "M", "5", "-6"]))
+    helper = free.replace("A", "U").replace("B", "V")
+    if has_helper := rng.random() < 0.5:
+        free = rng.choice(["H(A, B)", "H(A, B)", "H(B, 1)", "(A < B) * H(A, B)"])
     later = free.replace("B", "C").replace("A", "B")
     flow = None
     match rng.randrange(6):
@@ -89,11 +95,12 @@ def _drawn(rng):
         "assume": [named(random_formula(rng, ["M", "N"], depth=1))] * (rng.random() < 0.4),
         "states": named(f"{low or ''}..{high or ''}") if low or high else "integers",
         "inputs": [names[x] for x in ("AB" if flow else "ABC")],
+        "define": [named(f"H(U, V) = {helper}")] * has_helper,
         "flow" if flow else "next": named(flow or body),
     }
     result = verify(rule, timeout=10)
     result.to_lean()
-    return Case(result, body, low, high)
+    return Case(result, f"(lambda H: {body})(lambda U, V: {helper})", low, high)
 
 
 def export(rng, count):

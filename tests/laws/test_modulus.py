@@ -77,12 +77,8 @@ def test_a_formula_needs_its_parameters():
         verify(burgers, modulus=2)
 
 
-def test_lean_is_not_given_a_claim_modulo_a_number(tmp_path):
+def test_lean_is_given_the_claim_modulo_the_number(tmp_path):
     path = tmp_path / "Rule.lean"
-    for rules in (["W150"], ["W150", "W184"]):
-        assert cli("verify", *rules, "--modulus", "2", "--lean", path).code == 2
-    with pytest.raises(InputError, match="not exported"):
-        verify("W150", modulus=2).to_lean()
-    assert not path.exists()
-    assert cli("verify", "W150", "W184", "--lean", path).code == 1
-    assert "#print axioms" in path.read_text()
+    assert cli("verify", "W150", "W184", "--modulus", "2", "--lean", path).code == 0
+    claim = "(total w (density (step c)) - total w (density c)) % 2 = 0"
+    assert path.read_text(encoding="utf-8").count(claim) == 2

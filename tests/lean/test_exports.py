@@ -10,7 +10,7 @@ from ncca_prove import check, load_lattice, simulate, verify
 from ncca_prove.formats.reading.loading import read_rule
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.lean.document import PROOFS_BEGIN, LeanFile
-from ncca_prove.lean.formulas import term
+from ncca_prove.lean.expressions import term
 from ncca_prove.lean.source import listed, wrapped
 from ncca_prove.lean.verify import verify_lean
 from ncca_prove.rules.configurations import evolve, random_configuration

@@ -6,7 +6,7 @@ import pytest
 
 from ncca_prove import InputError, reversible, reversible_many
 from ncca_prove.lean.reversible import reversible_lean
-from tests.helpers.support import cli
+from tests.helpers.support import PROOFS, cli
 from tests.judges.lean import altered, judge
 
 BILLIARDS = "M0,8,4,3,2,5,9,7,1,6,10,11,12,13,14,15"
@@ -17,12 +17,13 @@ MERGING = "M0,0,4,3,2,5,9,7,1,6,10,11,12,13,14,15"
 def test_inverses_and_collisions_are_accepted_and_altered_ones_are_not(tmp_path):
     results = [reversible(rule) for rule in ("W15", "W110", "W15", "W110", BILLIARDS, MERGING)]
     results += [reversible(f"next = {x}", lattice="tri", states=2) for x in ("1 - x1", "x1 * x2")]
+    results += map(reversible, ("W122R", PROOFS / "models/rule54.toml", "<136,252>"))
     text = reversible_lean(results)
     text = altered(text, "Line3.Given_3", "(c (x + 1))", "(c (x - 1))")
     text = altered(text, "Line3.Given_4", "List.getD [1, 1, 1]", "List.getD [1, 0, 1]")
     found = judge(text, tmp_path)
     wrong = ["Line3.Given_3.IsInverse.holds", "Line3.Given_4.Collides.holds"]
-    assert (found.rejected, len(found.accepted)) == (wrong, 7), found.output
+    assert (found.rejected, len(found.accepted)) == (wrong, 10), found.output
 
 
 def test_one_file_holds_all_the_rules_and_says_what_it_does_not_prove(tmp_path):
@@ -36,19 +37,19 @@ def test_one_file_holds_all_the_rules_and_says_what_it_does_not_prove(tmp_path):
 
 
 def test_past_a_limit_the_verdict_is_given_and_nothing_is_written(tmp_path):
-    rule, path = ("next = (l + c * c + r) % 60", "--states", "60"), tmp_path / "out.lean"
+    rule, path = ("next = (c + 1 + 0 * l * r) % 60", "--states", "60"), tmp_path / "out.lean"
     outcome = cli("reversible", *rule, "--lean", path, "--json")
-    assert (outcome.code, json.loads(outcome.out)["verdict"]) == (2, "refuted")
+    assert (outcome.code, json.loads(outcome.out)["verdict"]) == (2, "proved")
     assert "out.lean was not written" in outcome.err
     assert "the limit for Lean is" in outcome.err
     with pytest.raises(InputError, match="limit for Lean") as refusal:
         reversible(rule[0], states=60, lean=path)
-    assert refusal.value.result.collision
+    assert refusal.value.result.inverse
     assert not path.exists()
 
 
 def test_a_rule_that_is_left_out_leaves_no_trace(tmp_path):
-    large = reversible("next = (l + c * c + r) % 60", states=60)
+    large = reversible("next = (c + 1 + 0 * l * r) % 60", states=60)
     with pytest.warns(UserWarning, match="limit for Lean"):
         text = reversible_lean([large, reversible("W15")])
     assert "Given_2" not in text

@@ -11,7 +11,7 @@ from ncca_prove.lean import LeftOut
 from ncca_prove.lean.source import as_written, comment, identifier
 from ncca_prove.lean.verify import verify_lean
 from tests.helpers.large_rules import traffic_table
-from tests.helpers.support import cli
+from tests.helpers.support import PROOFS, cli
 
 AWKWARD = st.text("-/\n\r\0\u2028 aQ_'«»λ1") | st.text()
 
@@ -102,10 +102,10 @@ def test_the_closure_of_a_formula_that_is_not_linear_is_left_out():
 
 
 def test_among_several_rules_what_cannot_be_exported_is_left_out(tmp_path):
-    block, path = "M0,8,4,3,2,5,9,7,1,6,10,11,12,13,14,15", tmp_path / "some.lean"
-    outcome = cli("verify", "W184", block, "absent.toml", "--lean", path)
+    large, path = PROOFS / "models/fhp.toml", tmp_path / "some.lean"
+    outcome = cli("verify", "W184", large, "absent.toml", "--lean", path)
     assert outcome.code == 2
-    for words in ("absent.toml: it has no verdict", "is a block rule"):
+    for words in ("absent.toml: it has no verdict", "limit for Lean"):
         assert words in outcome.err
         assert words in " ".join(path.read_text(encoding="utf-8").split())
     assert "The rule W184" in path.read_text(encoding="utf-8")

@@ -1,0 +1,231 @@
+"""Any law of any dynamics in Lean: its statement, and its proof from currents or its refutation.
+
+At each cell the gain is what some currents bring. Lean checks that case by case, and
+`total_related` in `templates/laws.lean` concludes that the totals are related on every torus.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ncca_prove.laws.currents.channels import Channel, Current, reaching
+from ncca_prove.laws.currents.currents import gain_currents
+from ncca_prove.laws.engines import holds
+from ncca_prove.laws.gain import gains
+from ncca_prove.laws.law import Law
+from ncca_prove.lean.automata import Automaton, Update, in_turn
+from ncca_prove.lean.cases import at_every_cell, check_variables, closure_of, on_torus, state_torus
+from ncca_prove.lean.densities import state_density
+from ncca_prove.lean.document import bullet, indented
+from ncca_prove.lean.fields import Variable
+from ncca_prove.lean.source import applied, listed
+from ncca_prove.lean.tables import amounts_of, essential, state_amounts
+from ncca_prove.lean.terms import moved_terms, vanishes
+from ncca_prove.lean.witnesses import breaking_torus
+from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.witness import Witness
+from ncca_prove.runtime.errors import InputError, Undecided
+from ncca_prove.space.lattice import Cell
+
+_CURRENTS = ("brought", "Current.leaving")
+
+
+class _Amount(NamedTuple):
+    """A current's amount in Lean, and the fields that it reads of the cells that it sees."""
+
+    text: str
+    reads: list[tuple[int, str]]
+
+
+class StatedLaw:
+    """Defines the density. Each step of the rule's cycle then has a claim."""
+
+    def __init__(self, automaton: Automaton, law: Law) -> None:
+        self.automaton, self.law, self.scope = automaton, law, automaton.scope
+        self.density = state_density(automaton, law.density)
+        self.period = tuple(
+            map(math.lcm, self.density.period, *(s.period for s in automaton.steps))
+        )
+
+    def statement(self, after: str) -> str:
+        """That the totals of this configuration and of c are related."""
+        g, name = self.scope.geometry, self.density.name
+        totals = (f"{g.total} ({applied(name, [config])})" for config in (after, "c"))
+        return f"{g.for_all(self.period)}\n  {self._related(*totals)}"
+
+    def claim(self, name: str, time: int) -> str:
+        """State it for one step, and return the name that it got."""
+        law, step = self.law, self.automaton.steps[time]
+        does = {"=": "keeps", "≤": "never raises", "≥": "never lowers"}[law.relation]
+        about = f"On every torus, `{step.name}` {does if law.sign == 1 else 'negates'} the total"
+        about += f" modulo {law.modulus}" * bool(law.modulus)
+        return self.scope.claim(name, f"{about}.", self.statement(f"{step.name} c"))
+
+    def proof(self, time: int) -> list[str]:
+        """Tactics for that claim: stage by stage where that can be done, which is far shorter."""
+        automaton = self.automaton
+        if automaton.parts and self.law.sign == 1:
+            with suppress(InputError, Undecided), self.scope.file.whole_or_not_at_all():
+                return self._by_parts()
+        return self._by_tables(automaton.steps[time], automaton.rule, time)
+
+    def refutation(self, witness: Witness) -> list[str]:
+        """Tactics for the negation of the claim about the witness's step."""
+        torus, labels = breaking_torus(self.automaton.rule, self.law, witness)
+        name, g = self.scope.fresh("witness"), self.scope.geometry
+        state_torus(self.automaton, name, torus, labels.__getitem__)
+        whole = ["(by decide)" for side in self.period if side > 1]
+        given = " ".join([*map(str, torus.size), name, *whole])
+        return [
+            f"refine fun claim => absurd (claim {given} ?_ fun {g.cell} => ?_) (by decide +kernel)",
+            f"· simp [Periodic, funext_iff, {name}]",
+            bullet(on_torus(self.automaton, torus, [name])),
+        ]
+
+    def _related(self, after: str, before: str) -> str:
+        before = f"-{before}" if self.law.sign < 0 else before
+        if self.law.modulus:
+            return f"({after} - {before}) % {self.law.modulus} = 0"
+        return f"{after} {self.law.relation} {before}"
+
+    @property
+    def _given(self) -> str:
+        """Names for what a statement introduces, but for `periodic` and `within`."""
+        sides = self.scope.geometry.w.split()
+        whole = (f"whole{w}" for w, side in zip(sides, self.period, strict=True) if side > 1)
+        return " ".join([*sides, "c", *whole])
+
+    def _by_parts(self) -> list[str]:
+        """Each run of stages keeps the total, and all but the last keep a configuration over Q."""
+        automaton, scope = self.automaton, self.scope
+        tactics, config = [f"intro {self._given} periodic within"], "c"
+        for number, (stages, part) in enumerate(automaton.parts):
+            kept = scope.fresh("kept")
+            proof = self._by_moving(stages, part) or self._by_part(number, part)
+            scope.lemma(kept, self.statement(part.name), proof)
+            given = self._given.replace(" c", f" ({config})", 1)
+            tactics.append(f"have := {kept} {given} periodic within")
+            if number + 1 < len(automaton.parts):
+                tactics += [
+                    f"replace periodic := {self._stays_periodic(part)} {given} periodic",
+                    f"replace within := {closure_of(automaton, part)} _ within",
+                ]
+            config = in_turn([automaton.stages[i] for i in stages], config)
+        return [*tactics, "unfold step", "omega"]
+
+    def _by_part(self, number: int, part: Update) -> list[str]:
+        """Raises Undecided unless it is closed, and keeps the total by itself."""
+        model = self.automaton.rule.model
+        if not model or not model.closed_parts or not holds(model.closed_parts[number], self.law):
+            raise Undecided("a stage does not keep the total")
+        return self._by_tables(part, model.closed_parts[number], 0)
+
+    def _stays_periodic(self, part: Update) -> str:
+        g, name = self.scope.geometry, self.scope.fresh("repeats")
+        rules = [*part.unfolds, "Int.sub_eq_add_neg", "periodic", "and_self", "implies_true"]
+        for w, side in zip(g.w.split(), part.period, strict=True):
+            rules += [f"Int.add_right_comm _ ({w} : Int)", f"@wraps_of_dvd {side} {w} (by omega)"]
+        opening = g.for_all(self.period).rpartition(" (∀")[0]
+        self.scope.lemma(
+            name,
+            f"{opening} Periodic {g.w} ({part.name})",
+            [
+                f"intro {self._given} periodic",
+                "unfold Periodic at periodic ⊢",
+                f"simp only [{', '.join(dict.fromkeys(rules))}]",
+            ],
+        )
+        return name
+
+    def _by_tables(self, update: Update, rule: Rule, time: int) -> list[str]:
+        """With the currents that the search finds."""
+        g, lattice = self.scope.geometry, self.scope.lattice
+
+        def gain_reads(cell: Cell) -> set[Variable]:
+            return (own := set(self.density.reads(cell))) | update.before(own)
+
+        check_variables(self.automaton, map(gain_reads, g.cells(self.period)))
+        currents = gain_currents(gains(rule, self.law)[time])
+        amounts = {id(current): self._amount(current) for current in currents}
+
+        def mentions(cell: Cell) -> Iterator[Variable]:
+            yield from gain_reads(cell)
+            for _, current, seen in reaching(lattice, currents, cell):
+                yield from (Variable(seen[i], field) for i, field in amounts[id(current)].reads)
+
+        written = [(current, amounts[id(current)].text) for current in currents]
+        unfolds = [*self.density.unfolds, *update.unfolds, *_CURRENTS]
+        balanced = at_every_cell(self.automaton, self.period, unfolds, mentions)
+        return [*self._by_currents(written), *balanced]
+
+    def _amount(self, current: Current) -> _Amount:
+        fields, lattice = self.automaton.fields, self.scope.lattice
+        check_variables(self.automaton, [self.automaton.variables(current.sees)])
+        # In a label's index the first field varies fastest.
+        axes = list(product(range(len(current.sees)), reversed(list(fields.values))))
+        table = self.law.sign * amounts_of(current, self.automaton.rule.labels.all)
+        table, kept = essential(np.reshape(table, [len(fields.values[f]) for _, f in axes]))
+        reads = [axes[k] for k in kept]
+        lists = ["states" if fields.is_plain else listed(fields.values[f]) for _, f in reads]
+        cells = (lattice.relative(current.sees[i], current.source) for i, _ in reads)
+        labels = map(partial(self.scope.geometry.at, "c"), cells)
+        arguments = map(fields.of, labels, (field for _, field in reads))
+        return _Amount(
+            applied(f"{state_amounts(self.scope, table, lists).name}_at", arguments), reads
+        )
+
+    def _by_moving(self, stages: range, part: Update) -> list[str]:
+        """Where the terms of a wide stage cancel once each is moved to the cells that it reads.
+
+        Then Lean goes through those cells alone. There are no tactics where they do not.
+        """
+        automaton, g, origin = self.automaton, self.scope.geometry, self.scope.lattice.origin()
+        model, density = automaton.rule.model, self.density.formula
+        if not model or not density or len(stages) > 1 or max(self.period) > 1:
+            return []
+        if (moved := moved_terms(automaton.fields, density, model.stages[stages[0]])) is None:
+            return []
+        rest, currents = moved
+        check_variables(automaton, [rest.reads])
+        if not vanishes(automaton.fields, rest):
+            return []
+        written = [
+            (Channel(cell, origin, ()), f"(fun ({g.x} : Int) => {amount.text}) {g.each('0')}")
+            for cell, amount in currents
+        ]
+        unfolds = [*self.density.unfolds, *part.unfolds, *_CURRENTS]
+        cases = at_every_cell(
+            automaton, self.period, automaton.fields.unfolds, lambda _: rest.reads
+        )
+        return [
+            *self._by_currents(written),
+            f"have cancels : ∀ {g.x} : Int, ({rest.text} : Int) = 0 := by\n{indented(cases)}",
+            f"intro {g.x}",
+            f"have := cancels {g.x}",
+            f"expand [{', '.join(dict.fromkeys(unfolds))}] at this ⊢",
+            "all_goals omega",
+        ]
+
+    def _by_currents(self, currents: Sequence[tuple[Channel, str]]) -> list[str]:
+        """Tactics that leave the balance at each cell to be shown."""
+        g, lattice = self.scope.geometry, self.scope.lattice
+        self.scope.file.include("places")
+        self.scope.include("laws")
+        period = next((c.period for c, _ in currents if c.period), (1,) * len(self.period))
+        records = []
+        for current, amount in currents:
+            source, target = current.source, current.target
+            numbers = [*g.place_of(source, period), *lattice.relative(source, target)[:-1]]
+            numbers += [source[-1], target[-1]] * bool(g.site)
+            records.append(f"\n  ⟨{', '.join(map(str, numbers))}, fun c => {amount}⟩")
+        return [
+            f"intro {self._given} periodic within",
+            f"refine total_related (fun after before => {self._related('after', 'before')})",
+            f"  (by decide) (by omega) {' '.join(map(str, period))} [{','.join(records)}]",
+            f"  {g.each('(by omega)')} periodic _ _ ?_",
+        ]
