@@ -79,6 +79,8 @@ def program() -> None:
 
     \b
     Lattices:    hex, tri, square, moore, cubic, line:N, or a lattice file
+    Groups:      tree:N, free:N, pentagrid, heisenberg, modular, or a
+                 presentation such as '<a, b | a^2, b^3>'
     Exit codes:  0 proved or done, 1 refuted, 2 bad input, 3 undecided,
                  4 internal error
     """

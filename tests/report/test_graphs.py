@@ -62,3 +62,10 @@ def test_the_terminal_lists_cells_by_their_words(tmp_path):
         'lattice = "modular"\nstates = 2\nnext = "g | x2 & x3"'
     )
     assert "cell b^-1:" in cli("verify", path).out
+
+
+def test_a_note_defines_the_group_and_typesets_its_words():
+    leak = {"lattice": "<s, t_1 | s^2, (s t_1)^3>", "states": 2, "next": "g | x2 & x3"}
+    note = verify(leak).to_latex()
+    assert "The cells are the elements of the group" in note
+    assert ")^{3}" in note and "^{-1}" in note and "^-1" not in note

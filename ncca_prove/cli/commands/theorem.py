@@ -29,7 +29,8 @@ from ncca_prove.cli.common import (
 def command(lattice: str, as_json: bool, **options: Any) -> int:
     """Derive and prove the form of all conserving rules on LATTICE, for every state set.
 
-    LATTICE is hex, tri, square, moore, cubic, line:N or a lattice file.
+    LATTICE is hex, tri, square, moore, cubic, line:N or a lattice file; or a group, such as
+    tree:3, pentagrid or '<a, b | a^2, b^3>'.
 
     \b
     Examples:  ncca-prove theorem hex --latex hex.tex

@@ -26,6 +26,7 @@ from ncca_prove.report.words.currents import MOST_MOVES, example_moves, explaini
 from ncca_prove.report.words.definitions import definition, key_to
 from ncca_prove.report.words.expressions import typed, typed_assumptions, typed_states
 from ncca_prove.report.words.flows import flow_pairs
+from ncca_prove.report.words.groups import cell_in_math
 from ncca_prove.report.words.reasons import channel_json, current_json, reason
 from ncca_prove.report.words.rules import has_blocks
 from ncca_prove.report.words.witness import entries_used, step_panels, step_shown, witness_json
@@ -266,7 +267,7 @@ def _refutation(findings: Verification, witness: Witness) -> Content:
             smaller = "The search for a smaller one did not finish."
         held = str if rules.has_fields(rule) else Math
         cells = [
-            prose("{} at {}", held(rules.state_words(rule, s)), Math(lattice.spelled(c)))
+            prose("{} at {}", held(rules.state_words(rule, s)), cell_in_math(lattice, c))
             for c, s in sorted(witness.before.items())
         ]
         shown = prose("It has {}. The figure shows every cell that reads it.", cells)

@@ -13,6 +13,7 @@ from ncca_prove.report.mathematics import Math
 from ncca_prove.report.prose import Text, joined, math, prose
 from ncca_prove.report.words.blocks import changed_blocks
 from ncca_prove.report.words.expressions import typed, typed_assumptions
+from ncca_prove.report.words.groups import group_in_prose
 from ncca_prove.report.words.notation import number
 from ncca_prove.report.words.rules import (
     entry,
@@ -96,6 +97,7 @@ def _neighbourhood(rule: Rule) -> Iterator[Content]:
         in_prose(lattice),
         inputs,
     )
+    yield group_in_prose(lattice, inputs)
     yield Pictures(neighbourhoods(lattice, inputs))
 
 

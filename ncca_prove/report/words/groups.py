@@ -8,13 +8,18 @@ from ncca_prove.report.mathematics import Math, name_in_math
 from ncca_prove.report.prose import joined, prose
 from ncca_prove.space.groups.cayley import CayleyGraph
 from ncca_prove.space.groups.words import NAME
-from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.lattice import Cell, Lattice
 
 
 def word_in_math(word: str) -> Math:
     """From the spelling that a presentation gives, such as `(a b^-1)^2`."""
     word = re.sub(NAME, lambda name: name_in_math(name[0]).tex, word.replace(" ", "\0"))
     return Math(re.sub(r"\^(-?\d+)", r"^{\1}", word).replace("\0", "\\,"))
+
+
+def cell_in_math(lattice: Lattice, cell: Cell) -> Math:
+    """Its coordinates in brackets, or its word."""
+    return (Math if lattice.is_periodic else word_in_math)(lattice.spelled(cell))
 
 
 def group_in_prose(lattice: Lattice, inputs: Sequence[Math] = ()) -> Content:

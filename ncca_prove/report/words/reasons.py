@@ -41,6 +41,7 @@ from ncca_prove.report.words.currents import (
 )
 from ncca_prove.report.words.expressions import typeset
 from ncca_prove.report.words.flows import flow_reason
+from ncca_prove.report.words.groups import cell_in_math
 from ncca_prove.report.words.rules import (
     entry,
     has_fields,
@@ -292,7 +293,7 @@ def _by_places(
     stages = list(dict.fromkeys(current.stage for current in currents))
 
     def at(name: str, cell: Cell) -> Math:
-        return Math(f"{name}_{{{lattice.spelled(cell).strip('()')}}}")
+        return Math(f"{name}_{{{cell_in_math(lattice, cell).tex.strip('()')}}}")
 
     yield prose("Write $s_x$ for the state of the cell $x$, and $ρ_x$ for its {}.", _held(findings))
     yield "A pattern counts at the first corner of its box." * bool(law.terms)
