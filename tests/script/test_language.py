@@ -242,7 +242,7 @@ PIECES = [
 def survives(text):
     with suppress(InputError, ncca_prove.Undecided):
         result = ncca_prove.check(text=text, timeout=1)
-        assert str(result) and result.to_json() and result.to_latex() and result._repr_latex_()
+        assert str(result) and result.to_json() and result.to_latex() and result.to_html()
 
 
 @pytest.mark.slow

@@ -104,9 +104,12 @@ class Typesetter:
                 return iter([prose("{}~{}{}.", opening, self.ref(use.step), end)])
         folded = self.combination(step)
         size = len(folded.summand) + len(folded.rest)
+        # A certificate's lattice does not say where its cells lie.
+        has_places = not self.lattice.is_periodic or bool(self.lattice.periodic("a drawing").basis)
+        drawn = has_places and size <= MAX_DRAWN
 
         def write(part: Folded) -> str:
-            return self.formulas.write(part, lambda n, t: self._premise(n, t, size <= MAX_DRAWN))
+            return self.formulas.write(part, lambda n, t: self._premise(n, t, drawn))
 
         if not size:
             return iter(["The two sides are the same, by the definitions and the symmetry."])
@@ -115,7 +118,7 @@ class Typesetter:
             return iter(
                 [opening, self.displayed(write(folded), end="."), prose("Each term is $0$.")]
             )
-        label, columns = f"tab:{self.key}{len(self._tables) + 1}", 3 if size <= MAX_DRAWN else 1
+        label, columns = f"tab:{self.key}{len(self._tables) + 1}", 3 if drawn else 1
         terms: list[Text] = [self._with_panels(write(term)) for term in _each(folded)]
         terms += [""] * (-len(terms) % columns)
         rows = [terms[i : i + columns] for i in range(0, len(terms), columns)]
