@@ -86,14 +86,14 @@ class Stage:
 
     @cached_property
     def blocks(self) -> tuple[tuple[Cell, ...], ...]:
-        """If the cells fall into finite blocks that read only themselves: one of each kind."""
+        """If the cells fall into blocks that read only themselves: those that start in a period."""
         if self.only:
             return ()
         cells = [(*place, 0) for place in self.functions]
         blocks = [self.local(cell)[1] for cell in cells]
         if any(self.local(cell)[1] != block for block in blocks for cell in block):
             return ()
-        return tuple({self._place(block[0]): block for block in reversed(blocks)}.values())
+        return tuple([block for cell, block in zip(cells, blocks, strict=True) if block[0] == cell])
 
     def _place(self, cell: Cell) -> Size:
         return tuple([x % side for x, side in zip(cell, self.period, strict=False)])

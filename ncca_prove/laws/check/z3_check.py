@@ -45,7 +45,8 @@ def patience(gain: Gain) -> float:
             size(weighted_output(rule, ())) <= (2**21 if rule.is_tabulated else 10_000)
             for rule in gain.step.functions.values()
         )
-    return 20 if is_small else 1 if is_worth_a_try else 0
+    short = 0.25 if gain.labels.coins else 1  # With coins it is either at once or far longer.
+    return 20 if is_small else short if is_worth_a_try else 0
 
 
 @within_room()
