@@ -41,7 +41,7 @@ from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
-from ncca_prove.runtime.errors import InputError, located
+from ncca_prove.runtime.errors import located
 
 SECOND_OPINIONS = 100
 """About how many rules of a list z3 confirms. It takes many times as long as the table check."""
@@ -74,10 +74,6 @@ class VerifyResult(Verification, ProofResult):
     def _lean(results: Sequence[Verification], unanswered: Sequence[str]) -> str:
         from ncca_prove.lean.verify import verify_lean
 
-        if any(result.law.is_wider for result in results):
-            raise InputError("--mean and --never are not exported to Lean")
-        if any(result.law.weights(result.rule) is None for result in results):
-            raise InputError("only a total of weights on single cells is exported to Lean")
         return verify_lean(results, unanswered)
 
     @property

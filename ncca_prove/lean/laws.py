@@ -5,8 +5,10 @@ At each cell the gain is what some currents bring. Lean checks that case by case
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import product
 from typing import NamedTuple
@@ -23,14 +25,14 @@ from ncca_prove.lean.cases import at_every_cell, check_variables, closure_of, on
 from ncca_prove.lean.densities import state_density
 from ncca_prove.lean.document import bullet, indented
 from ncca_prove.lean.fields import Variable
+from ncca_prove.lean.means import state_expected
 from ncca_prove.lean.source import applied, listed
 from ncca_prove.lean.tables import amounts_of, essential, state_amounts
 from ncca_prove.lean.terms import moved_terms, vanishes
-from ncca_prove.lean.witnesses import breaking_torus
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.errors import InputError, Undecided
 from ncca_prove.space.lattice import Cell
+from ncca_prove.space.torus import Torus
 
 _CURRENTS = ("brought", "Current.leaving")
 
@@ -47,36 +49,36 @@ class StatedLaw:
 
     def __init__(self, automaton: Automaton, law: Law) -> None:
         self.automaton, self.law, self.scope = automaton, law, automaton.scope
+        self._equation = replace(law, relation="=")
         self.density = state_density(automaton, law.density)
         self.period = tuple(
             map(math.lcm, self.density.period, *(s.period for s in automaton.steps))
         )
-
-    def statement(self, after: str) -> str:
-        """That the totals of this configuration and of c are related."""
-        g, name = self.scope.geometry, self.density.name
-        totals = (f"{g.total} ({applied(name, [config])})" for config in (after, "c"))
-        return f"{g.for_all(self.period)}\n  {self._related(*totals)}"
+        self._expected, self._denominator = (
+            state_expected(automaton, self.density, self.period) if law.in_mean else (None, 1)
+        )
 
     def claim(self, name: str, time: int) -> str:
         """State it for one step, and return the name that it got."""
         law, step = self.law, self.automaton.steps[time]
         does = {"=": "keeps", "≤": "never raises", "≥": "never lowers"}[law.relation]
         about = f"On every torus, `{step.name}` {does if law.sign == 1 else 'negates'} the total"
-        about += f" modulo {law.modulus}" * bool(law.modulus)
-        return self.scope.claim(name, f"{about}.", self.statement(f"{step.name} c"))
+        about += f" modulo {law.modulus}" * bool(law.modulus) + " in the mean" * law.in_mean
+        return self.scope.claim(name, f"{about}.", self._statement(f"{step.name} c"))
 
-    def proof(self, time: int) -> list[str]:
-        """Tactics for that claim: stage by stage where that can be done, which is far shorter."""
+    def proof(self, time: int, currents: Sequence[Current] | None = None) -> list[str]:
+        """Tactics for that claim. An inequality or a mean comes with its currents.
+
+        An equation goes stage by stage where it can, which is far shorter.
+        """
         automaton = self.automaton
-        if automaton.parts and self.law.sign == 1:
+        if automaton.parts and self.law.sign == 1 and currents is None:
             with suppress(InputError, Undecided), self.scope.file.whole_or_not_at_all():
                 return self._by_parts()
-        return self._by_tables(automaton.steps[time], automaton.rule, time)
+        return self._by_tables(automaton.steps[time], automaton.rule, time, currents)
 
-    def refutation(self, witness: Witness) -> list[str]:
-        """Tactics for the negation of the claim about the witness's step."""
-        torus, labels = breaking_torus(self.automaton.rule, self.law, witness)
+    def refutation(self, torus: Torus, labels: Mapping[Cell, int]) -> list[str]:
+        """Tactics for the negation of a claim, by a configuration of a torus."""
         name, g = self.scope.fresh("witness"), self.scope.geometry
         state_torus(self.automaton, name, torus, labels.__getitem__)
         whole = ["(by decide)" for side in self.period if side > 1]
@@ -86,6 +88,19 @@ class StatedLaw:
             f"· simp [Periodic, funext_iff, {name}]",
             bullet(on_torus(self.automaton, torus, [name])),
         ]
+
+    def _statement(self, config: str) -> str:
+        """That the totals of this configuration and of c are related."""
+        g = self.scope.geometry
+        after, before = (f"{g.total} ({density})" for density in self._densities(config))
+        factor = f"{self._denominator} * " * (self._denominator > 1)
+        return f"{g.for_all(self.period)}\n  {self._related(after, factor + before)}"
+
+    def _densities(self, config: str) -> tuple[str, str]:
+        after = (
+            f"{self._expected.name} c" if self._expected else applied(self.density.name, [config])
+        )
+        return after, f"{self.density.name} c"
 
     def _related(self, after: str, before: str) -> str:
         before = f"-{before}" if self.law.sign < 0 else before
@@ -107,7 +122,7 @@ class StatedLaw:
         for number, (stages, part) in enumerate(automaton.parts):
             kept = scope.fresh("kept")
             proof = self._by_moving(stages, part) or self._by_part(number, part)
-            scope.lemma(kept, self.statement(part.name), proof)
+            scope.lemma(kept, self._statement(part.name), proof)
             given = self._given.replace(" c", f" ({config})", 1)
             tactics.append(f"have := {kept} {given} periodic within")
             if number + 1 < len(automaton.parts):
@@ -121,7 +136,11 @@ class StatedLaw:
     def _by_part(self, number: int, part: Update) -> list[str]:
         """Raises Undecided unless it is closed, and keeps the total by itself."""
         model = self.automaton.rule.model
-        if not model or not model.closed_parts or not holds(model.closed_parts[number], self.law):
+        if (
+            not model
+            or not model.closed_parts
+            or not holds(model.closed_parts[number], self._equation)
+        ):
             raise Undecided("a stage does not keep the total")
         return self._by_tables(part, model.closed_parts[number], 0)
 
@@ -142,16 +161,28 @@ class StatedLaw:
         )
         return name
 
-    def _by_tables(self, update: Update, rule: Rule, time: int) -> list[str]:
-        """With the currents that the search finds."""
-        g, lattice = self.scope.geometry, self.scope.lattice
+    def _by_tables(
+        self, update: Update, rule: Rule, time: int, given: Sequence[Current] | None = None
+    ) -> list[str]:
+        """With these currents, or else with those that the search finds."""
+        automaton, g, lattice = self.automaton, self.scope.geometry, self.scope.lattice
 
         def gain_reads(cell: Cell) -> set[Variable]:
-            return (own := set(self.density.reads(cell))) | update.before(own)
+            own = set(self.density.reads(cell))
+            return own.union(self._expected.reads(cell) if self._expected else update.before(own))
 
-        check_variables(self.automaton, map(gain_reads, g.cells(self.period)))
-        currents = gain_currents(gains(rule, self.law)[time])
-        amounts = {id(current): self._amount(current) for current in currents}
+        check_variables(automaton, map(gain_reads, g.cells(self.period)))
+        currents = gain_currents(gains(rule, self._equation)[time]) if given is None else given
+        check_variables(automaton, (automaton.variables(current.sees) for current in currents))
+        factor, labels = self.law.sign * self._denominator, rule.labels.all
+        if self.law.in_mean:
+            labels = tuple(map(rule.labels.state, labels))
+        tables = [np.asarray(factor * amounts_of(each, labels), object) for each in currents]
+        scale = math.lcm(*(Fraction(x).denominator for table in tables for x in table.flat))
+        amounts = {
+            id(current): self._amount(current, [int(scale * x) for x in table.flat])
+            for current, table in zip(currents, tables, strict=True)
+        }
 
         def mentions(cell: Cell) -> Iterator[Variable]:
             yield from gain_reads(cell)
@@ -160,16 +191,16 @@ class StatedLaw:
 
         written = [(current, amounts[id(current)].text) for current in currents]
         unfolds = [*self.density.unfolds, *update.unfolds, *_CURRENTS]
-        balanced = at_every_cell(self.automaton, self.period, unfolds, mentions)
-        return [*self._by_currents(written), *balanced]
+        unfolds += self._expected.unfolds if self._expected else ()
+        balanced = at_every_cell(automaton, self.period, unfolds, mentions)
+        return [*self._by_currents(written, f"{update.name} c", scale), *balanced]
 
-    def _amount(self, current: Current) -> _Amount:
+    def _amount(self, current: Current, amounts: Sequence[int]) -> _Amount:
         fields, lattice = self.automaton.fields, self.scope.lattice
-        check_variables(self.automaton, [self.automaton.variables(current.sees)])
         # In a label's index the first field varies fastest.
         axes = list(product(range(len(current.sees)), reversed(list(fields.values))))
-        table = self.law.sign * amounts_of(current, self.automaton.rule.labels.all)
-        table, kept = essential(np.reshape(table, [len(fields.values[f]) for _, f in axes]))
+        shape = [len(fields.values[field]) for _, field in axes]
+        table, kept = essential(np.array(amounts, object).reshape(shape))
         reads = [axes[k] for k in kept]
         lists = ["states" if fields.is_plain else listed(fields.values[f]) for _, f in reads]
         cells = (lattice.relative(current.sees[i], current.source) for i, _ in reads)
@@ -211,8 +242,10 @@ class StatedLaw:
             "all_goals omega",
         ]
 
-    def _by_currents(self, currents: Sequence[tuple[Channel, str]]) -> list[str]:
-        """Tactics that leave the balance at each cell to be shown."""
+    def _by_currents(
+        self, currents: Sequence[tuple[Channel, str]], config: str = "", scale: int = 1
+    ) -> list[str]:
+        """Tactics that leave the balance at each cell to be shown, times the scale."""
         g, lattice = self.scope.geometry, self.scope.lattice
         self.scope.file.include("places")
         self.scope.include("laws")
@@ -223,8 +256,17 @@ class StatedLaw:
             numbers = [*g.place_of(source, period), *lattice.relative(source, target)[:-1]]
             numbers += [source[-1], target[-1]] * bool(g.site)
             records.append(f"\n  ⟨{', '.join(map(str, numbers))}, fun c => {amount}⟩")
+        scaling = []
+        if (factors := (scale, scale * self._denominator)) != (1, 1):
+            pairs = list(zip(factors, self._densities(config), strict=True))
+            totals = (f"{g.total} (fun {g.cell} => {k} * {x} {g.cell})" for k, x in pairs)
+            scaling = [
+                *(f"have := total_mul {g.w} {k} ({x})" for k, x in pairs),
+                f"suffices {self._related(*totals)} by omega",
+            ]
         return [
             f"intro {self._given} periodic within",
+            *scaling,
             f"refine total_related (fun after before => {self._related('after', 'before')})",
             f"  (by decide) (by omega) {' '.join(map(str, period))} [{','.join(records)}]",
             f"  {g.each('(by omega)')} periodic _ _ ?_",

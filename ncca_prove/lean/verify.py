@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ncca_prove.formats.models.formulas import read_density
+from ncca_prove.laws.currents.channels import Current
 from ncca_prove.laws.decision import Verification
 from ncca_prove.laws.law import Law, Weights, Written
+from ncca_prove.laws.monotone.tori import TorusStep
 from ncca_prove.lean.automata import Automaton
 from ncca_prove.lean.cases import closure
 from ncca_prove.lean.densities import state_weight
@@ -26,7 +28,7 @@ from ncca_prove.lean.rules import (
     state_rule,
 )
 from ncca_prove.lean.source import comment
-from ncca_prove.lean.witnesses import refutation
+from ncca_prove.lean.witnesses import breaking_torus, refutation
 from ncca_prove.rules.formula import Formula, FormulaRule
 from ncca_prove.rules.rule import LocalRule, Rule
 from ncca_prove.rules.witness import Witness
@@ -43,11 +45,14 @@ def verify_lean(results: Sequence[Verification], unanswered: Sequence[str] = ())
 
 
 class Claim(NamedTuple):
-    """A law, which holds unless there is a witness."""
+    """A law, which holds unless there is a witness or a torus on which it fails."""
 
     name: str
     law: Law
     witness: Witness | None = None
+    torus: TorusStep | None = None
+    currents: Sequence[Current] | None = None
+    """Of an inequality or a mean. An equation's are found when they are needed."""
 
 
 def write_claims(file: LeanFile, rule: Rule, claims: Sequence[Claim]) -> None:
@@ -57,12 +62,18 @@ def write_claims(file: LeanFile, rule: Rule, claims: Sequence[Claim]) -> None:
         return
     automaton = Automaton(file, rule)
     scope, times = automaton.scope, range(len(automaton.steps))
-    for name, law, witness in claims:
-        stated = StatedLaw(automaton, law)
-        for time in [witness.time] if witness else times:
+    for name, law, witness, ring, currents in claims:
+        stated, failure = StatedLaw(automaton, law), witness or ring
+        for time in [failure.time] if failure else times:
             claim = stated.claim(name + f"_at_step{time}" * (len(times) > 1), time)
-            tactics = stated.refutation(witness) if witness else stated.proof(time)
-            scope.conclude(claim, tactics, holds=not witness)
+            if ring:
+                tactics = stated.refutation(ring.torus, ring.before)
+            elif witness:
+                tactics = stated.refutation(*breaking_torus(rule, law, witness))
+            else:
+                own = currents and [each for each in currents if each.stage in (None, time)]
+                tactics = stated.proof(time, own)
+            scope.conclude(claim, tactics, holds=not failure)
     with file.unless_refused(f"the closure of {rule.name}"):
         images = " ∧ ".join(automaton.within(f"{step.name} c") for step in automaton.steps)
         claim = scope.claim(*CLOSED, f"∀ c, {automaton.within('c')} → {images}")
@@ -79,11 +90,18 @@ def _write(file: LeanFile, result: Verification) -> None:
     claims = []
     for each in result.each or [result]:
         law = each.law
-        if law.in_mean:
-            raise InputError("a law in the mean is not exported to Lean")
+        if law.in_mean and not rule.model:
+            raise InputError("Lean takes a mean only of a model with coins, not of a table")
         if rule.model and law.density == Weights() and len(rule.labels.fields) == 1:
             law = replace(law, density=Written(read_density(next(iter(rule.labels.fields)), rule)))
-        claims.append(Claim(CONSERVING[0], law, each.witness))
+        currents = None
+        if each.is_proved and (law.in_mean or each.slacks):
+            currents = each.explanation.local if law.in_mean else each.currents
+            if currents is None:
+                raise InputError(f"Lean needs the currents, and {each.explanation.missing}")
+        name = {"=": CONSERVING[0], "≤": "NeverGains", "≥": "NeverLoses"}[law.relation]
+        name = "Alternates" if law.sign < 0 else name + "InTheMean" * law.in_mean
+        claims.append(Claim(name, law, each.witness, each.torus, currents))
     write_claims(file, rule, claims)
 
 
@@ -111,7 +129,7 @@ def _write_weights(file: LeanFile, rule: LocalRule, claims: Sequence[Claim]) -> 
     check_size(rule, is_weighted=is_weighted)
     stated, g = state_rule(scope, rule, is_weighted=is_weighted, by_formula=True), scope.geometry
     closed = scope.claim(*CLOSED, "Closed Q δ")
-    for name, law, witness in claims:
+    for name, law, witness, *_ in claims:
         weight, about, statement = None, CONSERVING[1], "Conserves Q δ"
         if law != Law():
             weight = state_weight(scope, law.weights(rule) or {})

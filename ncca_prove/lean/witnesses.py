@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 
 from ncca_prove.laws.functions import leaves
-from ncca_prove.laws.gain import Gain
+from ncca_prove.laws.gain import Gain, gains
 from ncca_prove.laws.law import Law
 from ncca_prove.lean.document import Scope
 from ncca_prove.lean.geometry import GroupGeometry
@@ -70,7 +70,7 @@ def refutation(
 
 def breaking_torus(rule: Rule, law: Law, witness: Witness) -> tuple[Torus, dict[Cell, int]]:
     """A small torus on which the witness still breaks the law, and the labels of its cells."""
-    gain = Gain(rule, law, rule.dynamics.step(witness.time))
+    gain = gains(rule, law)[witness.time]
     period = gain.reads.period or (1,) * rule.lattice.dimension
     columns = list(zip(*witness.after, *witness.before, strict=True))[:-1]
     reach = [max(column) - min(column) + 1 for column in columns]
@@ -88,22 +88,15 @@ def breaking_torus(rule: Rule, law: Law, witness: Witness) -> tuple[Torus, dict[
 
 
 def _breaks(gain: Gain, period: Size, torus: Torus, labels: Mapping[Cell, int]) -> bool:
-    rule, law = gain.rule, gain.law
-
-    def total(states: Mapping[Cell, int]) -> int:
-        if law == Law():  # Its states may be too many to list.
-            return sum(states.values())
-        found = 0
-        for by in product(*(range(0, n, p) for n, p in zip(torus.size, period, strict=True))):
-            for _, cells, function in gain.density:
-                indices = [rule.index[states[torus.wrap(shifted(cell, by))]] for cell in cells]
-                found += function.values[leaves(function, indices)]
-        return found
-
-    after = {}
-    for cell in labels:
-        function, inputs = gain.step.local(cell)
-        after[cell] = function.output([labels[torus.wrap(other)] for other in inputs])
-    before = {cell: gain.labels.state(label) for cell, label in labels.items()}
-    change = residue(total(after) - law.sign * total(before), law.modulus)
-    return {"=": change != 0, "≤": change > 0, "≥": change < 0}[law.relation]
+    change = 0
+    if gain.law == NUMBER and not gain.labels.coins:
+        # A formula's states may be too many for a table.
+        for cell, state in labels.items():
+            function, inputs = gain.step.local(cell)
+            change += function.output([labels[torus.wrap(other)] for other in inputs]) - state
+        return change != 0
+    for by in product(*(range(0, n, p) for n, p in zip(torus.size, period, strict=True))):
+        for _, cells, part in gain.parts:
+            indices = [gain.labels.index[labels[torus.wrap(shifted(cell, by))]] for cell in cells]
+            change += part.values[leaves(part, indices)]
+    return residue(change, gain.law.modulus) != 0

@@ -64,6 +64,28 @@ def test_models_and_blocks_are_accepted_and_a_car_that_vanishes_is_not(tmp_path)
 
 
 @pytest.mark.slow
+def test_means_and_inequalities_are_accepted_and_altered_ones_are_not(tmp_path):
+    voter = {"lattice": "line", "fields": {"s": "0..1"}, "coins": {"left": "1/3"}}
+    fair, stubborn = (voter | {"stages": [{"s": f"s[-1] if left else {x}"}]} for x in ("s[1]", 1))
+    results = [
+        *(verify(rule, mean=True) for rule in (fair, stubborn)),
+        *(verify("W136", never=way) for way in ("gains", "loses", "gains")),
+        verify("W184", never="gains"),
+        verify("W184", total="s == 0 and s[1] == 1"),
+        verify("W204", total="s if x % 2 else -s"),
+    ]
+    text = altered(verify_lean(results), "Line3.Given_3", "≤ total", "≥ total")
+    found = judge(text, tmp_path)
+    assert found.rejected == ["Line3.Given_3.NeverGains.holds"], found.output
+    assert {
+        "Lattice.Given.IsConservingInTheMean.holds",
+        "Lattice.Given_2.IsConservingInTheMean.fails",
+        "Line3.Given.NeverGains.holds",
+        "Line3.Given_2.NeverLoses.fails",
+    } <= set(found.accepted)
+
+
+@pytest.mark.slow
 def test_on_groups_a_theorem_and_rules_are_accepted_unless_a_relation_goes(tmp_path):
     found = judge(theorem("modular").to_lean(), tmp_path)
     assert found.is_clean, found.output

@@ -32,6 +32,10 @@ theorem total_add (<< g.w >> : Nat) (c d : Config) :
   simp only [total, sum_add]
   all_goals omega
 
+theorem total_mul (<< g.w >> : Nat) (k : Int) (c : Config) :
+    total << g.w >> (fun << g.cell >> => k * c << g.cell >>) = k * total << g.w >> c := by
+  simp only [total, ← Int.mul_add, sum_mul]
+
 theorem total_brought {α} {<< g.each("p{x}") >> : Int} {<< g.w >> : Nat} {c : Config α}
     << g.each("(whole{x} : p{x} ∣ {w})") >> (periodic : Periodic << g.w >> c) (currents) :
     total << g.w >> (brought << g.each("p{x}") >> c currents) = 0 := by

@@ -34,3 +34,7 @@ macro "expand" "[" rules:Lean.Parser.Tactic.simpLemma,* "]" place:(Lean.Parser.T
 theorem wraps_of_dvd {p w : Int} (whole : p ∣ w) (x : Int) : (x + w) % p = x % p := by
   obtain ⟨k, rfl⟩ := whole
   exact Int.add_mul_emod_self_left ..
+
+theorem add_eq_self (x k : Int) : x + k = x ↔ k = 0 := by omega
+
+theorem self_eq_add (x k : Int) : x = x + k ↔ k = 0 := by omega
