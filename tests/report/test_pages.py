@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 import sympy
 
-from ncca_prove import invariants, load_rule, reversible
+from ncca_prove import invariants, load_rule, reversible, verify
 from ncca_prove.api.outputs import Outputs
 from ncca_prove.laws.search.weightings import decisive_patterns
 from tests.helpers.support import PROOFS, cli, compile_latex
@@ -94,3 +94,16 @@ def test_a_model_is_reported_in_its_fields():
     first = collided.to_json()["collision"]["first"]
     assert list(first) == ["car", "v"] and {type(value) for value in first["v"]} == {int}
     assert "now = before" in str(reversible("W122R"))
+
+
+def test_a_witness_shows_its_coins_and_where_its_cells_are():
+    voter = {"lattice": "line", "fields": {"s": "0..1"}, "coins": {"left": "1/3"}}
+    result = verify(voter | {"stages": [{"s": "s[-1] if left else s[1]"}]})
+    witness = result.to_json()["witness"]
+    assert witness["background"] == {"s": 0, "left": 0}
+    (place,) = (x for x, label in witness["cells"] if label["left"])
+    places, coins = (
+        re.search(rf" {name} ([-\d ]+)\n", str(result))[1].split() for name in ("x", "left")
+    )
+    assert places[coins.index("1")] == str(place)
+    assert re.search(r" x [-\d ]+\n +before", str(verify("<136,184>")))

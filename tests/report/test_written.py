@@ -51,3 +51,16 @@ def test_models_are_stated_stage_by_stage(tmp_path):
     assert r"coin $\mathit{slow}$ of its own, which is $1$ with probability $\tfrac{1}{4}$" in note
     assert page(document()).count("<mo>←</mo>") == note.count(r"\leftarrow") > 12
     compile_latex(tmp_path / "models.tex")
+
+
+def test_closure_is_proved_in_two_lines_where_bounds_show_it():
+    note = verify(PROOFS / "rules" / "burgers.toml").to_latex()
+    assert r"\min(M, l, L - c) \le  L - c$" in note and "by computer" not in note
+    # The same rule, but what a cell seems to give is more than it holds.
+    loose = verify("next = c + min(l + 1, L - c + 1) - min(c + 1, L - r + 1)", states="0..L")
+    assert "Indeed" not in loose.to_latex() and "checked by computer" in loose.to_latex()
+
+
+def test_a_rule_that_leaks_is_defined():
+    note = verify(PROOFS / "rules" / "hex-leaky.toml").to_latex()
+    assert note.index(r"\psi (6,6) = -1") < note.index(r"\begin{proposition}")

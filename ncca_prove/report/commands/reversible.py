@@ -30,6 +30,7 @@ from ncca_prove.report.words.rules import (
     has_fields,
     listed,
     noted,
+    proposition,
     setting,
     states_json,
 )
@@ -99,7 +100,7 @@ def reversible_document(
     body: Content = [
         heading(found.verdict, claim, facts),
         detail(paragraph(definition(rule)), meaning),
-        None if found.reach else detail(Statement("proposition", f"The rule {claim}")),
+        None if found.reach else detail(proposition(rule, f"{_CLAIMS[found.verdict]}.")),
         evidence if found.reach else Statement("proof", evidence),
     ]
     return Document(f"The reversibility of {rule.name}", body)

@@ -19,7 +19,7 @@ from ncca_prove.report.prose import prose, strong
 from ncca_prove.report.words.forms import NOTATION, counterexample, functions_of, windows
 from ncca_prove.report.words.groups import group_in_prose
 from ncca_prove.report.words.proof_steps import how, setting
-from ncca_prove.report.words.rules import in_prose
+from ncca_prove.report.words.rules import in_prose, neighbourhoods
 from ncca_prove.rules.states import format_states
 from ncca_prove.runtime.words import counted
 from ncca_prove.symbolic.terms import DELTA
@@ -79,6 +79,8 @@ def theorem_document(theorem: Theorem) -> Document:
 def theorem_panels(theorem: Theorem) -> list[list[Panel]]:
     """The cells that each function sees, three to a row."""
     lattice, panels = theorem.lattice, windows(theorem)
+    if lattice.is_periodic and not panels:
+        panels = neighbourhoods(lattice, list(map(NOTATION.symbol, theorem.form.inputs)))
     if not lattice.is_periodic:
         from ncca_prove.report.pictures.graphs import ball
 

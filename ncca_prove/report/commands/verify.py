@@ -106,7 +106,7 @@ def verify_document(findings: Verification, invariants_command: str = "") -> Doc
     body: Content = [
         heading(findings.verdict, claim, facts(findings)),
         detail(paragraph(definition(rule)), paragraph(_terms(findings))),
-        detail(Statement("proposition", f"The rule {claim}")),
+        detail(rules.proposition(rule, f"{_claim(findings)}.")),
         Statement("proof", _refutation(findings, witness) if witness else _proof(findings)),
         brief(_weaker(findings)),
         brief(paragraph(hint)) if has_hint else None,

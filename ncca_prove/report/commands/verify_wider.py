@@ -35,6 +35,7 @@ from ncca_prove.report.words import balances, rules
 from ncca_prove.report.words.currents import ANY_STATE
 from ncca_prove.report.words.definitions import definition
 from ncca_prove.report.words.reasons import reason
+from ncca_prove.report.words.rules import proposition
 from ncca_prove.report.words.witness import by_field, cells_json, frames_shown
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.words import counted
@@ -82,7 +83,7 @@ def wider_document(findings: Verification) -> Document:
     body: Content = [
         heading(findings.verdict, claim, facts(findings)),
         detail(paragraph(definition(findings.rule)), paragraph(_terms(findings))),
-        detail(Statement("proposition", f"The rule {claim}")),
+        detail(proposition(findings.rule, f"{_claim(findings)}.")),
         Statement("proof", proofs),
     ]
     return Document(f"The total under {findings.rule.name}", body)

@@ -12,6 +12,7 @@ from ncca_prove.report.document import Content, Formula, Pictures
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.prose import Text, joined, math, prose
 from ncca_prove.report.words.blocks import changed_blocks
+from ncca_prove.report.words.closure import closure
 from ncca_prove.report.words.expressions import typed, typed_assumptions
 from ncca_prove.report.words.groups import group_in_prose
 from ncca_prove.report.words.notation import number
@@ -167,7 +168,7 @@ def _formula(formula: formulas.Formula) -> Iterator[Content]:
         yield prose("The rule is{}", as_flow)
         yield Formula(entry(formula.names, body, "ψ" if formula.is_flow else "δ"), ".")
         yield key_to(typist)
-    yield "That every output is again a state was checked by computer."
+    yield closure(formula)
 
 
 def _model(model: Model) -> Iterator[Content]:

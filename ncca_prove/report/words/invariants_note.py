@@ -1,6 +1,7 @@
 """The laws of a rule as a note: why each holds, and why there is no other."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ncca_prove.laws.decision import decide_law
 from ncca_prove.laws.law import Law, Weights
@@ -12,27 +13,28 @@ from ncca_prove.report.prose import Text, prose
 from ncca_prove.report.words import invariants as words
 from ncca_prove.report.words.definitions import definition
 from ncca_prove.report.words.reasons import reason
-from ncca_prove.report.words.rules import has_blocks, state_words
+from ncca_prove.report.words.rules import has_blocks, proposition, state_words
 from ncca_prove.rules.rule import Rule
 
 PROVED_LAWS = 6
 """So many get their currents printed."""
 TABLED_STATES = 12
+_SECONDS = 10
+"""For finding the currents of one law. Without them, the note cites the table check."""
 
 
 def invariants_note(findings: Invariants, listing: Content) -> Iterator[Content]:
     """`listing` names and shows the laws."""
     rule, named = findings.rule, _named(findings)
     yield paragraph(definition(rule)), paragraph(_terms(findings))
-    claim = f"The rule {rule.name} {words.claim(findings)}"
+    claim = words.claim(findings)
     left_out = len(findings.laws or findings.basis) - len(named)
     spanned = "Every other is a trivial one plus a sum of integer multiples of these."
-    body = f"{claim}:", listing, f"and {left_out:,} more." * (left_out > 0), spanned
-    yield Statement("proposition", paragraph(body) if named else f"{claim}.")
+    body = listing, f"and {left_out:,} more." * (left_out > 0), spanned
+    yield proposition(rule, f"{claim}:", body) if named else proposition(rule, f"{claim}.")
     for name, law in named[:PROVED_LAWS]:
-        yield Statement(
-            "proof", reason(decide_law(rule, law, "table")), title=f"Proof that {name} holds"
-        )
+        proved = replace(decide_law(rule, law, "table"), seconds_left=_SECONDS)
+        yield Statement("proof", reason(proved), title=f"Proof that {name} holds")
     if len(named) > PROVED_LAWS:
         yield "The other laws were checked by computer, in exact integers."
     yield Statement("proof", paragraph(_no_other(findings)), title="Proof that there is no other")

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 
-from ncca_prove.report.document import Content, Values
+from ncca_prove.report.document import Content, Statement, Values, paragraph
 from ncca_prove.report.mathematics import Math, name_in_math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import Text, joined, math, prose
@@ -54,7 +54,7 @@ def states_of(rule: Rule) -> str:
     if rule.formula and not rule.states:
         return typed_states(rule.formula)
     if len(fields := rule.labels.fields) > 1 or (rule.model and "s" not in fields):
-        return ", ".join(f"{name} in {state_set(values)}" for name, values in fields.items())
+        return "; ".join(f"{name} in {state_set(values)}" for name, values in fields.items())
     return f"{state_set(rule.states)} ({counted(len(rule.states), 'state')})"
 
 
@@ -148,8 +148,20 @@ def has_blocks(rule: Rule) -> bool:
 
 def input_names(rule: Rule) -> list[Math]:
     """In the lattice's order."""
-    names = rule.formula.input_names if rule.formula else formulas.numbered_inputs(rule.lattice)
-    return list(map(name_in_math, names))
+    formula, lattice = rule.formula or rule.source, rule.lattice
+    if formula or not lattice.is_line or lattice.sites > 1:
+        names = formula.input_names if formula else formulas.numbered_inputs(lattice)
+        return list(map(name_in_math, names))
+    offsets = [cell[0] for cell in lattice.neighbourhoods[0]]
+    if offsets == [-1, 0, 1]:
+        return list(map(Math, "lcr"))
+    return [math("s_{{}}", offset) for offset in offsets]
+
+
+def proposition(rule: Rule, claim: str, *more: Content) -> Statement:
+    """That the rule does what the rest of the sentence says."""
+    subject = f"The model “{rule.name}”" if rule.model else f"The rule {rule.name}"
+    return Statement("proposition", paragraph(f"{subject} {claim}", more))
 
 
 def is_short(formula: formulas.Formula) -> bool:

@@ -60,9 +60,10 @@ def by_field(rule: Rule, frame: Panel, with_coins: bool = False) -> list[Panel]:
 
 
 def frames_shown(rule: Rule, frames: Sequence[Panel], coins_in: Panel | None = None) -> Content:
-    """Panels of the same cells. The fields of a few cells on a line are the rows of a table."""
+    """Panels of the same cells. On a line, where fields or places matter, they are a table."""
     cells, labels = sorted(frames[0].cells), rule.labels
-    if len(labels.digits) == 1 or not rule.lattice.is_line or len(cells) > _TABLED_CELLS:
+    is_plain = len(labels.digits) == 1 and not (rule.model and max(rule.period) > 1)
+    if is_plain or not rule.lattice.is_line or len(cells) > _TABLED_CELLS:
         return Pictures([p for frame in frames for p in by_field(rule, frame, frame is coins_in)])
     rows: list[list[Text | int]] = []
     for frame in frames:

@@ -185,7 +185,7 @@ def test_every_kind_of_current_in_every_medium(tmp_path):
 def test_the_note_on_rule_184_can_be_checked_by_hand():
     note = verify("W184").to_latex().replace("\n\\allowbreak{}", "").replace("$", "")
     assert "J(1,0) = 1" in note
-    assert "\\delta (x_{1},g,x_{2}) = g + J(x_{1},g) - J(g,x_{2})" in note
+    assert "\\delta (l,c,r) = c + J(l,c) - J(c,r)" in note and "w(" not in note
     rows = [[*map(int, row.split("&"))] for row in re.findall(r"^([01] &.*)\\\\$", note, re.M)]
     assert [row[3] for row in rows] == [184 >> i & 1 for i in range(8)]
     assert all(row[3] - row[1] == row[4] == row[5] + row[6] for row in rows)
