@@ -1,6 +1,7 @@
 """Lean on wide sweeps of exports: `python -m tests.campaigns.lean [PART…]`.
 
-The parts are theorems, scripts, rules, formulas and simulations. Each line gives Lean's CPU time.
+The parts are theorems, groups, scripts, rules, formulas, laws and simulations. Each line gives
+Lean's CPU time.
 """
 
 import random
@@ -10,7 +11,9 @@ import tempfile
 from itertools import count, islice
 from pathlib import Path
 
-from ncca_prove import check, load_lattice, simulate, theorem, verify
+from ncca_prove import check, invariants, load_lattice, reversible, simulate, theorem, verify
+from ncca_prove.lean.invariants import invariants_lean
+from ncca_prove.lean.reversible import reversible_lean
 from ncca_prove.lean.rules import as_flow
 from ncca_prove.lean.verify import verify_lean
 from tests.helpers.lean_formulas import export
@@ -27,6 +30,34 @@ def theorems():
         for symmetry in lattice.symmetries:
             result = theorem(lattice, symmetry=symmetry.name, states=2)
             yield f"{lattice.name} {symmetry.name}", result.to_lean()
+
+
+def groups():
+    names = ["tree:3", "free:2", "pentagrid", "heisenberg", "modular"]
+    for name in [*names, "<a | a^3>", "<a | a^4>", "<a, b | a b = b a>", "<a, b | a^3, b^3>"]:
+        for symmetry in ("none", "permutation"):
+            yield f"{name} {symmetry}", theorem(name, symmetry=symmetry, states=2).to_lean()
+
+
+def laws():
+    rng = random.Random(0)
+    searches = [
+        {"window": 3},
+        {"window": 2, "period": 2, "alternating": True},
+        {"window": 2, "period": 3, "modulus": 2},
+    ]
+    for search in searches:
+        drawn = (f"W{rng.randrange(256)}{rng.choice(['', 'R'])}" for _ in count())
+        results = (invariants(rule, **search) for rule in drawn)
+        yield f"laws with {search}", invariants_lean(list(islice(filter(_has_few, results), 5)))
+    drawn = [f"W{rng.randrange(256)}{rng.choice(['', 'R'])}" for _ in range(8)]
+    yield "inverses and collisions", reversible_lean(list(map(reversible, drawn)))
+    models = [PROOFS / f"models/{name}.toml" for name in ("nasch", "slow-to-start", "bml")]
+    yield "the models", verify_lean(list(map(verify, models)))
+
+
+def _has_few(result):
+    return 0 < len(result.laws) <= 3
 
 
 def scripts():
@@ -69,7 +100,9 @@ def simulations():
     yield "as printed", simulate(RULES / "hex-flow.toml", "tri", as_printed=True).to_lean()
 
 
-PARTS = {part.__name__: part for part in (theorems, scripts, rules, formulas, simulations)}
+PARTS = {
+    part.__name__: part for part in (theorems, groups, scripts, rules, formulas, laws, simulations)
+}
 
 
 def main(names):
