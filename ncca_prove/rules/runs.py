@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ncca_prove.rules.configurations import Configuration, evolve
 from ncca_prove.rules.model import Density
@@ -9,6 +10,13 @@ from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError, quoted
 
 MAX_STEPS = 1_000_000
+
+
+class Colouring(NamedTuple):
+    """A field or a formula, and its value in each state: None for an empty cell."""
+
+    name: str
+    values: tuple[int | None, ...]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,6 +35,12 @@ class Run:
     notes: tuple[str, ...]
     weights: tuple[int, ...] | None = None
     """If the totals are weighted: one for each state."""
+    total: str | None = None
+    """If they are those of a formula: its text."""
+    start: str = "random"
+    """`random`, `jam`, `even` or `given`."""
+    colouring: Colouring | None = None
+    """What is drawn of a cell, if not its state."""
 
     @property
     def steps(self) -> int:
@@ -45,11 +59,6 @@ def check_steps(steps: int) -> None:
         raise InputError(f"steps must be from 0 to the limit of {MAX_STEPS:,}, not {quoted(steps)}")
 
 
-def followed(rule: Rule) -> Density | None:
-    """What a run of a model adds up, unless it is given weights: its first density."""
-    return next(iter(rule.model.conserve), None) if rule.model else None
-
-
 def record(
     rule: Rule,
     start: Configuration,
@@ -58,10 +67,10 @@ def record(
     report: Callable[[int], None],
     weights: Sequence[int] | None = None,
     seed: int = 0,
+    density: Density | None = None,
 ) -> tuple[tuple[int, ...], Configuration, tuple[Configuration, ...]]:
     """The totals, the last configuration, and the first `kept`. `report` hears of each step."""
     totals, history, last = [], [], start
-    density = None if weights else followed(rule)
     for step, last in enumerate(evolve(rule, start, steps, seed)):
         totals.append(last.total_of(density) if density else last.total(weights))
         if step < kept:

@@ -94,9 +94,9 @@ def test_renumbered_states_have_the_same_flux(rule, weights, numbers):
 def test_a_start_has_its_total_and_treats_equal_weights_alike(weights, at_once, monkeypatch):
     monkeypatch.setattr(starts, "_SORTED_AT_ONCE", at_once)
     rule = load_rule("next = l", states=4)
-    maker = starts.Starts(rule, Torus(rule.lattice, (6_000,)), weights, Torus(rule.lattice, (20,)))
+    maker = starts.Starts(rule, Torus(rule.lattice, (6_000,)), weights)
     total = maker.totals(5)[1]
-    start = maker.random(total, np.random.PCG64(1))
+    start = maker.filled("random", total, np.random.PCG64(1))
     assert start.total(weights) == total
     counts = np.bincount(start.indices.ravel(), minlength=4)
     for weight in weights:

@@ -19,6 +19,16 @@ from ncca_prove.cli import common
 )
 @click.option("--seed", type=int, default=0, show_default=True, help="Choose the random starts.")
 @click.option("--weights", metavar="LIST", help="Follow a weighted total, as in 0,1,1.")
+@click.option("--total", metavar="FORMULA", help="Follow this density, as for verify.")
+@click.option("--density", metavar="LIST", help="The mean amounts in a cell, as in 0.1,0.3.")
+@click.option(
+    "--start",
+    metavar="KIND",
+    multiple=True,
+    help="random, jam or even. Repeat it to compare them.  [default: random]",
+)
+@click.option("--mix", metavar="SHARES", help="Of states of equal weight: a list, or a formula.")
+@click.option("--runs", type=int, default=1, help="Runs for each point, to give standard errors.")
 @click.option(
     "-o",
     "--output",
@@ -38,6 +48,7 @@ def command(as_json: bool, **options: Any) -> int:
     Examples:
       ncca-prove flux W184
       ncca-prove flux burgers.toml --set L=3 --set M=1 -o flux.png
+      ncca-prove flux nasch.toml --density 0.1,0.2,0.3 --runs 10
     """
     from ncca_prove.api.flux import flux
 

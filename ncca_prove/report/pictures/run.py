@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ncca_prove.report.pictures.graphs import ball
+from ncca_prove.report.pictures.key import Key, key_of
 from ncca_prove.report.pictures.layout import bounds
-from ncca_prove.report.pictures.palette import colour_of, ink_on, palette
+from ncca_prove.report.pictures.palette import colour_of, ink_on
 from ncca_prove.report.pictures.scene import (
     LINE_HEIGHT,
     MARGIN,
@@ -23,7 +24,6 @@ from ncca_prove.report.pictures.scene import (
 from ncca_prove.report.pictures.tiling import layout, row_starts, slice_caption, tiling
 from ncca_prove.rules.rule import Indices
 from ncca_prove.rules.runs import Run
-from ncca_prove.rules.states import States
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.space.torus import Quotient
 
@@ -68,7 +68,7 @@ def run_bytes(run: Run, suffix: str) -> bytes:
 
     if suffix == ".png":
         return png(_still(run))
-    board = _board(run.last.torus, run.last.indices.shape, run.rule.states)
+    board = _board(run.last.torus, run.last.indices.shape, key_of(run))
     titles = [_title(run, f"step {t}, total {short_number(n)}") for t, n in enumerate(run.totals)]
     room = max(text_width(title, Label.size) for title in titles)
     return gif(
@@ -84,7 +84,7 @@ class _Board:
     meshes: list[tuple[Mesh, slice, bool]]
     """Each with the part of a flattened array that it shows, and whether labels fit in it."""
     captions: list[Label]
-    states: States
+    key: Key
     graph: Scene = field(default_factory=Scene)
     """What lies behind the cells."""
 
@@ -92,16 +92,16 @@ class _Board:
         width, graph = max(room + 2 * MARGIN, self.graph.width), self.graph
         scene = Scene(width, graph.height, [*graph.meshes], [*graph.labels])
         scene.write(Label(complex(MARGIN, MARGIN + 6), title, left=True))
-        colours = palette(len(self.states))
+        key, colours = self.key, self.key.colours
         for mesh, part, is_labelled in self.meshes:
-            held = indices.reshape(-1)[part]
+            held = key.entries[indices.reshape(-1)[part]]
             scene.fill(mesh, colours[held])
             for centre, i in zip(mesh.centres, held, strict=True) if is_labelled else ():
                 ink = ink_on(colour_of(colours[i]))
-                scene.write(Label(centre, str(self.states[i]), _LABEL_SIZE, ink))
+                scene.write(Label(centre, key.name(i), _LABEL_SIZE, ink))
         for caption in self.captions:
             scene.write(caption)
-        scene.add_legend(self.states)
+        scene.add_legend(key.values, key.heading, colours)
         return scene
 
 
@@ -113,7 +113,7 @@ def _still(run: Run) -> Scene:
     total = f"total {short_number(kept[0])}"
     if len(set(kept)) > 1:
         total = f"totals between {short_number(min(kept))} and {short_number(max(kept))}"
-    board = _board(run.last.torus, indices.shape, run.rule.states)
+    board = _board(run.last.torus, indices.shape, key_of(run))
     return board.scene(indices, _title(run, f"{step}, {total}"))
 
 
@@ -122,12 +122,12 @@ def _title(run: Run, rest: str) -> str:
     return f"{textwrap.wrap(run.rule.name + ':', 60)[0]} {rest}"
 
 
-def _is_roomy(states: States, pixels: float) -> bool:
-    longest = max(str(states[0]), str(states[-1]), "00", key=len)
+def _is_roomy(key: Key, pixels: float) -> bool:
+    longest = "0" * max(key.digits, 2)
     return text_width(longest, _LABEL_SIZE) + 6 <= pixels
 
 
-def _ball_board(quotient: Quotient, states: States) -> _Board:
+def _ball_board(quotient: Quotient, key: Key) -> _Board:
     """A ball of the Cayley graph, each cell in the state of its image in the quotient."""
     placed = layout(quotient.lattice, ball(quotient.lattice, _BALL_CELLS))
     low, high = placed.bounds
@@ -137,13 +137,13 @@ def _ball_board(quotient: Quotient, states: States) -> _Board:
     for cell, centre in placed.centres.items():
         outline = tuple(z * unit for z in placed.outlines[cell])
         mesh, (index, _) = Mesh(outline, np.array([origin + centre * unit])), quotient.index(cell)
-        meshes.append((mesh, slice(index, index + 1), _is_roomy(states, placed.room(cell) * unit)))
-    return _Board(meshes, [], states, graph)
+        meshes.append((mesh, slice(index, index + 1), _is_roomy(key, placed.room(cell) * unit)))
+    return _Board(meshes, [], key, graph)
 
 
-def _board(torus: Quotient, shape: tuple[int, ...], states: States) -> _Board:
+def _board(torus: Quotient, shape: tuple[int, ...], key: Key) -> _Board:
     if not torus.lattice.is_periodic:
-        return _ball_board(torus, states)
+        return _ball_board(torus, key)
     tiles = tiling(torus.lattice)
     *layers, height, width, _ = shape if len(shape) > 2 else (1, *shape)
     starts = row_starts(torus.lattice, height)[:, None]
@@ -178,6 +178,6 @@ def _board(torus: Quotient, shape: tuple[int, ...], states: States) -> _Board:
     captions = [
         Label(z + below, name, _LABEL_SIZE) for z, name in zip(corners, names, strict=False)
     ]
-    sites, is_labelled = len(meshes), _is_roomy(states, unit)
+    sites, is_labelled = len(meshes), _is_roomy(key, unit)
     parts = [(mesh, slice(i, None, sites), is_labelled) for i, mesh in enumerate(meshes)]
-    return _Board(parts, captions, states)
+    return _Board(parts, captions, key)

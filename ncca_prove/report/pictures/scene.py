@@ -90,12 +90,15 @@ class Scene:
         for place, word in layout.names:
             self.write(Label(origin + unit * place, word, 11, _NAME_COLOUR))
 
-    def add_legend(self, states: Sequence[int]) -> None:
+    def add_legend(
+        self, states: Sequence[int], heading: str = "state", colours: Colours | None = None
+    ) -> None:
         """Below all the rest, the colour of each ascending state, or of a spread of them."""
         shown = np.unique(np.linspace(0, len(states) - 1, _LEGEND_ENTRIES).round().astype(int))
-        colours = palette(len(states))[shown]
+        colours = (palette(len(states)) if colours is None else colours)[shown]
         names = [short_number(states[i]) for i in shown]
-        heading = "state" if len(shown) == len(states) else f"of {len(states):,} states"
+        if len(shown) < len(states):
+            heading = f"of {len(states):,} {'states' if heading == 'state' else 'values'}"
         start = MARGIN + text_width(heading, 12) + 6
         width = max(_SWATCH, *(text_width(name, 12) + 8 for name in names))
         columns = max(int((self.width - MARGIN - start) / width), 6)
