@@ -92,6 +92,8 @@ def invariants(
     with time_limit(timeout), located(*place_of(rule)):
         loaded = read_rule(rule, Options(lattice, symmetry, states, order, set, boundary))
         outputs.check([loaded.lattice])
+        if loaded.model and loaded.model.boundary and window is not None:
+            raise InputError("--window would reach past the last cell, so it takes no --boundary")
         findings = find_invariants(
             without_table(loaded),
             window=_size("window", window, loaded.lattice),

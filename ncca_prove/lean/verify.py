@@ -29,7 +29,7 @@ from ncca_prove.lean.rules import (
 )
 from ncca_prove.lean.source import comment
 from ncca_prove.lean.witnesses import breaking_torus, refutation
-from ncca_prove.rules.formula import Formula, FormulaRule
+from ncca_prove.rules.formula import Formula
 from ncca_prove.rules.rule import LocalRule, Rule
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.errors import InputError
@@ -154,7 +154,9 @@ def _write_formula(scope: Scope, formula: Formula, result: Verification) -> None
     else:
         scope.file.omit(f"the closure of {name}: {NOT_LINEAR}")
     if result.witness:
-        rule = FormulaRule.of(formula.with_settings(result.parameters))
+        # Only the witness is run, so its own states stand in for what may be infinitely many.
+        states = tuple(sorted({result.witness.background, *result.witness.before.values()}))
+        rule = formula.with_settings(result.parameters).on_states(states).rule()
         tactics = stated.instance([result.parameters[each] for each in formula.parameters])
         tactics += refutation(scope, rule, result.witness)
     else:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncca_prove.rules.diagram_algebra import Diagram
+from ncca_prove.rules.dynamics import Dynamics
 from ncca_prove.rules.expression_diagrams import MAX_WORK, Compiler, of_variable
 from ncca_prove.rules.expressions import (
     BITWISE,
@@ -181,14 +182,9 @@ class FormulaRule(LocalRule):
 
     formula: Formula
 
-    @classmethod
-    def of(cls, formula: Formula, name: str = "formula") -> Rule:
-        """The rule or family of a formula."""
-        return formula.rule(name)
-
     @property
     def large_formula(self) -> Formula | None:
-        is_small = 0 < self.entry_count <= SMALL_FORMULA_TABLE or self.formula.diagram
+        is_small = self.entry_count <= SMALL_FORMULA_TABLE or self.formula.diagram
         return None if is_small else self.formula
 
     @property
@@ -213,7 +209,6 @@ class FormulaRule(LocalRule):
 
     @cached_property
     def _table(self) -> Indices:
-        check_single(self, "a table")
         return super().dense()
 
     @cached_property
@@ -222,12 +217,34 @@ class FormulaRule(LocalRule):
         return np.array(self.states, np.min_scalar_type(-largest - 1))
 
 
-class Family(FormulaRule):
-    """A formula with open parameters, or too many states to list. Only `verify` takes one."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Family(Rule):
+    """A formula with open parameters, or too many states to list. Only `verify` takes one.
+
+    It has no dynamics. Its `states` are empty, as the public class has always given them.
+    """
+
+    formula: Formula
 
     @property
     def family(self) -> Formula:
         return self.formula
+
+    large_formula = family
+
+    @property
+    def dynamics(self) -> Dynamics:
+        return self.local().dynamics
+
+    def local(self, needer: str = "this") -> LocalRule:
+        choice = f"--states, with {MAX_STATES:,} at most"
+        if names := self.formula.parameters:
+            others = f", and likewise {', '.join(names[1:])}" * (len(names) > 1)
+            choice = f"--set {names[0]}=…{others}"
+        raise InputError(f"{needer} needs one rule on finitely many states; choose it by {choice}")
+
+    def dense(self) -> Indices:
+        return self.local("a table").dense()
 
     def _at(self, inputs: Sequence[int]) -> int:
         return value(self.formula.next, inputs)
@@ -255,10 +272,5 @@ def listed_flow_rule(formula: Formula) -> FlowRule:
 
 def check_single(rule: Rule, purpose: str) -> None:
     """Refuse a family, and say how to choose one of its rules."""
-    if family := rule.family:
-        choice = f"--states, with {MAX_STATES:,} at most"
-        if names := family.parameters:
-            choice = f"--set {names[0]}=…" + f", and likewise {', '.join(names[1:])}" * (
-                len(names) > 1
-            )
-        raise InputError(f"{purpose} needs one rule on finitely many states; choose it by {choice}")
+    if rule.family:
+        rule.local(purpose)

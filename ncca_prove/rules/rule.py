@@ -87,8 +87,8 @@ class Rule(ABC):
 
     @property
     def is_ordinary(self) -> bool:
-        """Whether it is one local function, of the inputs that its lattice lists."""
-        return isinstance(self, LocalRule)
+        """Whether it is one local function of its lattice's inputs, or a family of those."""
+        return isinstance(self, LocalRule) or bool(self.family)
 
     @property
     def family(self) -> "Formula | None":

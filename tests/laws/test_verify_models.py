@@ -6,7 +6,7 @@ import tomllib
 
 import pytest
 
-from ncca_prove import InputError, Verdict, load_rule, verify
+from ncca_prove import InputError, Verdict, invariants, load_rule, verify
 from ncca_prove.rules import expression_diagrams
 from ncca_prove.rules.diagrams import diagram_of
 from tests.helpers.gases import FHP_FORMULA, FHP_MASS, fhp
@@ -29,9 +29,9 @@ def replayed(result, stages, density):
     return sum(new) - sum(old)
 
 
-@pytest.mark.parametrize("path", sorted(MODELS.glob("*.toml")), ids=lambda path: path.stem)
-def test_the_examples_conserve(path):
-    assert verify(path, engine="table")
+@pytest.mark.parametrize("name", ["nasch", "slow-to-start", "bml", "rule54", "takesue", "fhp"])
+def test_the_examples_conserve(name):
+    assert verify(MODELS / f"{name}.toml", engine="table")
 
 
 def test_traffic_at_top_speed_nine():
@@ -122,3 +122,11 @@ def test_a_gas_written_with_bit_fields_is_never_tabulated():
         load_rule(FHP_FORMULA | {"next": "a + (a & 32) if a == 32 else a"})
     with pytest.raises(InputError, match="divides by zero"):
         load_rule(FHP_FORMULA | {"next": "a // (63 - a)"})
+
+
+def test_no_total_reads_past_a_boundary():
+    assert verify("<184,184,184>", boundary="ring", total="s + (x < 2 and 0 * s[1])")
+    with pytest.raises(InputError, match="the total at cell 2 reads beyond them"):
+        verify("<184,184,184>", boundary="ring", total="s * s[1]")
+    with pytest.raises(InputError, match="past the last cell"):
+        invariants("<184,184,184>", boundary="null", window=2)

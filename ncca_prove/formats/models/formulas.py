@@ -11,7 +11,7 @@ from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.expressions import Operation, Parameter
 from ncca_prove.rules.field_formulas import COORDINATES, FieldFormula
 from ncca_prove.rules.labels import Labels
-from ncca_prove.rules.model import Density, Model
+from ncca_prove.rules.model import Density
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError
 
@@ -83,14 +83,21 @@ def read_density(text: str, rule: Rule, period: Size | None = None) -> Density:
     """
     if rule.lattice.periodic("a total given by a formula").sites > 1:
         raise InputError("a total given by a formula needs one cell in the period of the lattice")
-    model = rule if isinstance(rule, Model) else None
+    model = rule.model
     period = period or rule.period
     reader = FieldReader(
         rule.labels, model.constants if model else {}, period, has_coordinates=max(period) > 1
     )
     for definition in model.definitions.values() if model else ():
         reader.scope = read_definition(definition, reader.scope, lambda _: (None, None))
-    return reader.density(text, lambda at: (None, None), None)
+    density = reader.density(text, lambda at: (None, None), None)
+    for place, (cells, _) in density.functions.items() if model and model.boundary else ():
+        if any(not 0 <= cell[0] < rule.period[0] for cell in cells) or period != rule.period:
+            raise InputError(
+                f"with --boundary there are only the cells 0 to {rule.period[0] - 1}, and the "
+                f"total at cell {place[0]} reads beyond them"
+            )
+    return density
 
 
 def written_fields(rule: Rule) -> Written:
