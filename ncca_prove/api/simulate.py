@@ -1,7 +1,7 @@
 """`simulate`: a rule on another lattice that does what this one does, with a proof."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from ncca_prove.api.outputs import Outputs
 from ncca_prove.api.result import ProofResult
@@ -27,7 +27,7 @@ from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.deadline import time_limit
-from ncca_prove.runtime.errors import InputError, InternalError
+from ncca_prove.runtime.errors import InputError, InternalError, quoted
 from ncca_prove.simulation.construction import (
     Construction,
     check_gathering,
@@ -38,7 +38,12 @@ from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.obligations import Progress
 from ncca_prove.simulation.proof import Simulation, prove
 from ncca_prove.space.builtin_lattices import builtin_lattice
-from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.groups.cayley import CayleyGraph
+from ncca_prove.space.groups.words import read_word
+from ncca_prove.space.lattice import Cell, Lattice
+
+Position: TypeAlias = Any
+"""A tuple of coordinates, or on a group a word such as `"a b^-1"`."""
 
 
 class SimulateResult(Simulation, ProofResult):
@@ -60,33 +65,33 @@ class SimulateResult(Simulation, ProofResult):
         """κ and ρ, cell by cell."""
         return self._built.encoding
 
-    def encode(self, cells: Mapping[tuple[int, ...], int]) -> dict[tuple[int, ...], int]:
-        """κ: the code and place of each of these source cells.
+    def encode(self, cells: Mapping[Position, int]) -> dict[Position, int]:
+        """κ: the code and place of each of these source cells, which on a group are words.
 
         Fillers are left out if they are all alike. In three steps they are not, and (x, y, 1) comes
         with each (x, y, 0). A line fills as many rows as it takes for κ to repeat.
         """
         encoding = self.encoding
-        source = {encoding.source.cell(cell): state for cell, state in cells.items()}
+        source = _cells(encoding.source, cells)
         if strange := set(source.values()) - set(self.source.states):
             raise InputError(f"{min(strange)} is not a state of {self.source.name}")
-        return {self.target.coordinates(cell): s for cell, s in encoding.image(source).items()}
+        return {_position(self.target, cell): s for cell, s in encoding.image(source).items()}
 
-    def decode(self, cells: Mapping[tuple[int, ...], int]) -> dict[tuple[int, ...], int]:
+    def decode(self, cells: Mapping[Position, int]) -> dict[Position, int]:
         """ρ: the source cells that these cells hold. Fillers are ignored, and the rest must
         hold codes, as they do after every τ steps. A line is read from the row y = 0."""
         encoding = self.encoding
-        target = {self.target.cell(cell): state for cell, state in cells.items()}
+        target = _cells(self.target, cells)
         tenants = filter(None, map(encoding.tenant, target))
         source = {c: encoding.decoded(target, c) for c in tenants if encoding.place(c) in target}
         for cell, state in source.items():
             if state not in self.source.index:
                 place = encoding.place(cell)
                 raise InputError(
-                    f"cell {self.target.coordinates(place)} holds {target[place]}, "
+                    f"cell {_position(self.target, place)} holds {target[place]}, "
                     f"which is not the code of a state of {self.source.name}"
                 )
-        return {encoding.source.coordinates(cell): state for cell, state in source.items()}
+        return {_position(encoding.source, cell): state for cell, state in source.items()}
 
     def to_json(self) -> dict[str, Any]:
         return simulation_json(self)
@@ -101,6 +106,7 @@ class SimulateResult(Simulation, ProofResult):
     def _lean(results: Sequence[Simulation], unanswered: Sequence[str]) -> str:
         from ncca_prove.lean.simulation import simulation_lean
 
+        _check_lean(results[0].target)
         return simulation_lean(results[0])
 
     @property
@@ -138,13 +144,16 @@ def simulate(
     """Build a rule on the lattice `on` that simulates this one, and prove that it does.
 
     Any `hex`, `square` or `line:3` rule goes on `tri`: in two steps if it has a two-cell flow, and
-    else in three. A `tri` or `square` rule with such a flow goes on `hex` in one. For two steps,
-    `codes` is `"compact"` (the default) or `"paper"`. `as_printed` builds Imai and Martin's
-    Proposition 2 uncorrected, which is refuted. `output` is a rule file to write, and `lean` a
-    proof for Lean 4. `progress` is called with the number of cases proved so far, and their total.
+    else in three. A `tri` or `square` rule with such a flow goes on `hex` in one. A rule with such
+    a flow on a group goes on another group in one step or two, if an embedding is found.
+
+    For two steps, `codes` is `"compact"` (the default) or `"paper"`. `as_printed` builds Imai and
+    Martin's Proposition 2 uncorrected, which is refuted. `output` is a rule file to write, and
+    `lean` a proof for Lean 4. `progress` is called with the cases proved so far, and their total.
 
     A rule that does not conserve number is refuted, with a witness. Raises InputError if no
-    construction takes the rule to that lattice, and Undecided after `timeout`.
+    construction takes the rule to that lattice, and Undecided after `timeout` or if an embedding
+    can be neither established nor excluded.
     """
     outputs = Outputs(
         latex=latex, fragment=fragment, html=html, lean=lean, picture=picture, others=[output]
@@ -173,6 +182,8 @@ def _simulate(
     for_lean: bool,
 ) -> SimulateResult:
     check_request(source, target, codes, as_printed)
+    if for_lean:
+        _check_lean(target)
     found = decide(source)
     if found.witness:
         return SimulateResult(source, target, found.verdict, found.witness)
@@ -181,8 +192,8 @@ def _simulate(
         # The proof takes ψ for the source, so it must be established. This says why it is not.
         motion = two_cell_flow(source, plain_weights(source), found.background)
     if isinstance(motion, FlowMismatch):
-        if as_printed or target.name != "tri":
-            raise InputError(_no_flow(source, motion, as_printed))
+        if as_printed or target.name != "tri" or not target.is_periodic:
+            raise InputError(_no_flow(source, target, motion, as_printed))
         motion = _currents(source)
     built = construct(source, motion, target, codes, as_printed)
     if for_lean:
@@ -195,6 +206,31 @@ def _simulate(
     return SimulateResult(source, target, proof.verdict, proof)
 
 
+def _check_lean(target: Lattice) -> None:
+    target.periodic("Lean's proof of a simulation")
+
+
+def _cells(lattice: Lattice, states: Mapping[Position, int]) -> dict[Cell, int]:
+    if not isinstance(lattice, CayleyGraph):
+        return {lattice.cell(position): state for position, state in states.items()}
+    cells: dict[Cell, int] = {}
+    for word, state in states.items():
+        if not isinstance(word, str):
+            raise InputError(
+                f"{quoted(word)} is not a cell of {lattice.name}, whose cells are words"
+            )
+        cell = lattice.at(read_word(word, lattice.presentation.generators))
+        if cells.setdefault(cell, state) != state:
+            raise InputError(
+                f"two words for the cell {lattice.spelled(cell)} have different states"
+            )
+    return cells
+
+
+def _position(lattice: Lattice, cell: Cell) -> Position:
+    return lattice.coordinates(cell) if lattice.is_periodic else lattice.written(cell)
+
+
 def _currents(source: Rule) -> tuple[Current, ...]:
     """Currents that three steps can carry. A square rule's own may cross either diagonal."""
     check_gathering(source)
@@ -203,8 +239,8 @@ def _currents(source: Rule) -> tuple[Current, ...]:
     return gain_currents(gains(source, Law())[0])
 
 
-def _no_flow(source: Rule, mismatch: FlowMismatch, as_printed: bool) -> str:
-    needs = "Proposition 2 needs" if as_printed else "a simulation on hex needs"
+def _no_flow(source: Rule, target: Lattice, mismatch: FlowMismatch, as_printed: bool) -> str:
+    needs = "Proposition 2 needs" if as_printed else f"a simulation on {target.name} needs"
     hint = "; on tri it needs none" * (source.lattice.name == "square")
     return (
         f"{source.name} conserves number but has no two-cell flow, which {needs}: "

@@ -18,6 +18,11 @@ def compact_amounts(states: Sequence[int]) -> list[int]:
     return [states[-1] + 1 + mark for mark in reversed(sidon_set(len(states)))]
 
 
+def digit_amounts(states: Sequence[int], most: int) -> list[int]:
+    """For sums of any number of amounts up to `most`, whose digits then count each state."""
+    return [(states[-1] + 1) * (most + 1) ** i for i in reversed(range(len(states)))]
+
+
 def sidon_set(size: int) -> list[int]:
     """The greedy set from 0 whose sums of two, repeats allowed, all differ. It is below size³."""
     marks: list[int] = []

@@ -10,9 +10,12 @@ from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.runtime.limits import MAX_DIGITS
-from ncca_prove.simulation.codes import CODES
+from ncca_prove.simulation.codes import CODES, digit_amounts
+from ncca_prove.simulation.embedding_search import find_embedding
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.gathering import Clause, Gathering, gather
+from ncca_prove.simulation.unrolling import neighbours
+from ncca_prove.space.groups.cayley import CayleyGraph
 from ncca_prove.space.lattice import Lattice
 
 MAX_CODED_STATES = 100
@@ -39,7 +42,7 @@ class Construction:
     clauses: Sequence[Clause]
     """The definition of the flow φ of `rule`."""
     amounts: Mapping[int, int]
-    """On the triangular lattice: what a cell holding each code gives to each filler."""
+    """In two or three steps: what a cell holding each code gives to each filler."""
     codes: str | None
     """How the amounts were chosen, if there are any."""
     as_printed: bool
@@ -56,19 +59,26 @@ class _Draft:
     clauses: Sequence[Clause]
     amounts: Mapping[int, int] = field(default_factory=dict)
     gathering: Gathering | None = None
+    codes: str | None = None
 
 
 def check_request(source: Rule, target: Lattice, codes: str, as_printed: bool = False) -> None:
     """Refuse what no construction does, before any work."""
     pair = (source.lattice.name, target.name)
-    if pair not in PAIRS:
+    groups = [lattice for lattice in (source.lattice, target) if not lattice.is_periodic]
+    if len(groups) == 1 or (not groups and pair not in PAIRS):
         known = ", ".join(f"{a} on {b}" for a, b in PAIRS)
         raise InputError(
-            f"no construction simulates a {pair[0]} rule on {pair[1]}; there are {known}"
+            f"no construction simulates a {pair[0]} rule on {pair[1]}; there are {known}, "
+            "and one group on another"
+        )
+    if one_way := [group.name for group in groups if not group.is_undirected]:
+        raise InputError(
+            f"a two-cell flow needs each neighbour's inverse, which {one_way[0]} lacks"
         )
     if codes not in CODES:
         raise InputError(f"the codes must be {' or '.join(CODES)}")
-    if as_printed and (pair, codes) != (("hex", "tri"), "paper"):
+    if as_printed and (groups or (pair, codes) != (("hex", "tri"), "paper")):
         raise InputError("the printed Proposition 2 takes a hex rule on tri with the paper's codes")
     limit = MAX_CODED_STATES // (1 if pair[0] == "hex" else 2)
     if target.name == "tri" and len(source.states) > limit:
@@ -101,9 +111,8 @@ def construct(
     check_request(source, target, codes, as_printed)
     flow = motion if isinstance(motion, Mapping) else None
     if isinstance(motion, Mapping):
-        on_hex = {"tri": _honeycomb, "hex": _itself}.get(source.lattice.name, _chessboard)
-        draft = on_hex(source, [(g, x, v) for (g, x), v in motion.items() if v and g < x], target)
-        if target.name == "tri":
+        draft = _direct(source, [(g, x, v) for (g, x), v in motion.items() if v and g < x], target)
+        if draft.steps == 2:
             draft = _relay(draft, codes, as_printed)
     else:
         encoding, gathering, clauses = gather(source, motion, target)
@@ -114,31 +123,32 @@ def construct(
     )
     if max(-rule.states[0], rule.states[-1]) >= 10**MAX_DIGITS:
         raise InputError(f"a new state would be longer than the limit of {MAX_DIGITS:,} digits")
-    chosen = codes if draft.steps == 2 else None
     return Construction(
         source, flow, rule, draft.encoding, draft.steps, draft.clauses, draft.amounts,
-        chosen, as_printed, draft.gathering,
+        draft.codes, as_printed, draft.gathering,
     )  # fmt: skip
 
 
-def _itself(source: Rule, clauses: list[Clause], target: Lattice) -> _Draft:
-    return _Draft(Encoding(source.lattice, target, (0,), 0), 1, source.states, clauses)
+def _direct(source: Rule, clauses: list[Clause], target: Lattice) -> _Draft:
+    """Where the cells go, and the flow between their codes. In one step that is Proposition 1,
+    and the fillers idle. In two the cells are not adjacent, and the flow is still to be relayed."""
+    lattice, idle = source.lattice, source.states[-1] + 1
+    if isinstance(lattice, CayleyGraph) and isinstance(target, CayleyGraph):
+        embedding = replace(find_embedding(lattice, target), filler=idle)
+        return _Draft(embedding, embedding.steps, source.states, clauses)
+    steps = 2 if target.name == "tri" else 1
+    if lattice.name == "hex":
+        return _Draft(Encoding(lattice, target, (0,), 0), steps, source.states, clauses)
+    if lattice.name == "tri":
+        # Two hexagons in three are adjacent just as triangles are.
+        honeycomb = Encoding(
+            lattice, target, (0,), idle, ((1, -1), (1, 2)), ((0, 0, 0), (0, -1, 0))
+        )
+        return _Draft(honeycomb, steps, source.states, clauses)
+    return _chessboard(source, clauses, target, steps)
 
 
-def _honeycomb(source: Rule, clauses: list[Clause], target: Lattice) -> _Draft:
-    """Proposition 1: two hexagons in three are adjacent just as triangles are. The rest idle."""
-    encoding = Encoding(
-        source.lattice,
-        target,
-        offsets=(0,),
-        filler=source.states[-1] + 1,
-        axes=((1, -1), (1, 2)),
-        places=((0, 0, 0), (0, -1, 0)),
-    )
-    return _Draft(encoding, 1, source.states, clauses)
-
-
-def _chessboard(source: Rule, clauses: list[Clause], target: Lattice) -> _Draft:
+def _chessboard(source: Rule, clauses: list[Clause], target: Lattice, steps: int) -> _Draft:
     """A hexagon's two extra neighbours have its own colour, so let only unlike colours trade.
 
     A line is copied into every row, so nothing flows between rows.
@@ -146,33 +156,54 @@ def _chessboard(source: Rule, clauses: list[Clause], target: Lattice) -> _Draft:
     span = source.states[-1] - source.states[0] + 1
     return _Draft(
         Encoding(source.lattice, target, (0, span), 0),
-        1,
+        steps,
         [*source.states, *(state + span for state in source.states)],
         [clause for g, x, v in clauses for clause in ((g, x + span, v), (g + span, x, v))],
     )
 
 
-def _relay(hexagonal: _Draft, codes: str, as_printed: bool) -> _Draft:
-    """Proposition 2: each filler takes an amount from its three hexagons, and then returns it
+def _relay(direct: _Draft, codes: str, as_printed: bool) -> _Draft:
+    """Proposition 2: each filler takes an amount from each of its cells, and then returns it
     together with their flows to one another.
 
     Codes and sums of amounts are positive and what a giver keeps is negative, so clauses of the
     two steps never meet.
     """
-    shift = max(1 - hexagonal.held[0], 0)
-    held = [state + shift for state in hexagonal.held]
-    psi = _flow_of([(g + shift, x + shift, v) for g, x, v in hexagonal.clauses])
-    p = dict(zip(held, CODES[codes](held), strict=True))
+    shift = max(1 - direct.held[0], 0)
+    held = [state + shift for state in direct.held]
+    psi = _flow_of([(g + shift, x + shift, v) for g, x, v in direct.clauses])
+    others = companions(direct.encoding)
+    if len(held) ** (max(others) + 1) > MAX_CODED_STATES**3:
+        raise InputError(
+            f"a filler joins {max(others) + 1} cells of {len(held):,} states; "
+            f"the limit is {MAX_CODED_STATES**3:,} ways to fill them"
+        )
+    if set(others) == {2}:
+        amounts = CODES[codes](held)
+    elif codes == "paper":
+        raise InputError("the paper's codes need each filler to join exactly three cells")
+    else:
+        codes, amounts = "digits", digit_amounts(held, max(others))
+    p = dict(zip(held, amounts, strict=True))
     clauses = [(0, s, p[s]) for s in held]
     for s in held:
         check_time()
-        kept = (0 if as_printed else s) - 3 * p[s]
+        kept = (0 if as_printed else s) - len(others) * p[s]
         clauses += [
-            (kept, p[s] + p[x] + p[y], p[s] + psi.get((s, x), 0) + psi.get((s, y), 0))
-            for x, y in combinations_with_replacement(held, 2)
+            (kept, p[s] + sum([p[x] for x in xs]), p[s] + sum([psi.get((s, x), 0) for x in xs]))
+            for size in set(others)
+            for xs in combinations_with_replacement(held, size)
         ]
-    offsets = tuple(offset + shift for offset in hexagonal.encoding.offsets)
-    return _Draft(replace(hexagonal.encoding, offsets=offsets, filler=0), 2, held, clauses, p)
+    offsets = tuple(offset + shift for offset in direct.encoding.offsets)
+    encoding = replace(direct.encoding, offsets=offsets, filler=0)
+    return _Draft(encoding, 2, held, clauses, p, codes=codes)
+
+
+def companions(encoding: Encoding) -> list[int]:
+    """For each filler beside a cell: how many other cells it touches."""
+    target = encoding.target
+    fillers = neighbours(target, encoding.place(encoding.source.origin()))
+    return [sum(bool(encoding.tenant(c)) for c in neighbours(target, f)) - 1 for f in fillers]
 
 
 def _flow_of(clauses: Sequence[Clause]) -> dict[tuple[int, int], int]:

@@ -6,8 +6,12 @@ from itertools import product
 from typing import TypeAlias
 
 from ncca_prove.space.lattice import Cell, Lattice
+from ncca_prove.space.torus import Quotient, Torus
 
 Vector: TypeAlias = tuple[int, int]
+
+_SIDE = 6
+_SHOWN = (4, 3)
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,19 @@ class Encoding:
                 return (x, site) if self.copies_rows else (x, y, site)
         return None
 
+    def tenant_in_quotient(self, cell: Cell) -> Cell | None:
+        """`tenant`, for a cell of the second of the `quotients`."""
+        return self.tenant(cell)
+
+    def quotients(self) -> tuple[Quotient, Quotient]:
+        """Finite quotients of the source and the target, between which κ acts too."""
+        small = Torus(self.source, (_SIDE,) * self.source.dimension)
+        return small, Torus(self.target, (_SIDE * self.period,) * 2)
+
+    def window(self) -> list[Cell]:
+        """The source cells that a picture shows."""
+        return list(Torus(self.source, _SHOWN[: self.source.dimension]).cells())
+
     def encoded(self, source: Mapping[Cell, int], cell: Cell) -> int:
         """κ(source) at a target cell."""
         tenant = self.tenant(cell)
@@ -66,8 +83,9 @@ class Encoding:
     def image(self, source: Mapping[Cell, int]) -> dict[Cell, int]:
         """κ on some source cells: their places, with the fillers of the same coordinates if those
         differ from place to place. A line gives as many rows as make one period."""
-        rows = range(self.period if self.copies_rows else 1)
-        places = [(x, y + row, site) for row in rows for x, y, site in map(self.place, source)]
+        places = list(map(self.place, source))
+        if self.copies_rows:
+            places = [(x, y + row, site) for row in range(self.period) for x, y, site in places]
         if self.tagged_fillers:
             places = [(x, y, site) for x, y, _ in places for site in range(self.target.sites)]
         return {cell: self.encoded(source, cell) for cell in places}
@@ -90,7 +108,7 @@ class Encoding:
     @property
     def copies_rows(self) -> bool:
         """Whether the source is a line."""
-        return self.source.dimension == 1
+        return self.source.is_line
 
     @property
     def period(self) -> int:

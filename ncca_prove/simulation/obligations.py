@@ -9,6 +9,7 @@ from ncca_prove.rules.flow import Flow
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.runtime.smt import joined, member, number, solve, total
 from ncca_prove.simulation.construction import Construction
+from ncca_prove.simulation.embedding import Embedding
 from ncca_prove.simulation.queries import Case, SmtExpression, failing_case, smtlib
 from ncca_prove.simulation.unrolling import Unrolling, neighbours
 from ncca_prove.space.lattice import Cell
@@ -92,7 +93,8 @@ class Obligations:
         if strange := [state for state in encoding.fillers if state not in self.built.rule.index]:
             return (strange[0],)
         for tag, site in product(range(len(encoding.offsets)), range(encoding.source.sites)):
-            cell = (tag, *encoding.source.origin(site)[1:])
+            cell = encoding.source.origin(site)
+            cell = (tag, *cell[1:]) if tag else cell
             place = encoding.place(cell)
             if encoding.tenant(place) != cell:
                 return (self.states[0],)
@@ -108,7 +110,11 @@ class Obligations:
         return None
 
     def shared_place(self) -> Case | None:
-        """Two source cells, anywhere in the plane, that κ puts in one place."""
+        """Two source cells, anywhere in the plane, that κ puts in one place. Between groups: the
+        letters of a word at which the evidence that there are none fails."""
+        if isinstance(self.built.encoding, Embedding):
+            word = self.built.encoding.broken_word()
+            return None if word is None else tuple(word)
         (a, b), (c, d) = self.built.encoding.axes
         places = self.built.encoding.places
 

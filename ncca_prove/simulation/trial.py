@@ -1,4 +1,4 @@
-"""Running both automata side by side: around one cell, or on a torus."""
+"""Running both automata side by side: around one cell, or on a finite quotient."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping
@@ -15,15 +15,12 @@ from ncca_prove.rules.flow import Flow
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.unrolling import cone
 from ncca_prove.space.lattice import Cell
-from ncca_prove.space.torus import Torus
 
 Cells: TypeAlias = Mapping[Cell, int]
 
 Moves: TypeAlias = tuple[tuple[Cell, Cell], ...]
 """Each cell that gave something in one step, with the cell that got it."""
 
-_SIDE = 6
-_SHOWN = (4, 3)
 _SOURCE_STEPS = 2
 _SEEDS = 32
 
@@ -82,20 +79,21 @@ def run_around(built: Construction, cell: Cell, source: Cells) -> Mismatch | Non
 
 def run_on_torus(built: Construction) -> Trial:
     """Run the two rules themselves for a few steps, from the liveliest of some seeded starts."""
-    encoding, dimension = built.encoding, built.source.lattice.dimension
-    small = Torus(encoding.source, (_SIDE,) * dimension)
-    large = Torus(encoding.target, (_SIDE * encoding.period,) * 2)
-    tenants = {tenant for cell in large.cells() if (tenant := encoding.tenant(cell)) is not None}
-    window = list(Torus(encoding.source, _SHOWN[:dimension]).cells())
+    encoding = built.encoding
+    (small, large), window = encoding.quotients(), encoding.window()
+    tenants = {cell: encoding.tenant_in_quotient(cell) for cell in large.cells()}
     starts = (random_configuration(small, built.source.states, seed) for seed in range(_SEEDS))
     sources = max(
         (list(evolve(built.source, start, _SOURCE_STEPS)) for start in starts),
         key=lambda run: sum(run[0][cell] != run[1][cell] for cell in window),
     )
-    expected = []
-    for configuration in sources:
-        unrolled = {tenant: configuration[tenant] for tenant in tenants}
-        expected.append({cell: encoding.encoded(unrolled, cell) for cell in large.cells()})
+    expected = [
+        {
+            cell: frame[tenant] + encoding.offset(cell) if tenant else encoding.filler_at(cell)
+            for cell, tenant in tenants.items()
+        }
+        for frame in sources
+    ]
     encoded = configuration_of(large, built.rule, expected[0])
     targets = list(evolve(built.rule, encoded, _SOURCE_STEPS * built.steps))
     agrees = all(
@@ -111,7 +109,9 @@ def run_on_torus(built: Construction) -> Trial:
         for cell in around
         if encoding.tenant(cell) is None and len(places & set(encoding.target.inputs(cell))) > 1
     }
-    shown = sorted(places | fillers)
+    # A ball of a group has few cells inside, so the fillers round its centre are all shown.
+    centre = () if encoding.target.is_periodic else encoding.target.neighbourhoods[0]
+    shown = sorted({*places, *fillers, *centre})
     return Trial(
         tuple({cell: frame[cell] for cell in window} for frame in sources[:2]),
         tuple({cell: frame[cell] for cell in shown} for frame in targets[: built.steps + 1]),

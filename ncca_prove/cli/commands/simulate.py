@@ -9,7 +9,7 @@ from ncca_prove.cli import common
 
 @click.command("simulate")
 @click.argument("rule")
-@click.option("--on", metavar="LATTICE", required=True, help="The new rule's lattice: hex or tri.")
+@click.option("--on", metavar="LATTICE", required=True, help="For the new rule: hex, tri, a group.")
 @click.option(
     "-o", "--output", metavar="FILE", help="Write the new rule. .toml and .json stay sparse."
 )
@@ -31,6 +31,7 @@ def command(as_json: bool, **options: Any) -> int:
 
     Any hex, square or line:3 rule that conserves number goes on tri: two steps for one if it has a
     two-cell flow, and else three. A tri or square rule with such a flow goes on hex, step for step.
+    A rule with such a flow on a group goes on another group, if an embedding of it is found.
 
     \b
     Example:

@@ -28,7 +28,8 @@ from ncca_prove.rules.states import brief_states
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.runtime.words import counted
-from ncca_prove.simulation.construction import Construction
+from ncca_prove.simulation.construction import Construction, companions
+from ncca_prove.simulation.embedding import Embedding
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.proof import Check, Simulation, SimulationProof
 from ncca_prove.simulation.trial import Mismatch
@@ -62,10 +63,7 @@ def simulation_json(simulation: Simulation) -> dict[str, Any]:
         "steps": built.steps,
         "rule": rule_object(built.rule, "permutation"),
         "encoding": encoded,
-        "placement": {
-            "axes": [list(axis) for axis in encoding.axes],
-            "sites": [list(encoding.target.coordinates(place)) for place in encoding.places],
-        },
+        "placement": _placement_json(encoding),
         "codes": built.codes,
         "amounts": [list(pair) for pair in built.amounts.items()],
         "checks": [_check_json(encoding.target, check) for check in proof.checks],
@@ -75,7 +73,7 @@ def simulation_json(simulation: Simulation) -> dict[str, Any]:
         data["counterexample"] = {
             "source": cells_json(encoding.source, mismatch.source),
             "frames": [cells_json(encoding.target, frame) for frame in mismatch.frames],
-            "cell": list(encoding.target.coordinates(mismatch.cell)),
+            "cell": encoding.target.written(mismatch.cell),
             "expected": mismatch.expected,
             "found": mismatch.found,
         }
@@ -85,11 +83,14 @@ def simulation_json(simulation: Simulation) -> dict[str, Any]:
 def simulation_document(simulation: Simulation) -> Document:
     """The verdict, the construction and each check; and in a note, the general proof."""
     source, proof = simulation.source, simulation.evidence
-    kind, target = ADJECTIVES[source.lattice.name], ADJECTIVES[simulation.target.name]
+    kind, target = "", "another Cayley graph"
+    if source.lattice.is_periodic:
+        kind = f"{ADJECTIVES[source.lattice.name]} "
+        target = f"the {ADJECTIVES[simulation.target.name]} lattice"
     if isinstance(proof, Witness):
-        title = f"A {kind} cellular automaton that does not conserve number"
+        title = f"A {kind}cellular automaton that does not conserve number"
         return Document(title, _refusal(source, proof))
-    title = f"Simulating a {kind} number-conserving cellular automaton on the {target} lattice"
+    title = f"Simulating a {kind}number-conserving cellular automaton on {target}"
     checks = paragraph(
         f"z3, for all {len(source.states):,} source states:",
         [Headline(check.verdict, claim_of(proof.built, check)) for check in proof.checks],
@@ -146,16 +147,24 @@ def _facts(built: Construction) -> list[tuple[str, Content]]:
         ("encoding κ", f"cell {places}; {_codes(encoding)}"),
         ("decoding ρ", f"reads {reads} and {undo}"),
     ]
+    if isinstance(encoding, Embedding):
+        evidence = f"a retraction on {counted(encoding.points, 'point')}"
+        rows.append(("embedding", f"h keeps the relations, and {evidence} shows it is one-to-one"))
     if built.gathering:
         rows += [(f"step {time}", words) for time, words in enumerate(_THREE_STEPS, 1)]
     elif built.amounts:
         pairs = [f"p({code})={amount}" for code, amount in built.amounts.items()]
         if len(pairs) > _LISTED_AMOUNTS:
             pairs[3:-1] = ["…"]
-        kept = "−3p(a)" if built.as_printed else "a−3p(a)"
-        second = f"φ({kept}, p(a)+p(b)+p(c)) = p(a) + ψ(a,b) + ψ(a,c)"
+        kept = f"{'' if built.as_printed else 'a'}−{rule.lattice.degree}p(a)"
+        codes, second = "a, b and c", "p(a)+p(b)+p(c)) = p(a) + ψ(a,b) + ψ(a,c)"
+        if set(companions(encoding)) != {2}:
+            codes, second = (
+                "a and those b of a filler's other cells",
+                "p(a)+Σp(b)) = p(a) + Σψ(a,b)",
+            )
         rows += [
-            ("flow φ", f"for codes a, b and c, φ(0, a) = p(a) and\n{second}"),
+            ("flow φ", f"for codes {codes}, φ(0, a) = p(a) and\nφ({kept}, {second}"),
             ("amounts", f"{built.codes}: {', '.join(pairs)}"),
         ]
     return rows
@@ -182,8 +191,20 @@ def _mismatch(built: Construction, mismatch: Mismatch) -> Content:
     )
 
 
+def _placement_json(encoding: Encoding) -> dict[str, Any]:
+    if not isinstance(encoding, Embedding):
+        sites = list(map(encoding.target.written, encoding.places))
+        return {"axes": list(map(list, encoding.axes)), "sites": sites}
+    names, spell = encoding.target.presentation.generators, encoding.source.presentation.spelled
+    retraction: dict[str, list[Any]] = {name: [] for name in names}
+    for (_, letter), (end, word) in sorted(encoding.retraction.items()):
+        if letter % 2 == 0:
+            retraction[names[letter // 2]].append([end, spell(word)])
+    return {"generators": encoding.spelled, "retraction": retraction}
+
+
 def _check_json(target: Lattice, check: Check) -> dict[str, Any]:
-    place = {} if check.cell is None else {"cell": list(target.coordinates(check.cell))}
+    place = {} if check.cell is None else {"cell": target.written(check.cell)}
     return {"name": check.name, **place, "verdict": check.verdict.value}
 
 

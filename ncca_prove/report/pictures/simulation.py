@@ -1,7 +1,7 @@
 """A simulation as a picture."""
 
 from dataclasses import replace
-from string import ascii_uppercase
+from string import ascii_letters
 
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.scene import short_number
@@ -27,7 +27,7 @@ def simulation_panels(simulation: Simulation) -> list[list[Panel]]:
 def key_panels(proof: SimulationProof) -> list[Panel]:
     """A letter on each source cell, and the same letter on the cells that hold it."""
     encoding, trial = proof.built.encoding, proof.trial
-    letters = dict(zip(trial.source[0], ascii_uppercase, strict=False))
+    letters = dict(zip(trial.source[0], ascii_letters.swapcase(), strict=False))
     tenants = {cell: encoding.tenant(cell) for cell in trial.target[0]}
     return [
         Panel(f"{encoding.source.name} cells", encoding.source, letters, zoom=_zoom(encoding)),
@@ -93,6 +93,8 @@ def _zoom(encoding: Encoding) -> float:
 
 def _aligned(encoding: Encoding) -> Lattice:
     """The target lattice, turned so that the source's rows run across the page in it too."""
+    if not encoding.target.is_periodic:
+        return encoding.target
     basis = [complex(*vector) for vector in encoding.target.periodic("a tiling").basis]
     row = sum(steps * vector for steps, vector in zip(encoding.axes[0], basis, strict=True))
     turned = [vector * abs(row) / row for vector in basis]

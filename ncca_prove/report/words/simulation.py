@@ -19,7 +19,7 @@ _CLAIMS = {
     "decoding": "ρ∘κ is the identity",
 }
 
-_GIVING = "Each cell has given its three fillers an amount that tells its state."
+_GIVING = "Each cell has given its fillers an amount that tells its state."
 _STORIES = {
     1: [["The same amounts have moved, between the cells with the same letters."]],
     2: [
@@ -41,7 +41,8 @@ def conclusion(proof: SimulationProof) -> str:
     """One sentence."""
     built = proof.built
     name, target = built.source.name, built.rule.lattice.name
-    subject = "Proposition 2 as printed" if built.as_printed else f"a {target} rule"
+    rule = f"a {target} rule" if target in ADJECTIVES else f"a rule on {target}"
+    subject = "Proposition 2 as printed" if built.as_printed else rule
     if proof.verdict is Verdict.PROVED:
         return f"{subject} simulates each step of {name} in {counted(built.steps, 'step')}"
     return f"{subject if built.as_printed else 'this rule'} does not simulate {name}"
@@ -61,6 +62,8 @@ def claim_of(built: Construction, check: Check) -> str:
 def placement(built: Construction) -> list[tuple[str, str]]:
     """For each site of the source, a general cell and its place, as formulas in x and y."""
     encoding = built.encoding
+    if not encoding.source.is_periodic:
+        return [("g", f"h(g), where h is {encoding}")]
     found = []
     for site, (*origin, target_site) in enumerate(encoding.places):
         forms = [_linear(a, b, c) for a, b, c in zip(*encoding.axes, origin, strict=True)]
@@ -71,11 +74,17 @@ def placement(built: Construction) -> list[tuple[str, str]]:
     return found
 
 
+def quotient_in_words(encoding: Encoding) -> str:
+    """Where the trial was run."""
+    return "torus" if encoding.target.is_periodic else "finite quotient"
+
+
 def key_in_words(encoding: Encoding) -> str:
     """What a picture of lettered cells shows."""
     rows = " Every row holds a copy of the line." * encoding.copies_rows
-    return f"Part of a torus. The same letter marks the same cell.{rows}" + (
-        " Grey cells are fillers, which stand for none." * encoding.has_fillers
+    return (
+        f"Part of a {quotient_in_words(encoding)}. The same letter marks the same cell.{rows}"
+        + (" Grey cells are fillers, which stand for none." * encoding.has_fillers)
     )
 
 

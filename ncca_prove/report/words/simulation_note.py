@@ -11,11 +11,13 @@ from ncca_prove.report.notes import note
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.simulation import key_panels, mismatch_panels, run_panels
 from ncca_prove.report.prose import Text, math, prose
+from ncca_prove.report.words.groups import group_in_prose, word_in_math
 from ncca_prove.report.words.rules import entry, listed, set_of
-from ncca_prove.report.words.simulation import ADJECTIVES
+from ncca_prove.report.words.simulation import ADJECTIVES, quotient_in_words
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.runtime.words import counted
 from ncca_prove.simulation.construction import Construction
+from ncca_prove.simulation.embedding import Embedding
 from ncca_prove.simulation.proof import SimulationProof
 from ncca_prove.space.lattice import Cell
 
@@ -34,8 +36,9 @@ def simulation_note(proof: SimulationProof) -> Iterator[Content]:
     yield note(
         "simulation.tex",
         source=built.source,
-        kind=ADJECTIVES[built.source.lattice.name],
-        target=ADJECTIVES[built.rule.lattice.name],
+        kind=ADJECTIVES.get(built.source.lattice.name),
+        target=ADJECTIVES.get(built.rule.lattice.name),
+        **_groups(built.encoding) if isinstance(built.encoding, Embedding) else {"groups": None},
         states=set_of(built.source.states),
         built=built,
         encoding=built.encoding,
@@ -54,6 +57,21 @@ def simulation_note(proof: SimulationProof) -> Iterator[Content]:
         failing=mismatch and Math(built.rule.lattice.spelled(mismatch.cell)),
         figures=_figures(proof),
     )
+
+
+def _groups(h: Embedding) -> dict[str, object]:
+    """Both groups, the homomorphism, and the retraction as a table."""
+    names, spell = h.target.presentation.generators, h.source.presentation.spelled
+    moves = ([h.retraction[point, 2 * i] for i in range(len(names))] for point in range(h.points))
+    rows: list[list[Text | int]] = [
+        [point, *(math(r"{};\ {}", end, word_in_math(spell(word))) for end, word in row)]
+        for point, row in enumerate(moves)
+    ]
+    caption = prose("Where each generator of $Δ$ takes each point, and what it writes.")
+    table = Table(["point", *map(word_in_math, names)], rows, "", caption, "tab:retraction")
+    images = [math("h({})={}", *map(word_in_math, pair)) for pair in h.spelled.items()]
+    groups = [group_in_prose(h.source), group_in_prose(h.target)]
+    return {"groups": groups, "images": images, "retraction": table}
 
 
 def _power(steps: int) -> Math:
@@ -93,9 +111,10 @@ def _route(name: Math, current: Current) -> Text:
 
 
 def _constants(built: Construction) -> Table | None:
-    """The numbers that belong to each code on the triangular lattice."""
-    rows: list[list[Text | int]] = [[s, p, s - 3 * p] for s, p in built.amounts.items()]
-    head, caption = ["a", "p_a", "a-3p_a"], prose("The amount of each code.")
+    """The numbers that belong to each code, in two or three steps."""
+    d = built.rule.lattice.degree
+    rows: list[list[Text | int]] = [[s, p, s - d * p] for s, p in built.amounts.items()]
+    head, caption = ["a", "p_a", f"a-{d}p_a"], prose("The amount of each code.")
     if gathering := built.gathering:
         head, rows = ["a", "i", "s", "p_s", "s-3p_s", "r_s", "m_0,m_1,m_2"], []
         caption = prose("The constants for each state $a$ and colour $i$.")
@@ -126,7 +145,8 @@ def _figures(proof: SimulationProof) -> Iterator[Pictures]:
     panels = [titled(sources[0], "c"), titled(sources[-1], "F(c)")]
     panels += [titled(x, f"{_power(t).tex}(κ(c))" if t else "κ(c)") for t, x in enumerate(targets)]
     caption = prose(
-        "One step of $F$ and {} of $G$, on part of a torus. Arrows show what has just moved.",
+        "One step of $F$ and {} of $G$, on part of a {}. Arrows show what has just moved.",
         counted(built.steps, "step"),
+        quotient_in_words(built.encoding),
     )
     yield Pictures(panels, caption, "fig:run", 2)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -95,10 +95,17 @@ def finite_quotient(lattice: CayleyGraph, most: int = USUAL_ORDER) -> GroupQuoti
     return best
 
 
-def _generated(lattice: CayleyGraph, permutations: Action, most: int) -> GroupQuotient | None:
-    """None if the permutations have more products than that."""
+def orbit(lattice: CayleyGraph, permutations: Action) -> GroupQuotient:
+    """The points that 0 is taken to. They are the cosets of a subgroup, normal or not."""
+    return cast(GroupQuotient, _generated(lattice, permutations, len(permutations[0]), (0,)))
+
+
+def _generated(
+    lattice: CayleyGraph, permutations: Action, most: int, points: tuple[int, ...] = ()
+) -> GroupQuotient | None:
+    """None if the permutations have more products than that, on these points or else on all."""
     letters = [q for p in permutations for q in (p, np.argsort(p).tolist())]
-    elements, words = [tuple(range(len(letters[0])))], [b""]
+    elements, words = [points or tuple(range(len(letters[0])))], [b""]
     numbers, moves = {elements[0]: 0}, []
     for word, element in zip(words, elements, strict=True):
         check_time()
