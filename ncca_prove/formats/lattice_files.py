@@ -50,7 +50,7 @@ def load_lattice(source: LatticeLike, folder: PathLike = "") -> Lattice:
             raise InputError(
                 f"{quoted(plain)} names a partition for block rules, and this needs a lattice on "
                 "which every cell is updated from its neighbours; verify, invariants, reversible, "
-                "run and convert take block rules"
+                "run, flux and convert take block rules"
             )
         raise InputError(
             f"unknown lattice {quoted(str(source))}: it is not a file, nor one of {BUILTIN_NAMES}, "

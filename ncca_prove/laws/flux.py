@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -110,7 +110,7 @@ def _carried(
         for channel, cells, amounts in meters:
             if channel.stage == stage or (channel.stage is None and not part):
                 check_time()
-                places = (..., *(slice(None, None, side) for side in channel.period[::-1]))
+                places: Any = (..., *(slice(None, None, side) for side in channel.period[::-1]))
                 moved = amounts([torus.read(labels, cell)[places] for cell in cells])
                 moved = np.broadcast_to(moved, labels[..., 0][places].shape).reshape(
                     len(labels), -1

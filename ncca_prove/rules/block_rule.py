@@ -68,7 +68,7 @@ def unchanged_blocks(count: int) -> Indices:
 class BlockRule(Rule):
     """Its lattice is a `block_lattice`. Each partition is a step of period 2×2."""
 
-    takers = "verify, invariants, reversible, run and convert take block rules"
+    takers = "verify, invariants, reversible, run, flux and convert take block rules"
 
     table: Indices
     """`table[a, b, c, d]` is the new block. All are state indices, in reading order."""

@@ -106,13 +106,13 @@ def test_the_reports(tmp_path):
     [
         ["count", "margolus", "--states", "2"],
         ["theorem", "margolus"],
-        ["flux", BBM],
+        ["simulate", BBM, "--on", "tri"],
     ],
 )
 def test_a_command_that_cannot_take_one_says_why(command):
     outcome = cli(*command)
     assert outcome.code == 2
-    assert "verify, invariants, reversible, run and convert take block rules" in outcome.err
+    assert "verify, invariants, reversible, run, flux and convert take block rules" in outcome.err
 
 
 def test_a_torus_needs_even_sides():

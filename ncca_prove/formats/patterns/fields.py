@@ -65,7 +65,7 @@ def read_fields(source: Any, rule: Rule) -> tuple[Array, tuple[str, ...]]:
             line = document.line(name) if document else None
             raise InputError(f"field {quoted(name)}: {error.cause}", path, line=line) from None
     indices = np.zeros(first.shape, np.intp)
-    for name, values in reversed(fields.items()):
+    for name, values in reversed([*fields.items()]):
         indices = indices * len(values) + digits.get(name, 0)
         notes += [f"the start gives no {name}, so it is {values[0]}"] * (name not in digits)
     return np.array(rule.states, object)[indices], tuple(notes)

@@ -5,7 +5,16 @@ from fractions import Fraction
 from typing import Any
 
 from ncca_prove.laws.flux import FundamentalDiagram
-from ncca_prove.report.document import Document, Drawing, Medium, Only, Table, heading, paragraph
+from ncca_prove.report.document import (
+    Content,
+    Document,
+    Drawing,
+    Medium,
+    Only,
+    Table,
+    heading,
+    paragraph,
+)
 from ncca_prove.report.pictures.flux import flux_scene
 from ncca_prove.report.text.flux import flux_plot
 from ncca_prove.report.words.flux import STARTS, dots, rounded, series
@@ -66,7 +75,7 @@ def flux_document(diagram: FundamentalDiagram) -> Document:
     )
     plot = Drawing(flux_plot(diagram), (flux_scene(each).svg() for each in [diagram]))
     is_few = len(diagram.points) <= TABLED_POINTS
-    shown = [_table(diagram), Only(~Medium.TERMINAL, plot)] if is_few else plot
+    shown: Content = [_table(diagram), Only(~Medium.TERMINAL, plot)] if is_few else plot
     return Document(f"The flux of {rule.name}", [top, shown, paragraph(_method(diagram))])
 
 

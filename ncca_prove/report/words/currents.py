@@ -105,7 +105,8 @@ def example_moves(findings: Verification) -> Panel | None:
 
     def trial() -> tuple[tuple[int, int], Panel]:
         row = [rng.choice([empty, rng.choice(rule.states)]) for _ in range(_EXAMPLE_CELLS)]
-        cells, arrows = {(x, 0): state for x, state in enumerate(row)}, []
+        cells: dict[Cell, int] = {(x, 0): state for x, state in enumerate(row)}
+        arrows = []
         for cell, current in product(cells, currents):
             target, *seen = (rule.lattice.shifted(c, cell) for c in (current.target, *current.sees))
             if amount := current.values.get(tuple(cells.get(c, empty) for c in seen)):

@@ -88,8 +88,9 @@ def current_json(lattice: Lattice, current: Current, rule: Rule | None = None) -
         data["cases"] = cases if is_whole and len(cases) <= MOST_NAMED else None
         is_listed = current.values.count() <= LISTED_MODEL_VALUES
     state = cache(partial(state_json, rule, with_coins=True)) if rule else int
-    rows = sorted(current.values.items()) if is_listed else None
-    return data | {"values": rows and [[*map(state, filling), amount] for filling, amount in rows]}
+    rows = sorted(current.values.items()) if is_listed else ()
+    values = [[*map(state, filling), amount] for filling, amount in rows]
+    return data | {"values": values if is_listed else None}
 
 
 def currents_json(rule: Rule, found: Explanation) -> dict[str, Any]:
