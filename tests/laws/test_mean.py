@@ -114,6 +114,12 @@ def test_a_table_of_probabilities_in_each_form(name, text, tmp_path):
         assert "use verify with --mean" in outcome.err
 
 
+def test_probabilities_in_another_column_are_told_where_to_stand(tmp_path):
+    (tmp_path / "p.csv").write_text("next,c,r\n0,0,0\n0.25,0,1\n0.75,1,0\n1,1,1\n")
+    with pytest.raises(InputError, match="must stand in the last column"):
+        verify(tmp_path / "p.csv", lattice="line:2", mean=True)
+
+
 def test_a_long_decimal_is_read_as_it_stands_with_a_note():
     rows = [[0, 0, 0], [0, 1, 1 / 3], [1, 0, "2/3"], [1, 1, 1]]
     data = verify({"lattice": "line:2", "table": rows}, mean=True).to_json()

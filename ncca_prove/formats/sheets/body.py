@@ -162,7 +162,9 @@ def _rows(
                     is_binary = chance and {*values[-2:]} <= {0, 1}
                     values.append(chance if is_binary else cell(cells[i]))
             except InputError as error:
-                raise InputError(column + error.cause, line=line) from None
+                is_early = has_chances and any(map(probability, cells[: columns[-1]]))
+                advice = "; a probability must stand in the last column" * is_early
+                raise InputError(column + error.cause + advice, line=line) from None
             lines.append(line)
         return values, lines
 

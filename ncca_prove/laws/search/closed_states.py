@@ -48,6 +48,8 @@ def closed_sets(rule: Rule, basis: Basis) -> Iterator[ClosedSet]:
         return
     if rule.dynamics.labels.coins or list(rule.dynamics.labels.fields) != ["s"]:
         return
+    if rule.listed_flow and rule.entry_count > MAX_SEARCHED_SIZE:
+        return
     if any(size(function) > MAX_SEARCHED_SIZE for function in _functions(rule)):
         return
     groups = _avoidable(rule)

@@ -58,6 +58,8 @@ class Invariants:
     """After a plain search: sets of states on which more is conserved."""
     seconds_left: float = math.inf
     """Of the time limit, for the currents."""
+    is_scan: bool = False
+    """Whether only the laws were asked for. Their currents cost more than the search does."""
 
     @cached_property
     def explanations(self) -> tuple[Explanation, ...]:
@@ -93,7 +95,8 @@ def find_invariants(
         staggered = () if modulus else tuple(staggered_laws(rule, laws))
         found = replace(_on_states(rule, modulus), laws=laws, staggered=staggered)
         found = replace(found, window=window, period=period, alternating=alternating)
-        return replace(_confirmed(found) if second_opinion else found, seconds_left=seconds_left())
+        found = _confirmed(found) if second_opinion else replace(found, is_scan=True)
+        return replace(found, seconds_left=seconds_left())
     found = _on_states(rule, modulus)
     found = _confirmed(found) if second_opinion else found
     hints: list[ClosedSet] = []

@@ -68,8 +68,9 @@ def invariants_json(findings: Invariants) -> dict[str, Any]:
         data["period"] = list(findings.period or ())
         data["alternating"] = findings.alternating
         data["laws"] = [
-            _law_json(law, rule) | currents_json(rule, found)
-            for law, found in zip(findings.laws, findings.explanations, strict=True)
+            _law_json(law, rule)
+            | ({} if findings.is_scan else currents_json(rule, findings.explanations[i]))
+            for i, law in enumerate(findings.laws)
         ]
     if findings.staggered:
         data["staggered"] = [

@@ -32,3 +32,10 @@ def test_z3_is_named_only_where_it_was_asked():
         assert {result.engines for result in found} == {expected}
     with pytest.raises(InputError, match="choose auto or table"):
         invariants("W14", engine="z3")
+
+
+def test_a_scan_leaves_the_currents_out_of_json_alone():
+    scan = invariants("W14", window=2, engine="table")
+    assert "currents" not in scan.to_json()["laws"][0]
+    assert scan.currents[0]
+    assert invariants("W14", window=2).to_json()["laws"][0]["currents"]
