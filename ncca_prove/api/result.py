@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, Self
 
-from ncca_prove.report.document import Document, Drawing, collected
+from ncca_prove.report.document import Document, collected
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.runtime.long_integers import long_integers
 from ncca_prove.runtime.verdict import Verdict
@@ -42,10 +42,9 @@ class Result(ABC):
     def to_json(self) -> dict[str, Any]:
         """The object that `--json` prints."""
 
+    @abstractmethod
     def _document(self) -> Document:
         """What it says, in every other medium."""
-        svg = self._repr_svg_()
-        return Document("", [Drawing(self.__rich__()), Drawing("", [svg]) if svg else None])
 
     def _panels(self) -> list[list[Panel]]:
         """The rows of its `picture`."""

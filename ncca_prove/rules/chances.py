@@ -52,6 +52,10 @@ class ChanceRule(Rule):
             raise InputError(f"there are more probabilities than the limit of {MAX_CHANCES:,}")
 
     @property
+    def probabilities(self) -> Array:
+        return self.chances
+
+    @property
     def kind(self) -> str:
         return "a table of probabilities"
 

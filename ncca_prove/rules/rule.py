@@ -115,6 +115,11 @@ class Rule(ABC):
         return None
 
     @property
+    def probabilities(self) -> "NDArray[Any] | None":
+        """That of a 1 for each filling of the inputs, if it is stored as a table of those."""
+        return None
+
+    @property
     def kind(self) -> str:
         """What it is, for a refusal."""
         return "an ordinary rule"

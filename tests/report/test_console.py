@@ -7,7 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.text import Text
 
-from ncca_prove.report.text.console import facts, indented, plain_text, text
+from ncca_prove.report.document import Document, Facts
+from ncca_prove.report.text.console import indented, plain_text, text
+from ncca_prove.report.text.writer import terminal
 
 NUMBER = re.compile(r"[-−]?\d+(?:/\d+)?")
 LAYOUTS = [
@@ -15,7 +17,7 @@ LAYOUTS = [
     str,
     lambda words: Text.assemble(("lead ", "bold"), words),
     lambda words: indented(text(words), 6),
-    lambda words: facts([("label", words)]),
+    lambda words: terminal(Document("", Facts([("label", words)]))),
 ]
 
 

@@ -98,6 +98,8 @@ class _Writer:
                 return f'<div class="headline">{badge} {words}</div>'
             case Paragraph(body):
                 return f'<div class="paragraph">{self.runs(body, level)}</div>'
+            case Statement(_, body) if self.medium is Medium.NOTEBOOK:
+                return self.blocks(body, level)
             case Statement(kind, body, label, title):
                 name = self.text(title) or f"{kind.capitalize()} {self.numbers.get(label, '')}"
                 tag = "em" if kind == "proof" else "strong"

@@ -10,10 +10,7 @@ from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, RenderableType
 from rich.padding import Padding
 from rich.segment import Segment
-from rich.table import Table
 from rich.text import Text
-
-from ncca_prove.runtime.verdict import Verdict
 
 _COLOURS = {
     "proved": "green",
@@ -118,24 +115,9 @@ def verdict_word(mark: str) -> Text:
     return text(mark.upper(), f"bold {_COLOURS.get(mark, 'cyan')}")
 
 
-def headline(verdict: Verdict, sentence: str) -> Text:
-    """The first or last line of a report."""
-    return Text.assemble(verdict_word(verdict), "  ", text(sentence))
-
-
 def indented(renderable: RenderableType, by: int = 2) -> RenderableType:
     """A block moved to the right."""
     return Padding(renderable, (0, 0, 0, by), expand=False)
-
-
-def facts(rows: list[tuple[str, RenderableType]]) -> RenderableType:
-    """Labels on the left, and their values wrapped on the right."""
-    table = Table.grid(padding=(0, 2))
-    table.add_column(style="dim", overflow="fold")
-    table.add_column(overflow="fold")
-    for label, value in rows:
-        table.add_row(text(label), text(value) if isinstance(value, str) else value)
-    return indented(table)
 
 
 def _cuts(word: str, width: int) -> Iterator[int]:

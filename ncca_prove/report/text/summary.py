@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rich.console import Group, RenderableType
+from rich.console import RenderableType
 from rich.table import Table
-from rich.text import Text
 
 from ncca_prove.formats.tables.sources import RuleLike, label_of
-from ncca_prove.report.text.console import facts, print_report, text, verdict_word
+from ncca_prove.report.document import Document, Facts
+from ncca_prove.report.text.console import print_report, text, verdict_word
+from ncca_prove.report.text.writer import terminal
 from ncca_prove.report.words.rules import states_of
 from ncca_prove.runtime.errors import InputError, Undecided
 from ncca_prove.runtime.verdict import Verdict
@@ -61,7 +62,7 @@ def print_summary(rows: Sequence[SummaryRow]) -> None:
     tally = [f"{verdicts[v]:,} {v or 'with an error'}" for v in (*Verdict, None) if verdicts[v]]
     total = f"{counted(len(rows), 'rule')}: {', '.join(tally)}."
     total += f" Files are in {folder}" * bool(folder)
-    print_report(Group(*_notes(names, rows), text(total)))
+    print_report(terminal(Document("", [_notes(names, rows), total])))
 
 
 def _table(names: Sequence[str], rows: Sequence[SummaryRow]) -> RenderableType:
@@ -71,7 +72,7 @@ def _table(names: Sequence[str], rows: Sequence[SummaryRow]) -> RenderableType:
         is_whole = title == "verdict" or (title == "rule" and is_short)
         table.add_column(title, overflow="fold", no_wrap=is_whole)
     for name, row in zip(names, rows, strict=True):
-        verdict = verdict_word(row.verdict) if row.verdict else Text("ERROR", "bold red")
+        verdict = verdict_word(row.verdict or "error")
         table.add_row(text(name), text(row.setting), verdict, text(row.gist))
     return table
 
@@ -85,16 +86,16 @@ def _plain_table(names: Sequence[str], rows: Sequence[SummaryRow]) -> str:
     return text("\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)).plain
 
 
-def _notes(names: Sequence[str], rows: Sequence[SummaryRow]) -> list[RenderableType]:
+def _notes(names: Sequence[str], rows: Sequence[SummaryRow]) -> Facts:
     subjects: dict[str, list[str]] = {}
     for name, row in zip(names, rows, strict=True):
         for note in row.notes:
             subjects.setdefault(note, []).append(name)
-    lines: list[tuple[str, RenderableType]] = [
+    lines = [
         ("note", f"{', '.join(some[:3])}{f' and {len(some) - 3:,} more' * (len(some) > 3)}: {note}")
         for note, some in subjects.items()
     ]
-    return [facts(lines), ""] if lines else []
+    return Facts(lines)
 
 
 def _common_folder(sources: Sequence[str]) -> str:

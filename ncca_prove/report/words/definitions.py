@@ -29,7 +29,7 @@ from ncca_prove.report.words.rules import (
 )
 from ncca_prove.report.words.written import Typist
 from ncca_prove.rules import formula as formulas
-from ncca_prove.rules.chances import ChanceRule
+from ncca_prove.rules.expressions import Array
 from ncca_prove.rules.field_formulas import COORDINATES
 from ncca_prove.rules.flow import Flow
 from ncca_prove.rules.model import Model
@@ -53,8 +53,8 @@ def definition(rule: Rule) -> Iterator[Content]:
     states = prose("The set of states is {}.", set_of(rule.states)) if rule.states else None
     if rule.model:
         yield _model(rule.model)
-    elif isinstance(rule, ChanceRule):
-        yield _neighbourhood(rule), states, _chances(rule)
+    elif rule.probabilities is not None:
+        yield _neighbourhood(rule), states, _chances(rule.probabilities)
     elif has_blocks(rule):
         yield _partitions(rule), states
         yield changed_blocks(rule, strongest_symmetry(rule), PRINTED_ENTRIES)
@@ -123,12 +123,12 @@ def _table(rule: Rule) -> Iterator[Content]:
         yield "Every cell keeps its state."
 
 
-def _chances(rule: ChanceRule) -> Iterator[Content]:
+def _chances(chances: Array) -> Iterator[Content]:
     yield prose(
         "That state is drawn at random, in each cell independently. It is $1$ with the probability "
         "$p$, which is $0$ except for"
     )
-    rows = [(inputs, chance) for inputs, chance in np.ndenumerate(rule.chances) if chance]
+    rows = [(inputs, chance) for inputs, chance in np.ndenumerate(chances) if chance]
     values = [entry(inputs, number(chance), "p") for inputs, chance in rows[:PRINTED_ENTRIES]]
     yield listed(values, len(rows) - len(values))
 

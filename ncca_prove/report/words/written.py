@@ -109,7 +109,9 @@ class Typist:
                 tex, binding = rf"{cases}\text{{, else }}\allowbreak {last}", 0
             case ast.Subscript(ast.Name(name) as target, index) if name in self.fields:
                 self.used.add("offset")
-                tex = f"{{{self._number(target)}}}_{{{self._listed(index)}}}"
+                base = self._number(target)
+                base = f"({base})" if "_{" in base else base
+                tex = f"{{{base}}}_{{{self._listed(index)}}}"
             case ast.Subscript(target, index):
                 self.used.add("look-up")
                 tex = f"{self._number(target, _ATOM)}[{self._listed(index)}]"
