@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ncca_prove.api.reversible import ReversibleResult, reversible, reversible_many
     from ncca_prove.api.run import RunResult, run
     from ncca_prove.api.simulate import SimulateResult, simulate
+    from ncca_prove.api.survey import SurveyResult, survey
     from ncca_prove.api.theorem import TheoremResult, theorem
     from ncca_prove.api.verify import VerifyResult, verify, verify_many
     from ncca_prove.formats.lattice_files import load_lattice
@@ -44,6 +45,7 @@ __all__ = [
     "Rule",
     "RunResult",
     "SimulateResult",
+    "SurveyResult",
     "TheoremResult",
     "Undecided",
     "Verdict",
@@ -64,6 +66,7 @@ __all__ = [
     "reversible_many",
     "run",
     "simulate",
+    "survey",
     "theorem",
     "verify",
     "verify_many",

@@ -13,6 +13,8 @@ SOURCES = {
     "number-conserving cellular automata}, arXiv:0809.0355.",
     "moreira": r"A.~Moreira, \emph{Universality and decidability of number-conserving cellular "
     "automata}, arXiv:nlin/0306032.",
+    "pivato": r"M.~Pivato, \emph{Conservation laws in cellular automata}, Nonlinearity 15 (2002), "
+    "1781–1793, arXiv:math/0111014.",
     "tanimoto-et-al": r"N.~Tanimoto, K.~Imai, C.~Iwamoto and K.~Morita, \emph{On the non-existance "
     "of rotation-symmetric von Neumann neighbor number-conserving cellular automata of which the "
     "state number is less than four}, IEICE Trans.~Inf.~Syst.~E92-D (2009), no.~2, 255–257.",

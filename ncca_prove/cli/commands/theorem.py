@@ -17,7 +17,7 @@ from ncca_prove.cli.common import (
 
 
 @click.command("theorem", short_help="Derive and prove the form of all conserving rules.")
-@click.argument("lattice")
+@click.argument("lattices", metavar="LATTICE...", nargs=-1, required=True)
 @symmetry_option("Default: permutation on hex, rotation on tri and square, otherwise none.")
 @states_option("Where z3 cross-checks the theorem, and the dimension is given.")
 @proof_options
@@ -26,16 +26,25 @@ from ncca_prove.cli.common import (
 @picture_option("what each function sees")
 @timeout_option
 @json_option
-def command(lattice: str, as_json: bool, **options: Any) -> int:
+def command(lattices: tuple[str, ...], as_json: bool, **options: Any) -> int:
     """Derive and prove the form of all conserving rules on LATTICE, for every state set.
 
     LATTICE is hex, tri, square, moore, cubic, line:N or a lattice file; or a group, such as
-    tree:3, pentagrid or '<a, b | a^2, b^3>'.
+    tree:3, pentagrid or '<a, b | a^2, b^3>'. Several groups give a table, with counts on 2 states
+    or on --states, and their note proves the theorems that hold on all groups.
 
     \b
     Examples:  ncca-prove theorem hex --latex hex.tex
                ncca-prove theorem hex --symmetry rotation
+               ncca-prove theorem tree:3 modular --latex groups.tex
     """
+    if len(lattices) > 1:
+        from ncca_prove.api.survey import survey
+
+        given = {name: value for name, value in options.items() if value is not None}
+        if others := sorted(given.keys() - {"states", "latex", "fragment", "html", "timeout"}):
+            raise click.UsageError(f"--{others[0]} takes one lattice at a time")
+        return attempt(lambda: survey(lattices, **given), as_json)
     from ncca_prove.api.theorem import theorem
 
-    return attempt(lambda: theorem(lattice, **options), as_json)
+    return attempt(lambda: theorem(lattices[0], **options), as_json)
