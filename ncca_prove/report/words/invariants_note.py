@@ -50,10 +50,13 @@ def _named(findings: Invariants) -> list[tuple[str, Law]]:
 
 def _terms(findings: Invariants) -> Iterator[Content]:
     if findings.laws is None:
+        fields = list(findings.rule.labels.fields)
+        given = prose("as a function $w({})$", fields) if fields[1:] else "state by state"
         yield prose(
-            r"A \emph{weighting} $w$ gives each state an integer, and is listed here in ascending "
-            r"order of the states. It is \emph{conserved} if a step keeps the sum of the weights "
-            r"on every torus. A constant one is \emph{trivial}."
+            r"A \emph{weighting} $w$ gives the states integer weights, which are given here {}. "
+            r"It is \emph{conserved} if a step keeps the sum of the weights on every torus. A "
+            r"constant one is \emph{trivial}.",
+            given,
         )
     else:
         period = findings.period or (1,)
