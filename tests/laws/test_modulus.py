@@ -59,7 +59,7 @@ def test_the_reports(tmp_path):
     data = verify("W150", modulus=2).to_json()
     assert data.items() >= {"modulus": 2, "engines": ["table", "z3"]}.items()
     assert data["currents"] == [
-        {"from": [0], "to": [1], "sees": [[x]], "values": [[1, 1]]} for x in (0, 1)
+        {"from": [0], "to": [x], "sees": [[0]], "values": [[1, 1]]} for x in (1, -1)
     ]
     refuted = cli("verify", "W150", "--modulus", "4")
     assert (refuted.code, "gains 2 (not a multiple of 4)" in refuted.words) == (1, True)

@@ -10,6 +10,7 @@ from ncca_prove.laws.decision import decide_law
 from ncca_prove.report.document import Document
 from ncca_prove.report.latex.writer import latex
 from ncca_prove.report.words.conditions import boxes
+from ncca_prove.report.words.currents import explaining_figures
 from ncca_prove.report.words.reasons import current_json, reason
 from ncca_prove.rules.labels import Labels
 from tests.helpers.support import PROOFS, compile_latex
@@ -65,6 +66,15 @@ def test_a_non_uniform_rule_moves_from_some_places_only():
     result = verify("<136,252>")
     assert [(c.source, c.target, c.period) for c in result.currents] == [((0, 0), (1, 0), (2,))]
     assert "a 1 moves right onto a 0, from x mod 2 = 0" in words(result)
+
+
+@pytest.mark.parametrize("cells", [3, 6])
+def test_on_a_ring_the_last_car_moves_to_the_first_cell(cells):
+    result = verify(f"<{','.join(['184'] * cells)}>", boundary="ring")
+    moves = [(c.source[0], c.target[0], len(c.values)) for c in result.currents]
+    assert sorted(moves) == [(x, (x + 1) % cells, 1) for x in range(cells)]
+    captions = [figure.caption for figure in explaining_figures(result)[0]]
+    assert sum("across the join of the ring" in caption for caption in captions) == 1
 
 
 def test_boxes_hold_each_label_once():

@@ -15,6 +15,7 @@ from ncca_prove.laws.layout import Layout
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.labels import Labels
 from ncca_prove.rules.model import Density, Model
+from ncca_prove.rules.rule import Rule
 from ncca_prove.space.lattice import Cell, Lattice, Shape
 
 AnyAmount = TypeVar("AnyAmount", bound=Amount)
@@ -29,11 +30,18 @@ class Network:
     """Empty if every translation will do."""
     reads: tuple[tuple[Cell, Shape], ...]
     """Each cell of the period at the origin, its home, with the cells that it reads."""
+    is_ring: bool = False
+    """Whether the two ends of a period are joined."""
 
     @classmethod
     def of(cls, lattice: Lattice) -> "Network":
         """That of a weight under an ordinary rule."""
         return cls(lattice, (), tuple((c[lattice.centre], c) for c in lattice.neighbourhoods))
+
+    @property
+    def is_row(self) -> bool:
+        """Whether all that passes from one cell to another crosses each bond between them."""
+        return self.lattice.is_line and self.lattice.sites == 1 and not self.is_ring
 
     @cached_property
     def homes(self) -> dict[Cell, Shape]:
@@ -91,7 +99,7 @@ def accounts_of(gain: Gain, background: int) -> Accounts[Listed]:
     zero = Listed((), np.zeros((), np.int8), gain.labels.all, background, gain.law.modulus)
     density = _on_labels(gain.density, gain.labels, zero)
     parts = [(cell, cells, zero.like(cells, function)) for cell, cells, function in gain.parts]
-    return _gathered(gain.rule.lattice, gain.reads.period, parts, density, zero)
+    return _gathered(gain.rule, gain.reads.period, parts, density, zero)
 
 
 def stage_accounts(model: Model, density: Density, part: int, zero: Listed) -> Accounts[Listed]:
@@ -100,7 +108,7 @@ def stage_accounts(model: Model, density: Density, part: int, zero: Listed) -> A
     parts = [(cell, amount.cells, -amount) for cell, amount in before]
     for place, (cells, diagram) in model.after_part(density, part).items():
         parts.append(((*place, 0), cells, zero.like(cells, diagram)))
-    return _gathered(model.lattice, model.period, parts, before, zero)
+    return _gathered(model, model.period, parts, before, zero)
 
 
 def _on_labels(density: list[Summand], labels: Labels, zero: Listed) -> list[tuple[Cell, Listed]]:
@@ -109,13 +117,14 @@ def _on_labels(density: list[Summand], labels: Labels, zero: Listed) -> list[tup
 
 
 def _gathered(
-    lattice: Lattice,
+    rule: Rule,
     period: Size,
     parts: Sequence[tuple[Cell, Shape, Listed]],
     summands: Sequence[tuple[Cell, Listed]],
     zero: Listed,
 ) -> Accounts[Listed]:
     """Each part comes with the cell at which it is counted, and the cells that it may read."""
+    lattice, is_ring = rule.lattice, bool(rule.model and rule.model.boundary == "ring")
     period = period if max(period, default=1) > 1 else ()
     origins = tuple((lattice.origin(site),) for site in range(lattice.sites))
     reads = {cell: {cell} for (cell,) in Layout(lattice, (), origins).copies(period).shapes}
@@ -128,8 +137,8 @@ def _gathered(
     for cell, amount in summands:
         home, amount = relative(cell, cell), amount.moved(partial(relative, to=cell))
         density[home] = density[home].plus(amount, -amount.on(()))
-    network = Network(lattice, period, tuple((c, tuple(sorted(x))) for c, x in reads.items()))
-    return Accounts(network, gains, density)
+    shapes = tuple((home, tuple(sorted(cells))) for home, cells in reads.items())
+    return Accounts(Network(lattice, period, shapes, is_ring), gains, density)
 
 
 def _sum(first: Listed, second: Listed) -> Listed:

@@ -49,7 +49,7 @@ def explained(
     """None if the currents that the search finds do not rebuild the gain."""
     flows, lattice = routed(accounts), accounts.network.lattice
     is_integer = not any(gain.modulus for gain in accounts.gains.values())
-    is_row = lattice.is_line and lattice.sites == 1
+    is_row = accounts.network.is_row
     if is_integer and not is_row:
         flows = least_motion(flows, accounts)
         means = (symmetrised(flows, group) for group in geometric_candidates(lattice, symmetry))
@@ -158,15 +158,21 @@ def _listed(flows: Flows[Listed]) -> Currents:
         if flows.edge(target, source) == (source, target) and not whole.modulus:
             whole = whole.plus(-whole, *flows.between(source, target)).positive()
         for amount in filter(None, _summands(whole)):
-            forward, backward = (Values(a.positive()).count() for a in (amount, -amount))
-            start, end = (target, source) if backward > forward else (source, target)
-            amount = -amount if backward > forward else amount
+            ways = (source, target, amount), (target, source, -amount)
+            start, end, amount = max(ways, key=lambda way: _forwardness(way[0], way[2]))
             values = Values(amount.moved(partial(network.relative, to=start)))
             ends = flows.edge(start, end)
             currents.append(
                 ListedCurrent(*ends, values.amount.cells, values, period=network.period)
             )
     return tuple(currents)
+
+
+def _forwardness(source: Cell, amount: Listed) -> tuple[int, ...]:
+    """Residues have no sign, so the smaller go forward, out of a cell that they see."""
+    if amount.modulus:
+        return -max(amount.diagram.values), source in amount.cells
+    return (Values(amount.positive()).count(),)
 
 
 def _summands(whole: Listed) -> Iterator[Listed]:

@@ -116,7 +116,7 @@ def _overlaps(network: Network, home: Cell) -> Iterator[frozenset[Cell]]:
         yield cells
         # Two readers can settle up in one way only, and so in the end can any on a line.
         is_free = len(set.intersection(*map(network.readers, cells))) > 2
-        is_split = is_free and len(cells) <= 6 and not network.lattice.is_line
+        is_split = is_free and len(cells) <= 6 and not network.is_row
         for size in (1, 2, 3) if is_split else (1,):
             yield from map(frozenset, combinations(cells, size))
 
@@ -147,7 +147,7 @@ def _tree(
         is_far = a not in lattice.inputs(b) and b not in lattice.inputs(a)
         if len(shape) == 1:
             return (root not in pair,)
-        idle = 0 if lattice.is_line else len({a, b} - needy)
+        idle = 0 if network.is_row else len({a, b} - needy)
         return is_far, idle, lattice.distance(a, b), -len(network.common(a, b))
 
     pairs = sorted(combinations(readers, 2), key=length)

@@ -134,6 +134,9 @@ def occasion(rule: Rule, move: Channel) -> str:
         axes = zip("xyz", rule.lattice.coordinates(move.source), move.period, strict=False)
         places = [f"{axis} mod {side} = {x % side}" for axis, x, side in axes if side > 1]
         said += f", from {' and '.join(places)}"
+    is_ring = rule.model and rule.model.boundary == "ring"
+    if is_ring and len(rule.lattice.row(move.source, move.target)) > rule.period[0] // 2 + 1:
+        said += ", across the join of the ring"
     if move.stage is None:
         return said
     if not rule.model:
