@@ -30,7 +30,9 @@ def run_collision(rule: Rule, pair: Indices) -> Collision:
     They are repeated until a neighbourhood fits, so that a reader can follow the step.
     """
     step = rule.dynamics.step(0)
-    spans = np.ptp(step.offsets, axis=0)[-2::-1] + 1
+    spans = (
+        np.ptp(step.reads(map(rule.lattice.origin, range(rule.lattice.sites))), axis=0)[-2::-1] + 1
+    )
     if step.only and spans.max() <= _WIDEST_REPEAT and len(spans) <= 3:
         pair = np.tile(pair, (1, *-(-spans // pair.shape[1:-1]), 1))
     torus = Torus(rule.lattice, pair.shape[-2:0:-1])

@@ -168,23 +168,37 @@ def _stepped(
     stage: Stage, before: Configuration, quickest: Callable[[LocalRule], Apply]
 ) -> Indices:
     torus, phase = before.torus, before.partition
-    read = torus.reader(before.indices)
     after = np.empty(before.indices.shape, index_type(len(before.states)))
     for place, function in stage.functions.items():
         part = () if stage.only else cells_of(place, stage.period, phase.shift)
+        reader = torus.reader if stage.only else partial(_reader, part[:0:-1])
+        read = reader(before.indices)
         for site, cells in enumerate(function.lattice.neighbourhoods):
-            inputs, apply = [read(cell)[part].ravel() for cell in cells], quickest(function)
-            outputs = np.empty(len(inputs[0]), after.dtype)
+            inputs, apply = [read(cell).ravel() for cell in cells], quickest(function)
+            target = after[..., site][part]
+            outputs = target.ravel()  # A view where it can be, and then the copy back is free.
             for first in range(0, len(outputs), _BLOCK):
                 check_time()
                 block = slice(first, first + _BLOCK)
                 outputs[block] = apply([column[block] for column in inputs])
-            target = after[..., site][part]
             target[...] = outputs.reshape(target.shape)
             if phase.outside is not None:
-                is_frozen = np.any([torus.read(phase.outside, cell)[part] for cell in cells], 0)
+                is_frozen = np.any(list(map(reader(phase.outside), cells)), 0)
                 np.copyto(target, before.indices[..., site][part], where=is_frozen)
     return after
+
+
+def _reader(axes: Sequence[slice], array: NDArray[Any]) -> Callable[[Cell], NDArray[Any]]:
+    """`Torus.reader`, for just the cells of one place in a period. It copies no others."""
+
+    def read(offset: Cell) -> NDArray[Any]:
+        moves = [divmod(axis.start + x, axis.step) for axis, x in zip(axes, offset, strict=False)]
+        cells = cells_of(tuple([x for _, x in moves]), tuple([axis.step for axis in axes]))
+        return np.roll(
+            array[..., 0][cells], [-n for n, _ in moves], tuple(range(-1, ~len(axes), -1))
+        )
+
+    return read
 
 
 def _quickest(function: LocalRule, uses: int) -> Apply:

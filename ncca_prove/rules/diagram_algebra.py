@@ -58,14 +58,6 @@ def added(parts: Sequence[Diagram], modulus: int) -> Diagram:
     return parts[0]
 
 
-def value_at(diagram: Diagram, state: int) -> int:
-    """The value when every variable has this state."""
-    node = diagram.root
-    for level in diagram.levels:
-        node = level[node, state]
-    return diagram.values[node]
-
-
 def _reduced(diagram: Diagram) -> Diagram:
     """The same function with no node out of reach, no two nodes alike and no idle variable."""
     reached, rows = [np.array([diagram.root])], []

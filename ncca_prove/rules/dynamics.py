@@ -47,12 +47,6 @@ class Stage:
         first, *others = self.functions.values()
         return None if others else first
 
-    @cached_property
-    def offsets(self) -> tuple[Cell, ...]:
-        """Where any cell's inputs lie from its period of the lattice, in ascending order."""
-        lattices = [function.lattice for function in self.functions.values()]
-        return tuple(sorted({c for each in lattices for cs in each.neighbourhoods for c in cs}))
-
     def function(self, cell: Cell) -> "LocalRule":
         """The one that gives this cell its next state."""
         return self.only or self.functions[self._place(cell)]

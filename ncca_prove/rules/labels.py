@@ -5,11 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeVar
 
 from ncca_prove.rules.states import States
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +47,6 @@ class Labels:
     def state(self, label: int) -> int:
         """The label with its coins put to 0."""
         return self.states[self.index[label] % len(self.states)] if self.coins else label
-
-    def lifted(self, of_state: Mapping[int, T]) -> dict[int, T]:
-        """A function of the state, such as a weight, as a function of the label."""
-        return {label: of_state[self.state(label)] for label in self.all}
 
     def values(self, label: int) -> dict[str, int]:
         """The value of each field and coin."""

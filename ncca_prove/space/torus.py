@@ -88,13 +88,8 @@ class Torus(Quotient):
         return (*place[::-1], site)
 
     def read(self, array: NDArray[Any], offset: Cell) -> NDArray[Any]:
-        # This is np.roll, which takes several times as long on a short array.
-        rolled = array[..., offset[-1]]
-        for axis, (x, side) in enumerate(zip(offset, self.size, strict=False)):
-            if x := x % side:
-                tail, head = ((..., cut, *[slice(None)] * axis) for cut in np.s_[x:, :x])
-                rolled = np.concatenate((rolled[tail], rolled[head]), -1 - axis)
-        return rolled
+        axes = tuple(range(-len(self.size), 0))
+        return np.roll(array[..., offset[-1]], [-x for x in offset[-2::-1]], axes)
 
     def reader(self, array: NDArray[Any]) -> Callable[[Cell], NDArray[Any]]:
         if len(self.size) > 1:

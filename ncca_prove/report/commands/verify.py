@@ -73,10 +73,10 @@ def subject_json(findings: Verification) -> dict[str, Any]:
         data["alternating"] = True
     if rule.settings:
         data["set"] = dict(rule.settings)
-    if rule.formula and not rule.states:
-        data["states"] = typed_states(rule.formula)
-        data["parameters"] = list(rule.formula.parameters)
-        data["assume"] = typed_assumptions(rule.formula)
+    if family := rule.family:
+        data["states"] = typed_states(family)
+        data["parameters"] = list(family.parameters)
+        data["assume"] = typed_assumptions(family)
     return data
 
 
@@ -100,7 +100,7 @@ def verify_document(findings: Verification, invariants_command: str = "") -> Doc
         witness
         and invariants_command
         and findings.law == Law(modulus=findings.law.modulus)
-        and rule.states
+        and not rule.family
         and not rule.model
     )
     body: Content = [
@@ -148,7 +148,7 @@ def gist(findings: Verification) -> str:
     if findings.modulus:
         return f"modulo {findings.modulus}"
     if findings.flow is None:
-        return "by currents" if findings.rule.states else "for all parameters and states"
+        return "for all parameters and states" if findings.rule.family else "by currents"
     pairs = len(findings.flow) // 2
     return f"two-cell flow on {counted(pairs, 'pair')}" if pairs else "nothing moves"
 

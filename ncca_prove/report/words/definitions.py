@@ -50,7 +50,7 @@ _KEY = {
 
 def definition(rule: Rule) -> Iterator[Content]:
     """The sentences and displays of one paragraph."""
-    states = prose("The set of states is {}.", set_of(rule.states)) if rule.states else None
+    states = None if rule.family else prose("The set of states is {}.", set_of(rule.states))
     if rule.model:
         yield _model(rule.model)
     elif rule.probabilities is not None:

@@ -51,8 +51,8 @@ def set_of(states: States) -> Math:
 
 def states_of(rule: Rule) -> str:
     """`0..6 (7 states)`, or for a family `0..L`."""
-    if rule.formula and not rule.states:
-        return typed_states(rule.formula)
+    if rule.family:
+        return typed_states(rule.family)
     if len(fields := rule.labels.fields) > 1 or (rule.model and "s" not in fields):
         return "; ".join(f"{name} in {state_set(values)}" for name, values in fields.items())
     return f"{state_set(rule.states)} ({counted(len(rule.states), 'state')})"
@@ -120,7 +120,7 @@ def noted(notes: Sequence[str]) -> list[tuple[str, Content]]:
 
 def has_fields(rule: Rule) -> bool:
     """Whether its states are given by the names of fields."""
-    return bool(rule.model) or len(rule.labels.digits) > 1
+    return bool(rule.model and not rule.model.word) or len(rule.labels.digits) > 1
 
 
 def state_json(rule: Rule, label: int, *, with_coins: bool = False) -> object:
