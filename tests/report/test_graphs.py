@@ -9,6 +9,7 @@ import pytest
 from ncca_prove import load_lattice, run, theorem, verify
 from ncca_prove.report.pictures.graphs import ball
 from ncca_prove.report.pictures.tiling import layout
+from ncca_prove.space.groups.words import read_word
 from tests.helpers.support import cli
 
 
@@ -69,3 +70,10 @@ def test_a_note_defines_the_group_and_typesets_its_words():
     note = verify(leak).to_latex()
     assert "The cells are the elements of the group" in note
     assert ")^{3}" in note and "^{-1}" in note and "^-1" not in note
+
+
+def test_a_far_cell_that_was_first_met_through_inverses_is_drawn():
+    lattice = load_lattice("<u, v, w | u^2, v^2, w^2>")
+    far = lattice.at(read_word("u^-1 v^-1 w^-1", lattice.presentation.generators))
+    assert lattice.written(far) == "u v w"
+    assert far in layout(lattice, ball(lattice, 55)).centres

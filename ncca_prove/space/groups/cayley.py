@@ -58,14 +58,14 @@ class CayleyGraph(Lattice):
     def at(self, word: Word) -> Cell:
         """The cell that a word leads to from the identity."""
         if word not in self._cells:
-            self._cells[word] = cell_of(self._group.name(word))
+            self._cells[word] = cell_of(self._group.name(word.translate(self._involutions)))
         return self._cells[word]
 
     def shifted(self, cell: Cell, by: Cell) -> Cell:
         return self.at(word_of(by) + word_of(cell))
 
     def relative(self, cell: Cell, to: Cell) -> Cell:
-        return self.at(inverse(word_of(to)).translate(self._involutions) + word_of(cell))
+        return self.at(inverse(word_of(to)) + word_of(cell))
 
     def distance(self, cell: Cell, other: Cell) -> int:
         return len(word_of(self.relative(cell, other)))
@@ -96,7 +96,7 @@ class CayleyGraph(Lattice):
 
     @cached_property
     def _involutions(self) -> bytes:
-        """Writes a for a⁻¹ where they are equal, which keeps the names of far cells plain."""
+        """Writes a for a⁻¹ where they are equal, so that a cell is named by its path."""
         letters = [w for w in self.words if len(w) == 1 and self._group.name(inverse(w)) == w]
         return bytes.maketrans(b"".join(map(inverse, letters)), b"".join(letters))
 
