@@ -134,9 +134,11 @@ class NullSpace:
     def _subtract(self, n: int, factor: int, other: Vector) -> None:
         vector, modulus = self._vectors[n], self._modulus
         for column, entry in other.items():
-            value = vector.get(column, 0) - factor * entry
-            if value := centred(value, modulus) if modulus else value:
-                vector[column] = value
-                self._holders[column].add(n)
-            elif vector.pop(column, 0):
+            old = vector.get(column, 0)
+            if new := centred(old - factor * entry, modulus) if modulus else old - factor * entry:
+                vector[column] = new
+                if not old:
+                    self._holders[column].add(n)
+            elif old:
+                del vector[column]
                 self._holders[column].remove(n)
