@@ -194,9 +194,8 @@ def _reader(axes: Sequence[slice], array: NDArray[Any]) -> Callable[[Cell], NDAr
     def read(offset: Cell) -> NDArray[Any]:
         moves = [divmod(axis.start + x, axis.step) for axis, x in zip(axes, offset, strict=False)]
         cells = cells_of(tuple([x for _, x in moves]), tuple([axis.step for axis in axes]))
-        return np.roll(
-            array[..., 0][cells], [-n for n, _ in moves], tuple(range(-1, ~len(axes), -1))
-        )
+        plane: NDArray[Any] = array[..., 0][cells]
+        return np.roll(plane, [-n for n, _ in moves], tuple(range(-1, ~len(axes), -1)))
 
     return read
 

@@ -38,6 +38,7 @@ Fields: TypeAlias = Mapping[str, Array]
 """Values, in the shape of a configuration."""
 
 _BLOCK = 2**17
+_TRUTH, _BYTE = np.dtype(bool), np.dtype(np.int8)
 _Program: TypeAlias = Callable[[list[Array]], Array]
 
 _DIRECT: dict[str, Callable[..., Array]] = {
@@ -204,14 +205,15 @@ def _operation(exact: np.dtype[Any], name: str, *operands: _Program) -> _Program
 
 
 def _number(values: Array, exact: np.dtype[Any]) -> Array:
-    return (values.view(np.int8) if values.dtype == bool else values).astype(exact, copy=False)
+    values = values.view(_BYTE) if values.dtype is _TRUTH else values
+    return values if values.dtype is exact else values.astype(exact)
 
 
 def _result(exact: np.dtype[Any], name: str, operands: list[Array]) -> Array:
     first = operands[0]
-    if name in ("and", "or") and first.dtype == operands[1].dtype == bool:
+    if name in ("and", "or") and first.dtype is operands[1].dtype is _TRUTH:
         return first & operands[1] if name == "and" else first | operands[1]
-    numbers = [_number(each, exact) for each in operands]
+    numbers = [each if each.dtype is exact else _number(each, exact) for each in operands]
     if name in _DIRECT:
         return _DIRECT[name](*numbers)
     if name in ("not", "and", "or", "if"):

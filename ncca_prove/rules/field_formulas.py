@@ -95,6 +95,8 @@ def _placed(expression: Expression, labels: Labels, place: Size, period: Size) -
             if max(map(abs, target := tuple(map(add, offset, steps)))) > MAX_OFFSET:
                 raise InputError(f"a cell's offset passes the limit of ±{MAX_OFFSET:,}")
             return at(first, target)
+        if part.name == "if" and rest[0] == rest[1] and not fault(first):
+            return at(rest[0], offset)
         # What the place decides is left out, so that no cell is read in vain.
         if isinstance(first := at(first, offset), int):
             if part.name == "if":
