@@ -22,7 +22,7 @@ from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law
 from ncca_prove.lean.automata import Automaton, Update, in_turn
 from ncca_prove.lean.cases import at_every_cell, check_variables, closure_of, on_torus, state_torus
-from ncca_prove.lean.densities import state_density
+from ncca_prove.lean.densities import StatedDensity, state_density
 from ncca_prove.lean.document import bullet, indented
 from ncca_prove.lean.fields import Variable
 from ncca_prove.lean.means import state_expected
@@ -54,9 +54,10 @@ class StatedLaw:
         self.period = tuple(
             map(math.lcm, self.density.period, *(s.period for s in automaton.steps))
         )
-        self._expected, self._denominator = (
-            state_expected(automaton, self.density, self.period) if law.in_mean else (None, 1)
-        )
+        self._expected: StatedDensity | None = None
+        self._denominator = 1
+        if law.in_mean:
+            self._expected, self._denominator = state_expected(automaton, self.density, self.period)
 
     def claim(self, name: str, time: int) -> str:
         """State it for one step, and return the name that it got."""

@@ -21,7 +21,6 @@ SMALL_TABLE = 1_024
 
 def check_simulation_size(built: Construction) -> None:
     """Refuse a construction that Lean would take too long over."""
-    built.rule.lattice.periodic("a simulation in Lean")
     check_size(source := _stated_source(built))
     check_size(built.rule)
     if not as_flow(built.rule):

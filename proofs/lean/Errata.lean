@@ -421,13 +421,19 @@ end Tri
 namespace Tri.With_rotation.Countermodel
 
 theorem conserves : Conserves Q δ := by
-  have antisymmetric (g x : Q) : ψ g x = -ψ x g := flow_antisymmetric rows (by decide +kernel) g x
-  refine conserves_of_currents (fun s => s) 1 (by decide) [
+  have antisymmetric (g x : Q) : ψ g x = -ψ x g := by
+    exact flow_antisymmetric rows (by decide +kernel) g x
+  refine conserves_of_currents (fun s => s) 2 (by decide) [
     ((0, 1), fun now => -ψ (now 0 0 1) (now 0 (-1) 0)),
-    ((-1, 0), fun now => -ψ (now 0 0 1) (now 1 0 0))] fun now => ?_
+    ((-1, 0), fun now => -ψ (now 0 0 1) (now 1 0 0)),
+    ((0, -1), fun now => -ψ (now 0 0 0) (now 0 1 1)),
+    ((1, 0), fun now => -ψ (now 0 0 0) (now (-1) 0 1))] fun now => ?_
   have := antisymmetric (now 0 0 0) (now 0 0 1)
   have := antisymmetric (now 0 0 0) (now 0 1 1)
   have := antisymmetric (now 0 0 0) (now (-1) 0 1)
+  have := antisymmetric (now 0 0 1) (now 0 0 0)
+  have := antisymmetric (now 0 0 1) (now 0 (-1) 0)
+  have := antisymmetric (now 0 0 1) (now 1 0 0)
   simp only [gained, step, asIntegers, divergence, shift, Int.reduceAdd, Int.reduceSub, δ]
   all_goals grobner
 
@@ -469,13 +475,19 @@ def δ : Rule := fun g a b c =>
   g + ψ g a + ψ g b + ψ g c
 
 theorem conserves : Conserves Q δ := by
-  have antisymmetric (g x : Q) : ψ g x = -ψ x g := flow_antisymmetric rows (by decide +kernel) g x
-  refine conserves_of_currents (fun s => s) 1 (by decide) [
+  have antisymmetric (g x : Q) : ψ g x = -ψ x g := by
+    exact flow_antisymmetric rows (by decide +kernel) g x
+  refine conserves_of_currents (fun s => s) 2 (by decide) [
     ((0, 1), fun now => -ψ (now 0 0 1) (now 0 (-1) 0)),
-    ((-1, 0), fun now => -ψ (now 0 0 1) (now 1 0 0))] fun now => ?_
+    ((-1, 0), fun now => -ψ (now 0 0 1) (now 1 0 0)),
+    ((0, -1), fun now => -ψ (now 0 0 0) (now 0 1 1)),
+    ((1, 0), fun now => -ψ (now 0 0 0) (now (-1) 0 1))] fun now => ?_
   have := antisymmetric (now 0 0 0) (now 0 0 1)
   have := antisymmetric (now 0 0 0) (now 0 1 1)
   have := antisymmetric (now 0 0 0) (now (-1) 0 1)
+  have := antisymmetric (now 0 0 1) (now 0 0 0)
+  have := antisymmetric (now 0 0 1) (now 0 (-1) 0)
+  have := antisymmetric (now 0 0 1) (now 1 0 0)
   simp only [gained, step, asIntegers, divergence, shift, Int.reduceAdd, Int.reduceSub, δ]
   all_goals grobner
 
@@ -953,12 +965,19 @@ end Hex
 namespace Hex.With_permutation.Countermodel_2
 
 theorem conserves : Conserves Q δ := by
-  have antisymmetric (g x : Q) : ψ g x = -ψ x g := flow_antisymmetric rows (by decide +kernel) g x
-  refine conserves_of_currents (fun s => s) 1 (by decide) [
+  have antisymmetric (g x : Q) : ψ g x = -ψ x g := by
+    exact flow_antisymmetric rows (by decide +kernel) g x
+  refine conserves_of_currents (fun s => s) 2 (by decide) [
     ((0, -1), fun now => -ψ (now 0 0) (now 0 1)),
+    ((1, 0), fun now => -ψ (now 0 0) (now (-1) 0)),
+    ((1, 1), fun now => -ψ (now 0 0) (now (-1) (-1))),
+    ((0, 1), fun now => -ψ (now 0 0) (now 0 (-1))),
     ((-1, 0), fun now => -ψ (now 0 0) (now 1 0)),
     ((-1, -1), fun now => -ψ (now 0 0) (now 1 1))] fun now => ?_
   have := antisymmetric (now 0 0) (now 0 (-1))
+  have := antisymmetric (now 0 0) (now 1 0)
+  have := antisymmetric (now 0 0) (now 1 1)
+  have := antisymmetric (now 0 0) (now 0 1)
   have := antisymmetric (now 0 0) (now (-1) 0)
   have := antisymmetric (now 0 0) (now (-1) (-1))
   simp only [gained, step, asIntegers, divergence, shift, Int.reduceAdd, Int.reduceSub, δ]
@@ -1003,12 +1022,19 @@ def δ : Rule := fun g a b c d e f =>
   g + ψ g a + ψ g b + ψ g c + ψ g d + ψ g e + ψ g f
 
 theorem conserves : Conserves Q δ := by
-  have antisymmetric (g x : Q) : ψ g x = -ψ x g := flow_antisymmetric rows (by decide +kernel) g x
-  refine conserves_of_currents (fun s => s) 1 (by decide) [
+  have antisymmetric (g x : Q) : ψ g x = -ψ x g := by
+    exact flow_antisymmetric rows (by decide +kernel) g x
+  refine conserves_of_currents (fun s => s) 2 (by decide) [
     ((0, -1), fun now => -ψ (now 0 0) (now 0 1)),
+    ((1, 0), fun now => -ψ (now 0 0) (now (-1) 0)),
+    ((1, 1), fun now => -ψ (now 0 0) (now (-1) (-1))),
+    ((0, 1), fun now => -ψ (now 0 0) (now 0 (-1))),
     ((-1, 0), fun now => -ψ (now 0 0) (now 1 0)),
     ((-1, -1), fun now => -ψ (now 0 0) (now 1 1))] fun now => ?_
   have := antisymmetric (now 0 0) (now 0 (-1))
+  have := antisymmetric (now 0 0) (now 1 0)
+  have := antisymmetric (now 0 0) (now 1 1)
+  have := antisymmetric (now 0 0) (now 0 1)
   have := antisymmetric (now 0 0) (now (-1) 0)
   have := antisymmetric (now 0 0) (now (-1) (-1))
   simp only [gained, step, asIntegers, divergence, shift, Int.reduceAdd, Int.reduceSub, δ]
