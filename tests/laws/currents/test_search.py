@@ -83,6 +83,7 @@ def test_every_law_on_a_window_has_currents_that_give_its_gain(rule, options):
 def test_a_law_on_a_window_is_reported_with_its_current():
     found = invariants("W14", window=2)
     assert "0 ← 0 1 1 unit moves left" in " ".join(str(found).split())
+    assert "Define a current" in found.to_latex()
 
 
 def test_a_block_rule_has_currents_within_the_blocks_of_each_partition():
