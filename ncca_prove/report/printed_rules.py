@@ -103,7 +103,7 @@ def _by_flows(rule: Rule, symmetry: Symmetry) -> str | None:
 
 @lru_cache(maxsize=1)
 def _general_form(lattice: Lattice, symmetry: Symmetry) -> tuple["Form", list["Definition"]]:
-    from ncca_prove.symbolic.theorems.free_functions import free_functions
+    from ncca_prove.symbolic.free_functions import free_functions
     from ncca_prove.symbolic.theorems.general_form import definitions, form_of, named
     from ncca_prove.symbolic.theory import Theory
 

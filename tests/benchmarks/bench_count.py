@@ -10,13 +10,8 @@ from ncca_prove.counting.question import Question
 from ncca_prove.counting.system import build_system
 from ncca_prove.counting.tally import Tally
 from tests.benchmarks.harness import Measurement, against_import, import_seconds, python, seconds
-from tests.judges.enumeration import (
-    constraints_of,
-    cp_sat_counter,
-    ganak_counter,
-    system_of,
-    z3_counter,
-)
+from tests.helpers.systems import constraints_of, system_of
+from tests.judges.enumeration import cp_sat_counter, ganak_counter, z3_counter
 from tests.judges.known_counts import QUICK, SLOW
 
 PATIENCE = 20

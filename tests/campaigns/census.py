@@ -16,13 +16,13 @@ from ncca_prove.counting.census import count_rules
 from ncca_prove.counting.question import Question
 from ncca_prove.counting.tally import Tally
 from tests.helpers.support import ROOT
+from tests.helpers.systems import system_of
 from tests.judges.enumeration import (
     closed_flows,
     constraints_by_definition,
     cp_sat_counter,
     currents,
     ring_orbit,
-    system_of,
     three_flows,
 )
 from tests.judges.oracle import GEOMETRY

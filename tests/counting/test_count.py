@@ -12,13 +12,12 @@ from ncca_prove.report.text import progress
 from tests.campaigns import census as page
 from tests.helpers.random_rules import geometry, lattice_named
 from tests.helpers.support import PROOFS, ROOT, capped, cli
+from tests.helpers.systems import constraints_of, system_of
 from tests.judges.enumeration import (
     closed_flows,
     constraints_by_definition,
-    constraints_of,
     currents,
     ring_orbit,
-    system_of,
     tables_by_definition,
     z3_counter,
 )

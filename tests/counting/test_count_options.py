@@ -15,7 +15,8 @@ from ncca_prove.counting.shape import Shape, shape_of
 from ncca_prove.reversibility import decision
 from ncca_prove.space.lattice_data import lattice_from_data
 from tests.helpers.support import PROOFS, ROOT, cli
-from tests.judges.enumeration import constraints_by_definition, system_of, z3_listing, z3_models
+from tests.helpers.systems import system_of
+from tests.judges.enumeration import constraints_by_definition, z3_listing, z3_models
 from tests.judges.known_counts import CLASSES, REVERSIBLE
 from tests.judges.oracle import GEOMETRY
 from tests.judges.reversibility import ORDERS, class_of, without_collisions

@@ -12,7 +12,7 @@ from ncca_prove.counting.problem import as_words, narrowed, whole_problem
 from ncca_prove.counting.solutions import minimal_conflict, solutions
 from ncca_prove.counting.system import MAX_COUNT_SPREAD, MAX_COUNT_STATES, MAX_FORM_WEIGHT
 from ncca_prove.counting.tally import Tally
-from tests.judges.enumeration import system_of
+from tests.helpers.systems import system_of
 
 VALUES = [(0, 1), (0, 1, 2), (0, 1, 2, 3), (0, 1, 3), (0, 2, 3, 7), (0, 1, 2, 4, 5)]
 

@@ -20,7 +20,7 @@ from ncca_prove.formats.checkpoints import Checkpoint
 from ncca_prove.runtime import workers
 from ncca_prove.runtime.workers import run_units
 from tests.helpers.support import cli, need_module
-from tests.judges.enumeration import system_of
+from tests.helpers.systems import system_of
 
 JOB = "line:3", 5
 """Some tenths of a second of search, and so some dozens of the shortest units."""

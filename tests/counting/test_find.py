@@ -20,7 +20,7 @@ from ncca_prove.formats.reading.requirements import load_requirements
 from ncca_prove.formats.writing.rule_files import FORMATS, LINE_FORMATS
 from ncca_prove.laws.engines import Answer
 from tests.helpers.support import cli
-from tests.judges.enumeration import system_of
+from tests.helpers.systems import system_of
 from tests.judges.oracle import conserves_on_samples
 
 ELEMENTARY = [204, 170, 226, 184, 240]

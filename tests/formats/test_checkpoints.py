@@ -14,7 +14,7 @@ from ncca_prove.counting.tally import Tally
 from ncca_prove.formats import checkpoints
 from ncca_prove.formats.checkpoints import Checkpoint
 from tests.helpers.support import ROOT, cli
-from tests.judges.enumeration import system_of
+from tests.helpers.systems import system_of
 
 SAMPLE = ROOT / "tests" / "samples" / "checkpoint.json"
 """Format 1: `count line:3 --states 4`, stopped part of the way."""

@@ -24,9 +24,9 @@ from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.deadline import check_time, time_limit
 from ncca_prove.runtime.errors import InputError, InternalError, Undecided
 from ncca_prove.runtime.verdict import Verdict
+from ncca_prove.symbolic.free_functions import FreeFunction, free_functions
 from ncca_prove.symbolic.refutation.evaluation import evaluate, with_definitions
 from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, substitute, variables
-from ncca_prove.symbolic.theorems.free_functions import FreeFunction, free_functions
 from ncca_prove.symbolic.theory import Theory
 
 MAX_ROWS = 200_000

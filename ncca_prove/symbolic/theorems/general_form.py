@@ -13,13 +13,13 @@ from ncca_prove.algebra.linear import Echelon, Number, add_to, collect, divide
 from ncca_prove.balances.blocks import BLANK, Balances, Block, Entry, Vector, spread
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.space.lattice import Lattice
-from ncca_prove.symbolic.terms import Definition, Equation, Expression, Form, Term, tidy, variable
-from ncca_prove.symbolic.theorems.free_functions import (
+from ncca_prove.symbolic.free_functions import (
     FreeFunction,
     Unknown,
     columns,
     two_cell_function,
 )
+from ncca_prove.symbolic.terms import Definition, Equation, Expression, Form, Term, tidy, variable
 from ncca_prove.symbolic.theory import Labels, Theory
 
 

@@ -17,9 +17,9 @@ from ncca_prove.algebra.linear import Number, add_to, collect, difference, divid
 from ncca_prove.balances.blocks import BLANK, Block, Entry, Vector, spread
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.space.symmetry import Permutation
+from ncca_prove.symbolic.free_functions import Unknown, columns
 from ncca_prove.symbolic.proof import Identity
 from ncca_prove.symbolic.terms import Definition, Equation, Expression, Term
-from ncca_prove.symbolic.theorems.free_functions import Unknown, columns
 from ncca_prove.symbolic.theorems.general_form import (
     NamedFunction,
     blanked,

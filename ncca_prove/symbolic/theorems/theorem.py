@@ -11,6 +11,7 @@ from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.certificate import Certificate, certify
+from ncca_prove.symbolic.free_functions import free_functions, two_cell_function
 from ncca_prove.symbolic.proof import Characterisation, Identity, Step, StepUse, Sufficiency
 from ncca_prove.symbolic.sufficiency import prove_sufficient
 from ncca_prove.symbolic.terms import Definition, Equation, Form
@@ -20,7 +21,6 @@ from ncca_prove.symbolic.theorems.cross_check import (
     default_states,
     relation_names,
 )
-from ncca_prove.symbolic.theorems.free_functions import free_functions, two_cell_function
 from ncca_prove.symbolic.theorems.general_form import (
     NamedFunction,
     definitions,

@@ -9,7 +9,7 @@ import ncca_prove
 from ncca_prove import kernel, load_lattice
 from ncca_prove.balances.blocks import balances
 from ncca_prove.balances.rule_space import RuleSpace
-from ncca_prove.symbolic.theorems.free_functions import free_functions
+from ncca_prove.symbolic.free_functions import free_functions
 from tests.helpers.support import ROOT, cli
 from tests.judges.groups import FiniteGroup
 
