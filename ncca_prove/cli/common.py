@@ -67,7 +67,7 @@ def rule_options(command: Callable[..., int]) -> Callable[..., int]:
             metavar="NAMES",
             help="The order of a table's inputs, if not the lattice's: N,W,C,E,S or rows.",
         ),
-        states_option("Restrict the rule to this closed set of states."),
+        states_option("Restrict the rule to them. A formula also takes 0..L, reals or [0,1]."),
         symmetry_option("Each row of a table stands for its orbit."),
         lattice_option,
     ):

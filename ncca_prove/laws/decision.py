@@ -9,8 +9,9 @@ from typing import Any
 
 from ncca_prove.laws.currents.channels import Current
 from ncca_prove.laws.currents.explanation import Explanation, explain
+from ncca_prove.laws.currents.formula_currents import written_currents
 from ncca_prove.laws.currents.two_cell import FlowMismatch, two_cell_flow, without_table
-from ncca_prove.laws.engines import ENGINES, Answer, answer, check_engine, holds
+from ncca_prove.laws.engines import ENGINES, Answer, answer, check_engine, holds, z3_confirms
 from ncca_prove.laws.families.formula_check import formula_witness
 from ncca_prove.laws.law import NEVER, Density, Law, Weights, Written
 from ncca_prove.laws.mean import explain_mean
@@ -163,6 +164,10 @@ def decide(
         rule, law = labelled(rule, notes=(*rule.notes, note)), replace(law, in_mean=False)
     is_number = law == Law() and weights is None and not totals
     if rule.large_formula and is_number and engine != "table":
+        is_real = engine == "auto" and rule.large_formula.is_real
+        if is_real and written_currents(rule.large_formula) is not None:
+            engines = ("identity", "z3") if z3_confirms(rule, law) else ("identity",)
+            return _with_symmetry(Verification(rule, None, 0, Verdict.PROVED, engines))
         return _decide_formula(rule)
     asked = [f"--{name}" for name, value in {**options, "weights": weights}.items() if value]
     check_single(rule, "--engine table" if is_number else [*asked, "this"][0])

@@ -88,7 +88,7 @@ def z3_confirms(rule: Rule, law: Law, witness: Witness | None = None) -> bool:
 def _asks_formula(rule: Rule, law: Law) -> bool:
     """Whether z3 gets the formula itself, and so checks the tabulation too."""
     weights = law.weights(rule)
-    return bool(rule.formula and weights and is_plain(weights) and not law.modulus)
+    return bool(rule.formula and weights is not None and is_plain(weights) and not law.modulus)
 
 
 def _ask(engine: str, rule: Rule, law: Law) -> Answer:

@@ -1,5 +1,6 @@
 """A Lean file in three parts: definitions and statements, then proofs, then their axioms."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -34,23 +35,26 @@ class LeanFile:
         self._statements: list[Chunk] = [("", render("opening"))]
         self._proofs: list[Chunk] = []
         self._results: list[str] = []
-        self._lattices: dict[tuple[Lattice, bool], Scope] = {}
+        self._lattices: dict[tuple[Lattice, bool, bool], Scope] = {}
         self._names: set[str] = set()
         self._included: set[Chunk] = set()
         self._omissions: list[str] = []
         self.is_large = False
         """Then Lean checks one proof at a time, which takes a third of the memory."""
 
-    def on(self, lattice: Lattice, *, with_rules: bool = True) -> "Scope":
+    def on(self, lattice: Lattice, *, with_rules: bool = True, is_real: bool = False) -> "Scope":
         """The namespace of a lattice, which says what configurations and their totals are.
 
         With rules, it also defines the step of any local rule, and what conserving means.
         """
-        if (key := (lattice, with_rules)) not in self._lattices:
+        if (key := (lattice, with_rules, is_real)) not in self._lattices:
             is_builtin = is_builtin_name(lattice.name) and lattice == builtin_lattice(lattice.name)
             name = lattice.name.replace(":", "").capitalize() if is_builtin else "Lattice"
-            scope = self._lattices[key] = Scope(self, g := geometry_of(lattice), self.fresh(name))
+            g = Geometry(lattice, "Rat") if is_real else geometry_of(lattice)
+            scope = self._lattices[key] = Scope(self, g, self.fresh(name))
             scope.state(f"/-! # The lattice {comment(lattice.name)} -/")
+            if is_real:
+                scope.state(render("rationals"))
             scope.state(render(f"{g.templates}lattice", g=g, with_rules=with_rules))
         return self._lattices[key]
 
@@ -148,12 +152,16 @@ class Scope:
     def state(self, text: str) -> None:
         """Add definitions that a reader has to check."""
         (self.file._proofs if self._is_hidden else self.file._statements).append(
-            (self.namespace, text)
+            (self.namespace, self._typed(text))
         )
 
     def prove(self, text: str) -> None:
         """Add machinery."""
-        self.file._proofs.append((self.namespace, text))
+        self.file._proofs.append((self.namespace, self._typed(text)))
+
+    def _typed(self, text: str) -> str:
+        """Formulas are written for integers, and name that type only for states and amounts."""
+        return re.sub(r"(?<=: )Int\b", self.geometry.number, text)
 
     def prove_once(self, text: str) -> None:
         """Add machinery, unless just this is there already."""
@@ -168,7 +176,9 @@ class Scope:
     def include(self, template: str) -> None:
         """Add general lemmas about the lattice."""
         folder = self.geometry.templates
-        self.file.include(f"{folder}sums", self if folder else None)
+        self.file.include(
+            f"{folder}sums", self if folder or self.geometry.number != "Int" else None
+        )
         self.file.include(folder + template, self)
 
     def claim(self, name: str, about: str, statement: str) -> str:

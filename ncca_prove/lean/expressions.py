@@ -61,8 +61,8 @@ def term(expression: Expression, inputs: Sequence[str]) -> str:
             return f"if {truth(test, inputs)} then {operand(other, inputs)} else 0"
         case "*", (other, test) if is_truth(test) and not isinstance(other, int):
             return f"if {truth(test, inputs)} then {a} else 0"
-        case "*", _:
-            return f"{a} * {rest[0]}"
+        case "*" | "/", _:
+            return f"{a} {expression.name} {rest[0]}"
         case "//" | "%" | "trunc", (_, int(divisor)) if divisor:
             return _divided(expression.name, a, divisor)
         case "//" | "%" | "trunc", _:

@@ -28,12 +28,15 @@ from ncca_prove.rules.formula import Formula
 from ncca_prove.runtime.errors import InputError, Undecided
 
 NOT_LINEAR = "it is not linear, or has a bitwise operation or a list"
+ON_REALS = "core Lean may fail on inequalities between fractions"
 
 _CASES = "grind (splits := 1000)"
 
 
 def is_provable(formula: Formula) -> bool:
-    """Whether Lean can be expected to decide its closure."""
+    """Whether Lean can be expected to decide its closure. Over fractions `grind` may give up."""
+    if formula.is_real:
+        return False
     expressions = expressions_of(formula)
     return all(map(is_linear, expressions)) and not needs_operations(expressions)
 
@@ -50,7 +53,7 @@ def provable_currents(formula: Formula) -> Sequence[FormulaCurrent] | None:
         return None
     if (written := written_currents(formula)) is not None:
         return written
-    obstacle = NOT_LINEAR
+    obstacle = ON_REALS if formula.is_real else NOT_LINEAR
     if is_provable(formula):
         try:
             return derived_currents(formula)
@@ -58,7 +61,7 @@ def provable_currents(formula: Formula) -> Sequence[FormulaCurrent] | None:
             obstacle = str(error)
     raise InputError(
         f"the formula conserves number, but cannot go to Lean ({obstacle}); write it as gains and "
-        "losses that cancel, or fix its parameters with --set"
+        "losses that cancel" + ", or fix its parameters with --set" * (not formula.is_real)
     )
 
 
@@ -92,7 +95,9 @@ class StatedFormula:
             member = " ∨ ".join(f"{self._state} = {state}" for state in formula.listed)
         else:
             low, high = (end if end is None else operand(end, []) for end in formula.interval)
-            bounds = [low and f"{low} ≤ {self._state}", high and f"{self._state} ≤ {high}"]
+            left, right = ("<" if end in "()" else "≤" for end in formula.brackets or "[]")
+            s = self._state
+            bounds = [low and f"{low} {left} {s}", high and f"{s} {right} {high}"]
             member = " ∧ ".join(filter(None, bounds)) or "True"
         scope.state(f"abbrev Q{self._binders} : States := fun {self._state} => {member}")
         state_formula(scope, formula if _calls_are_clear(formula) else replace(formula, text=""))
@@ -181,6 +186,7 @@ class StatedFormula:
     def _by_cases(self, states: Sequence[str], unfold: Sequence[str] = ()) -> list[str]:
         members = [f"member{i}" for i in range(len(states))]
         definitions = ["Q", "δ", *["ψ"] * self.formula.is_flow, *unfold]
+        definitions += ["reordered"] * self.formula.is_real
         return [
             "intro " + " ".join(f"⟨value{i}, {member}⟩" for i, member in enumerate(members)),
             f"simp -failIfUnchanged only [{', '.join(definitions)}] at *",

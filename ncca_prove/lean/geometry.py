@@ -20,6 +20,8 @@ class Geometry:
     """A configuration `c` takes the coordinates, then the site `i` if a period has several."""
 
     lattice: Lattice
+    number: str = "Int"
+    """The type of a state: `Int`, or `Rat` in place of the reals, which core Lean lacks."""
 
     templates = ""
     """The folder of its templates."""
@@ -78,8 +80,8 @@ class Geometry:
 
     @property
     def rule_type(self) -> str:
-        """On all integers, whatever the states."""
-        return function_type(self.lattice.arity)
+        """On all numbers, whatever the states."""
+        return function_type(self.lattice.arity).replace("Int", self.number)
 
     @property
     def place_type(self) -> str:

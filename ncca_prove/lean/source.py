@@ -60,7 +60,7 @@ def as_written(name: str) -> str:
 
 def integer(value: int) -> str:
     """As the argument of a function."""
-    return f"({value})" if value < 0 else str(value)
+    return f"({value})" if value < 0 or value.denominator > 1 else str(value)
 
 
 def unbroken(text: str) -> str:

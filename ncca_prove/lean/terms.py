@@ -32,7 +32,8 @@ def moved_terms(
         if not isinstance(term, Parameter) or term.name not in fields.values:
             return None
         if term.name in stage:
-            gain += [(-factor, term), *multiples(read(stage[term.name].text), factor)]
+            terms = [(-factor, term), *multiples(read(stage[term.name].text), factor)]
+            gain += [(int(times), each) for times, each in terms]  # A model has no fractions.
     left, currents = [], []
     for factor, term in gain:
         reads = fields.located(term, period).reads

@@ -13,8 +13,10 @@ from ncca_prove.lean.automata import Automaton
 from ncca_prove.lean.cases import closure
 from ncca_prove.lean.densities import state_weight
 from ncca_prove.lean.document import LeanFile, Scope, bullet, export_each
+from ncca_prove.lean.expressions import needs_operations
 from ncca_prove.lean.formulas import (
     NOT_LINEAR,
+    ON_REALS,
     StatedFormula,
     is_provable,
     provable_currents,
@@ -29,6 +31,7 @@ from ncca_prove.lean.rules import (
 )
 from ncca_prove.lean.source import comment
 from ncca_prove.lean.witnesses import breaking_torus, refutation
+from ncca_prove.lean.written import expressions_of
 from ncca_prove.rules.formula import Formula
 from ncca_prove.rules.rule import LocalRule, Rule
 from ncca_prove.rules.witness import Witness
@@ -110,7 +113,9 @@ def _is_on_weights(law: Law) -> bool:
 
 
 def _given(file: LeanFile, rule: Rule) -> Scope:
-    scope = file.on(rule.lattice).inner("Given")
+    if is_real := bool(rule.formula and rule.formula.is_real):
+        rule.lattice.periodic("Lean, with real states,")
+    scope = file.on(rule.lattice, is_real=is_real).inner("Given")
     scope.state(f"/-! The rule {comment(rule.name)}. -/")
     return scope
 
@@ -149,14 +154,16 @@ def _write_weights(file: LeanFile, rule: LocalRule, claims: Sequence[Claim]) -> 
 
 def _write_formula(scope: Scope, formula: Formula, result: Verification) -> None:
     stated, name = StatedFormula(scope, formula), result.rule.name
+    if formula.is_real and needs_operations(expressions_of(formula)):
+        raise InputError("on real states, Lean takes a list only if its entries are numbers")
+    if formula.is_real and not result.witness:
+        scope.file.omit(f"the irrational states of {name}: core Lean has only the rationals")
     if is_provable(formula):
         scope.conclude(scope.claim(*CLOSED, stated.statement("Closed")), stated.closed())
     else:
-        scope.file.omit(f"the closure of {name}: {NOT_LINEAR}")
+        scope.file.omit(f"the closure of {name}: {ON_REALS if formula.is_real else NOT_LINEAR}")
     if result.witness:
-        # Only the witness is run, so its own states stand in for what may be infinitely many.
-        states = tuple(sorted({result.witness.background, *result.witness.before.values()}))
-        rule = formula.with_settings(result.parameters).on_states(states).rule()
+        rule = formula.with_settings(result.parameters).rule()
         tactics = stated.instance([result.parameters[each] for each in formula.parameters])
         tactics += refutation(scope, rule, result.witness)
     else:

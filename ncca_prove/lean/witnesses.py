@@ -11,6 +11,8 @@ from ncca_prove.lean.geometry import GroupGeometry
 from ncca_prove.lean.groups import Evidence
 from ncca_prove.lean.source import listed
 from ncca_prove.rules.dynamics import Size
+from ncca_prove.rules.expressions import value
+from ncca_prove.rules.formula import Formula
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.witness import Witness, residue
 from ncca_prove.runtime.errors import InputError
@@ -70,8 +72,10 @@ def refutation(
 
 def breaking_torus(rule: Rule, law: Law, witness: Witness) -> tuple[Torus, dict[Cell, int]]:
     """A small torus on which the witness still breaks the law, and the labels of its cells."""
-    gain = gains(rule, law)[witness.time]
-    period = gain.reads.period or (1,) * rule.lattice.dimension
+    # A formula's states may be too many for a table.
+    formula = rule.formula if law == NUMBER else None
+    gain = None if formula else gains(rule, law)[witness.time]
+    period = (gain and gain.reads.period) or (1,) * rule.lattice.dimension
     columns = list(zip(*witness.after, *witness.before, strict=True))[:-1]
     reach = [max(column) - min(column) + 1 for column in columns]
     # The last of these holds all that is read. A smaller one nearly always serves too.
@@ -82,15 +86,21 @@ def breaking_torus(rule: Rule, law: Law, witness: Witness) -> tuple[Torus, dict[
             break
         labels = dict.fromkeys(torus.cells(), witness.background)
         labels |= {torus.wrap(cell): label for cell, label in witness.before.items()}
-        if _breaks(gain, period, torus, labels):
+        if (gain and _breaks(gain, period, torus, labels)) or (
+            formula and _change(formula, torus, labels)
+        ):
             return torus, labels
     raise InputError(f"the witness needs a torus past Lean's limit of {MAX_TORUS_CELLS:,} cells")
+
+
+def _change(formula: Formula, torus: Torus, labels: Mapping[Cell, int]) -> int:
+    seen = ([labels[torus.wrap(x)] for x in formula.lattice.inputs(cell)] for cell in labels)
+    return sum(value(formula.next, inputs) - inputs[formula.lattice.centre] for inputs in seen)
 
 
 def _breaks(gain: Gain, period: Size, torus: Torus, labels: Mapping[Cell, int]) -> bool:
     change = 0
     if gain.law == NUMBER and not gain.labels.coins:
-        # A formula's states may be too many for a table.
         for cell, state in labels.items():
             function, inputs = gain.step.local(cell)
             change += function.output([labels[torus.wrap(other)] for other in inputs]) - state

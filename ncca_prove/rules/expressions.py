@@ -1,9 +1,10 @@
-"""Integer expressions as trees, and their exact values. The operations mean what Python's do."""
+"""Expressions as trees, and their exact values. The operations mean what Python's do."""
 
 import math
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import reduce
 from typing import Any, TypeAlias, TypeVar
 
@@ -32,7 +33,7 @@ class Input:
 
 @dataclass(frozen=True)
 class Parameter:
-    """An integer that is the same at every cell."""
+    """A number that is the same at every cell."""
 
     name: str
 
@@ -89,6 +90,7 @@ OPERATIONS: dict[str, Callable[..., Array]] = {
     "+": lambda *terms: reduce(operator.add, sorted(terms, key=np.size)),
     "neg": operator.neg,
     "*": operator.mul,
+    "/": _divided(np.frompyfunc(Fraction, 2, 1)),
     "//": _divided(operator.floordiv),
     "%": _divided(operator.mod),
     "trunc": _divided(_truncated),
@@ -115,12 +117,13 @@ OPERATIONS: dict[str, Callable[..., Array]] = {
 }
 """On arrays of one type. A comparison is 1 or 0, and `trunc` divides towards 0.
 
-The operands of `at` are an index and then the entries of a list.
+The operands of `at` are an index and then the entries of a list. Only a formula on real states
+has `/`, which is exact, so `value` can compute it and `evaluate` cannot.
 """
 OFFSET = "offset"
 """In a model: its first operand at the cell that the others point to. Placing removes it."""
 COMPARISONS = ("<", "<=", "==", "!=", ">=", ">")
-DIVISIONS = ("//", "%", "trunc")
+DIVISIONS = ("/", "//", "%", "trunc")
 BITWISE = ("&", "|", "^")
 SHIFTS = ("<<", ">>")
 _LAZY = ("if", "and", "or")
@@ -138,15 +141,27 @@ def operation(name: str, *operands: Expression) -> Expression:
         return operands[0]
     if name == OFFSET and isinstance(operands[0], int):
         return operands[0]
-    if all(isinstance(each, int) for each in operands) and _own_fault(name, operands) == 0:
-        constants = [np.array([each], object) for each in operands]
-        if abs(value := int(OPERATIONS[name](*constants)[0])) >= _TOO_LONG:
-            raise InputError(f"a number is longer than the limit of {MAX_DIGITS:,} digits")
-        return value
+    if all(map(is_number, operands)) and _own_fault(name, operands) == 0:
+        return constant(OPERATIONS[name](*(_exactly(each, ()) for each in operands))[0])
     inner = [operand for operand in operands if isinstance(operand, Operation)]
     size = 1 + len(operands) + sum(operand.size - 1 for operand in inner)
     depth = 1 + max((operand.depth for operand in inner), default=0)
     return Operation(name, operands, size, depth)
+
+
+def constant(number: int | Fraction) -> Expression:
+    """A fraction is a quotient of two integers, in lowest terms."""
+    top, bottom = int(number.numerator), int(number.denominator)
+    if max(abs(top), bottom) >= _TOO_LONG:
+        raise InputError(f"a number is longer than the limit of {MAX_DIGITS:,} digits")
+    return top if bottom == 1 else Operation("/", (top, bottom), 3, 1)
+
+
+def is_number(expression: Expression) -> bool:
+    """Whether it is a `constant`."""
+    if isinstance(expression, Operation) and expression.name == "/":
+        return all(isinstance(each, int) and each != 0 for each in expression.operands)
+    return isinstance(expression, int)
 
 
 def too_long() -> InputError:
@@ -200,8 +215,19 @@ def evaluate(expression: Expression, inputs: Sequence[Array]) -> Array:
 
 
 def value(expression: Expression, inputs: Sequence[int] = ()) -> int:
-    """At one filling of the inputs."""
-    return int(evaluate(expression, [np.array([state], object) for state in inputs])[0])
+    """At one filling of the inputs. On real states, they and it may be Fractions."""
+    number: int = _exactly(expression, inputs)[0]
+    return int(number) if number.denominator == 1 else number
+
+
+def _exactly(expression: Expression, inputs: Sequence[int | Fraction]) -> Array:
+    def leaf(leaf: Leaf) -> Array:
+        if isinstance(leaf, Parameter):
+            raise InputError(f"the parameter {leaf.name} has no value")
+        number = inputs[leaf.index] if isinstance(leaf, Input) else leaf
+        return np.array([number if isinstance(number, Fraction) else int(number)], object)
+
+    return fold(expression, leaf, lambda name, *operands: OPERATIONS[name](*operands))
 
 
 def fault(expression: Expression) -> Expression:
@@ -264,10 +290,10 @@ def is_linear(expression: Expression) -> bool:
     """Whether it multiplies, divides, shifts and masks by constants only, or by truth values."""
     for part in parts(expression):
         if isinstance(part, Operation):
-            if part.name in (*DIVISIONS, *SHIFTS) and not isinstance(part.operands[1], int):
+            if part.name in (*DIVISIONS, *SHIFTS) and not is_number(part.operands[1]):
                 return False
             if part.name in ("*", *BITWISE) and not any(
-                isinstance(o, int) or is_truth(o) for o in part.operands
+                is_number(o) or is_truth(o) for o in part.operands
             ):
                 return False
     return True

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ncca_prove.rules.diagram_algebra import Diagram
-from ncca_prove.rules.dynamics import Dynamics
+from ncca_prove.rules.dynamics import Dynamics, Size
 from ncca_prove.rules.expression_diagrams import MAX_WORK, Compiler, of_variable
 from ncca_prove.rules.expressions import (
     BITWISE,
@@ -19,6 +19,7 @@ from ncca_prove.rules.expressions import (
     Leaf,
     Operation,
     Parameter,
+    constant,
     evaluate,
     fault,
     operation,
@@ -42,7 +43,7 @@ LISTED_FLOW_STATES = 1_024
 
 
 class Interval(NamedTuple):
-    """The integers from `low` to `high`, which may depend on the parameters. None is no bound."""
+    """The states from `low` to `high`, which may depend on the parameters. None is no bound."""
 
     low: Expression | None
     high: Expression | None
@@ -65,11 +66,18 @@ class Formula:
     """Those that have no value yet."""
     assumptions: tuple[Expression, ...] = ()
     settings: Mapping[str, int] = field(default_factory=dict)
-    """Those that have been given one."""
+    """Those that have been given one. On real states it may be a Fraction."""
     text: str = field(default="", compare=False)
     """The expression as its author wrote it, if anyone did."""
     definitions: tuple[str, ...] = field(default=(), compare=False)
     """Likewise each helper."""
+    brackets: str = ""
+    """Such as `[]` or `[)`, if the states are an interval of reals. So are the parameters then."""
+
+    @property
+    def is_real(self) -> bool:
+        """Whether the states and parameters are real numbers, and not integers."""
+        return bool(self.brackets)
 
     @cached_property
     def next(self) -> Expression:
@@ -92,7 +100,7 @@ class Formula:
     def states(self) -> States:
         """Empty unless this is one rule, on few enough states to list."""
         low, high = self.interval
-        if self.parameters or not (isinstance(low, int) and isinstance(high, int)):
+        if self.parameters or self.is_real or not (isinstance(low, int) and isinstance(high, int)):
             return ()
         return self.listed or (tuple(range(low, high + 1)) if high - low < MAX_STATES else ())
 
@@ -147,18 +155,25 @@ class Formula:
         if self.listed:
             return operation("max", *(operation("==", state, each) for each in self.listed))
         low, high = self.interval
-        above = 1 if low is None else operation("<=", low, state)
-        return above if high is None else operation("and", above, operation("<=", state, high))
+        left, right = ("<" if end in "()" else "<=" for end in self.brackets or "[]")
+        above = 1 if low is None else operation(left, low, state)
+        return above if high is None else operation("and", above, operation(right, state, high))
 
     def background(self, quiescent: int | None) -> Expression:
         """The quiescent state if there is one, else 0, else the least state, if there is one."""
         low, high = self.interval
         otherwise = low if low is not None else high if high is not None else 0
+        if self.is_real:
+            # An open end is no state.
+            inner = operation("+", otherwise, -1 if low is None else 1)
+            if low is not None and high is not None:
+                inner = operation("/", operation("+", low, high), 2)
+            otherwise = operation("if", self.is_state(otherwise), otherwise, inner)
         return operation("if", self.is_state(0), 0, otherwise) if quiescent is None else quiescent
 
     def with_settings(self, settings: Mapping[str, int]) -> "Formula":
         """With values for some parameters."""
-        values: dict[Leaf, Expression] = {Parameter(name): n for name, n in settings.items()}
+        values: dict[Leaf, Expression] = {Parameter(p): constant(n) for p, n in settings.items()}
         low, high = (None if end is None else substituted(end, values) for end in self.interval)
         return replace(
             self,
@@ -232,11 +247,20 @@ class Family(Rule):
 
     large_formula = family
 
+    @cached_property
+    def period(self) -> Size:
+        return ()
+
     @property
     def dynamics(self) -> Dynamics:
         return self.local().dynamics
 
     def local(self, needer: str = "this") -> LocalRule:
+        if self.formula.is_real:
+            raise InputError(
+                f"{needer} needs finitely many integer states, and these are real; "
+                "verify takes real states, to decide whether their plain sum is conserved"
+            )
         choice = f"--states, with {MAX_STATES:,} at most"
         if names := self.formula.parameters:
             others = f", and likewise {', '.join(names[1:])}" * (len(names) > 1)

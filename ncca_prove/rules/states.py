@@ -4,7 +4,7 @@ import operator
 import re
 from collections.abc import Iterable
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, TypeAlias
 
 from ncca_prove.runtime.errors import InputError, quoted
@@ -12,6 +12,8 @@ from ncca_prove.runtime.limits import MAX_DIGITS, MAX_STATES
 
 States: TypeAlias = tuple[int, ...]
 StatesLike: TypeAlias = int | str | Iterable[int]
+
+_INFINITY = r"(?i:inf|infty|infinity|oo|∞)"
 
 
 def grouped_digits(text: str, *, in_list: bool = False) -> str | None:
@@ -49,6 +51,11 @@ def parse_integer(text: str) -> int:
 
 def parse_states(given: StatesLike) -> States:
     """`7` (0 to 6), `"0..6"`, `"0,1,3"` or any collection of integers, in ascending order."""
+    if real_ends(given):
+        raise InputError(
+            f"{quoted(given)} means real states, which only a formula can have, and only verify "
+            "takes; integer states are written as in 0..1 or 0,1,3"
+        )
     if isinstance(given, str) and "," not in given and ".." not in given:
         given = parse_integer(given)
     states: list[int] = []
@@ -77,6 +84,25 @@ def parse_states(given: StatesLike) -> States:
         if state == following:
             raise InputError(f"state {state} is listed twice")
     return tuple(states)
+
+
+def real_ends(given: object) -> tuple[str, ...]:
+    """The bracket, two ends and bracket of text such as `[0, 1)`. An infinite end is empty.
+
+    There are none unless it names real states.
+    """
+    text = given.strip() if isinstance(given, str) else ""
+    if re.fullmatch(r"(?i:(all )?real(s| numbers)?)|ℝ", text):
+        return "(", "", "", ")"
+    depths = [*accumulate((letter in "([") - (letter in ")]") for letter in text)]
+    commas = [i for i, letter in enumerate(text) if letter == "," and depths[i] == 1]
+    if len(commas) != 1 or depths[-1] or min(depths[:-1]) < 1 or ".." in text:
+        return ()
+    low, high = text[1 : commas[0]].strip(), text[commas[0] + 1 : -1].strip()
+    if not (low and high):
+        return ()
+    low, high = re.sub(f"^[-−]{_INFINITY}$", "", low), re.sub(rf"^\+?{_INFINITY}$", "", high)
+    return text[0] if low else "(", low, high, text[-1] if high else ")"
 
 
 def format_states(states: States) -> str:

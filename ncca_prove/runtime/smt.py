@@ -37,6 +37,13 @@ def number(value: int) -> str:
     return str(value) if value >= 0 else f"(- {-value})"
 
 
+def real(value: int | Fraction) -> str:
+    """A rational literal."""
+    size = f"{abs(value.numerator)}.0"
+    size = size if value.denominator == 1 else f"(/ {size} {value.denominator}.0)"
+    return size if value >= 0 else f"(- {size})"
+
+
 def total(terms: Iterable[tuple[str, int]], constant: int = 0) -> str:
     """Σ coefficient · term + constant."""
     parts = [term if c == 1 else f"(* {number(c)} {term})" for term, c in terms if c]
@@ -68,15 +75,13 @@ def solve(body: str, wanted: Sequence[str] = (), tactics: Sequence[str] = ()) ->
 
 
 def solve_reals(body: str, wanted: Sequence[str]) -> list[Fraction] | None:
-    """`solve` for real constants, in a linear question."""
-    return _solve(
-        [body],
-        (),
-        lambda z3, model: [
-            Fraction(model.eval(z3.Real(x, model.ctx), model_completion=True).as_fraction())
-            for x in wanted
-        ],
-    )[0]
+    """`solve` for real constants. An irrational value, which needs a product, is rounded."""
+
+    def read(z3: Any, model: Any) -> list[Fraction]:
+        values = (model.eval(z3.Real(x, model.ctx), model_completion=True) for x in wanted)
+        return [(v.approx(40) if z3.is_algebraic_value(v) else v).as_fraction() for v in values]
+
+    return _solve([body], (), read)[0]
 
 
 def solve_all(

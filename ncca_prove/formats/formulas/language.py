@@ -27,6 +27,7 @@ from ncca_prove.rules.expressions import (
     Operation,
     Parameter,
     always_evaluates,
+    constant,
     fault,
     operation,
     parts,
@@ -71,6 +72,9 @@ _ADVICE: dict[type[ast.AST], str] = {
     ast.Div: "/ would give a fraction; write a // b, floor(a / b) or trunc(a / b)",
     ast.Pow: "there are no powers; write x * x",
 }
+_ON_INTEGERS = (
+    "this is for integers, and the states are real; there / divides exactly, and a square is x * x"
+)
 _NOT_A_LIST = "this is a number, where a list such as [0, 2, 1] is needed"
 _SIGNS = str.maketrans({"−": "-", "\xa0": " ", "\t": " "})
 
@@ -110,6 +114,8 @@ class Scope:
     """Of such an offset."""
     barred: Mapping[str, str] = field(default_factory=dict)
     """Names that a user may expect here, with the cause why they cannot stand."""
+    is_real: bool = False
+    """Whether `/` and decimals may stand, in place of the operations on integers."""
 
     def extended(self, name: str, meaning: Expression | Entries | Helper) -> "Scope":
         """With one more name, which hides any earlier meaning."""
@@ -221,6 +227,12 @@ class _Reader:
             return [self.expression(each, scope) for each in nodes]
 
         match node:
+            case ast.Constant(float()) if scope.is_real:
+                return constant(self.rational(node, {}))
+            case ast.BinOp(left, ast.Div(), right) if scope.is_real:
+                return operation("/", *of(left, right))
+            case _ if scope.is_real and _needs_integers(node):
+                raise InputError(_ON_INTEGERS)
             case ast.Constant(int(number)):
                 if number >= 10**MAX_DIGITS:
                     raise InputError(f"a number is longer than the limit of {MAX_DIGITS:,} digits")
@@ -257,7 +269,7 @@ class _Reader:
             case ast.BinOp(op=op) if type(op) in _ADVICE:
                 raise InputError(_ADVICE[type(op)])
             case ast.Constant(float()):
-                raise InputError("a formula holds integers only")
+                raise InputError("a formula holds integers only, unless its states are real")
         if not self._text.strip():
             raise InputError("the formula is empty")
         written = ast.get_source_segment("\n".join(self._lines), node)
@@ -294,7 +306,10 @@ class _Reader:
     def _subscript(self, target: ast.expr, index: ast.expr, scope: Scope) -> Expression | Entries:
         """A look-up in a list, or in a model the value at another cell."""
         if isinstance(found := self.entry(target, scope), tuple):
-            return _at(self.expression(index, scope), found)
+            place = self.expression(index, scope)
+            if scope.is_real and not isinstance(place, int):
+                raise self._error(index, "on real states, an index must be a constant integer")
+            return _at(place, found)
         if not scope.dimension or isinstance(target, ast.Constant):
             raise self._error(target, _NOT_A_LIST)
         written = index.elts if isinstance(index, ast.Tuple) else [index]
@@ -503,6 +518,13 @@ def _chain(name: str, operands: list[Expression]) -> Expression:
 
 def _product(a: Expression, b: Expression) -> Expression:
     return a if b == 1 else b if a == 1 else operation("*", a, b)
+
+
+def _needs_integers(node: ast.expr) -> bool:
+    if isinstance(node, ast.Call):
+        return isinstance(node.func, ast.Name) and node.func.id in ("floor", "trunc")
+    kind = type(getattr(node, "op", None))
+    return kind in (*_ARITHMETIC, ast.Invert) and kind is not ast.Mult
 
 
 def _divides(node: ast.expr) -> bool:

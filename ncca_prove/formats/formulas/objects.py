@@ -14,7 +14,11 @@ from ncca_prove.formats.formulas.language import (
     read_expression,
 )
 from ncca_prove.formats.formulas.settings import check_settings, parse_settings
-from ncca_prove.formats.formulas.state_ranges import of_parameters, read_interval
+from ncca_prove.formats.formulas.state_ranges import (
+    of_parameters,
+    read_interval,
+    read_real_interval,
+)
 from ncca_prove.formats.rules.objects import RuleObject
 from ncca_prove.formats.rules.stated_symmetry import check_symmetry
 from ncca_prove.formats.tables.options import Options
@@ -37,7 +41,7 @@ from ncca_prove.rules.formula import (
 )
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.states import States
+from ncca_prove.rules.states import States, real_ends
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.space.lattice import Lattice
 
@@ -80,9 +84,14 @@ class FormulaObject(RuleObject):
             check_symmetry(rule, group.name)
         return labelled(rule, name=self._name(name), quiescent=self._background(formula, rule))
 
+    @property
+    def is_real(self) -> bool:
+        """Whether the states are, which decides how every number is read."""
+        return bool(real_ends(self.data.get("states")))
+
     def settings(self, options: Options) -> dict[str, int]:
         """The values that the user gives to parameters."""
-        return parse_settings(options.take_settings())
+        return parse_settings(options.take_settings(), self.is_real)
 
     def place(self, text: str, *path: str | int) -> Locate:
         """Where the letters of a formula stand in the file."""
@@ -94,7 +103,7 @@ class FormulaObject(RuleObject):
             for given, _ in self._texts("parameters"):
                 name = checked_name(given, names)
                 names[name] = Parameter(name)
-        parameters, outer = tuple(names), Scope(dict(names))
+        parameters, outer = tuple(names), Scope(dict(names), is_real=self.is_real)
         assumptions = tuple(
             of_parameters(text, outer, place) for text, place in self._texts("assume")
         )
@@ -114,6 +123,9 @@ class FormulaObject(RuleObject):
         with self.at("states") as states:
             if states is None:
                 raise InputError('the states are missing: add a key such as states = "0..L"')
+            if self.is_real:
+                ends, brackets = read_real_interval(states, outer, self.place(states, "states"))
+                return replace(formula, interval=ends, brackets=brackets)
             if isinstance(states, str) and not re.fullmatch(
                 r"[-−+\d\s,.]*\d\s*,[-−+\d\s,.]*", states
             ):
@@ -138,7 +150,7 @@ class FormulaObject(RuleObject):
                 inputs[i] = checked_name(text, names)
                 names[inputs[i]] = Input(i)
         neighbours = tuple(Input(i) for i in range(count) if i != centre)
-        return tuple(inputs), Scope(names, None if is_flow else neighbours)
+        return tuple(inputs), Scope(names, None if is_flow else neighbours, is_real=self.is_real)
 
     def _texts(self, key: str) -> Iterator[tuple[str, Locate]]:
         with self.at(key) as given:
@@ -164,7 +176,10 @@ class FormulaObject(RuleObject):
 
     def _with_states(self, formula: Formula, options: Options) -> Formula:
         """Those that the user asks for, which must be among the file's."""
-        if options.take_state_range():
+        asked = options.take_state_range()
+        if formula.is_real and (asked or options.states):
+            raise InputError("the file's states are real, and --states cannot change them")
+        if asked:
             raise InputError("the file's states can be narrowed to a finite set only, as in 0..9")
         if options.states is None:
             return formula

@@ -3,14 +3,21 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from ncca_prove.formats.formulas.language import read_fraction
 from ncca_prove.formats.tables.options import SettingsLike
 from ncca_prove.formats.tables.rows import whole_number
+from ncca_prove.rules.expressions import constant, value
 from ncca_prove.rules.states import parse_integer
 from ncca_prove.runtime.errors import InputError, quoted
 
 
-def parse_settings(given: SettingsLike | None) -> dict[str, int]:
-    """`{"L": 3}`, `"L=3,M=1"` or `["L=3", "M=1"]`."""
+def parse_settings(given: SettingsLike | None, is_real: bool = False) -> dict[str, int]:
+    """`{"L": 3}`, `"L=3,M=1"` or `["L=3", "M=1"]`. A real one may be `0.25` or `1/3`."""
+    if is_real:
+        return {
+            name: value(constant(read_fraction(text, {}, lambda at: (None, None))))
+            for name, text in written_settings(given).items()
+        }
     if isinstance(given, Mapping):
         return {str(name): whole_number(number) for name, number in given.items()}
     return {name: parse_integer(number) for name, number in written_settings(given).items()}

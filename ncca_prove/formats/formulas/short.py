@@ -11,6 +11,7 @@ from ncca_prove.formats.formulas.state_ranges import NAME, check_words, is_integ
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.placement import named_lattice
 from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.states import real_ends
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.space.builtin_lattices import builtin_lattice
 
@@ -27,7 +28,7 @@ class _ShortFormula(FormulaObject):
     """Its parameters are the names in --states, and those in the formula that --set gives."""
 
     def __init__(self, head: re.Match[str], options: Options) -> None:
-        self._start, self._settings = head.end(), parse_settings(options.take_settings())
+        self._start = head.end()
         key, body, lattice = head[1], head.string[head.end() :], options.lattice
         inputs = None if head[2] is None else head[2].split(",")
         if lattice is None:
@@ -38,7 +39,8 @@ class _ShortFormula(FormulaObject):
             options.notes.append(f"the lattice was taken to be {lattice.name}; see --lattice")
         states = options.take_state_range() or options.states
         if states is None:
-            raise InputError("a formula needs its states, as in --states 0..3, 0..L or integers")
+            raise InputError("a formula needs its states, as in --states 0..3, 0..L or reals")
+        self._settings = parse_settings(options.take_settings(), bool(real_ends(states)))
         mentioned = NAME.findall(body)
         names = _parameters(states, {*mentioned, *self._settings})
         names += [name for name in mentioned if name in self._settings]
@@ -54,6 +56,8 @@ class _ShortFormula(FormulaObject):
 
 def _parameters(states: object, used: set[str]) -> list[str]:
     """The names in --states. Nobody declared them, so a word alone must be used elsewhere too."""
+    if ends := real_ends(states):
+        states = f"({ends[1]}, {ends[2]})"
     if not isinstance(states, str) or is_integers(states, used):
         return []
     check_words(states, used)

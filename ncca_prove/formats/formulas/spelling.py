@@ -9,7 +9,7 @@ from itertools import pairwise
 from ncca_prove.rules.expressions import MAX_DEPTH
 from ncca_prove.rules.states import grouped_digits
 
-_TOKEN = re.compile(r"#.*|[\w.]+|[<>=!]=|=[<>]|<>|&&|\|\||\S")
+_TOKEN = re.compile(r"#.*|[\d.]+[eE][-+]\d+|[\w.]+|[<>=!]=|=[<>]|<>|&&|\|\||\S")
 _CLOSES = {")": "(", "]": "["}
 _MEANT = {
     **dict.fromkeys(("=>", "≥", "⩾"), ">="),
@@ -65,7 +65,7 @@ def _commas_in_numbers(text: str, commas: list[int], is_list: bool) -> Iterator[
             if cause := grouped_digits(written, in_list=is_list and not is_spaced):
                 yield number.start(), cause
             elif is_spaced and not is_list:
-                advice = "a formula holds integers only, and two of them need a blank between"
+                advice = "a decimal has a point, and two numbers need a blank between"
                 yield number.start(), f"{written} looks like a decimal; {advice}"
 
 

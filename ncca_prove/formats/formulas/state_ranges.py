@@ -7,7 +7,7 @@ from collections.abc import Container
 from ncca_prove.formats.formulas.language import Locate, Scope, read_expression
 from ncca_prove.rules.expressions import Expression, fault, operation
 from ncca_prove.rules.formula import Interval
-from ncca_prove.rules.states import grouped_digits
+from ncca_prove.rules.states import grouped_digits, real_ends
 from ncca_prove.runtime.errors import InputError, quoted
 
 NAME = re.compile(r"\b[^\W\d]\w*\b(?!\s*\()")
@@ -15,7 +15,7 @@ NAME = re.compile(r"\b[^\W\d]\w*\b(?!\s*\()")
 _INTEGERS = re.compile(r"(?i:(all )?(integers?|ints?))|ZZ?")
 _ADVICE = {
     r"(?i:reals?|rationals?|floats?|doubles?|fractions?|decimals?|complex|continuous|fuzzy|pi)": (
-        "only integer states are supported"
+        "states are integers, or real as in reals, [0, 1] or [0, inf)"
     ),
     r"(?i:naturals?|nats?|whole|positives?|negatives?|nonnegative|u?int\d*|integers?)": (
         "write 0.. or 1.. for the integers from there on, or integers for all"
@@ -45,8 +45,16 @@ def check_words(text: str, parameters: Container[str]) -> None:
     if _SETS.fullmatch(plain) and plain not in parameters:
         raise InputError(
             f"{quoted(text)} looks like the name of a set of numbers; "
-            "the states are integers, as in 0..9, 0..L, 0.. or integers"
+            "write the states as in 0..9, 0..L, 0.., integers, reals or [0, 1]"
         )
+
+
+def read_real_interval(text: str, scope: Scope, place: Locate) -> tuple[Interval, str]:
+    """The ends and the brackets of `reals`, `[0, L]`, `(0, 1/2]` or `[0, inf)`."""
+    left, low, high, right = real_ends(text)
+    check_words(f"({low}, {high})", scope.names)
+    ends = _end(low, text.find(low), scope, place), _end(high, text.rfind(high), scope, place)
+    return Interval(*ends), left + right
 
 
 def read_interval(text: str, scope: Scope, place: Locate) -> Interval:
@@ -58,7 +66,7 @@ def read_interval(text: str, scope: Scope, place: Locate) -> Interval:
     if slip := re.fullmatch(r"\s*([-−]?\d+)\s*(?:[-−–—:…]|\.{3,}|\.\.[=<]|to\b)\s*(\w*)\s*", text):
         raise InputError(f"a range has two dots, as in {slip[1]}..{slip[2]}; found {quoted(text)}")
     if ".." in high or high.startswith(".") or re.search(r"[:…]|^\s*(range|[\[{])", text):
-        raise InputError(f"a range is written as in 0..L; found {quoted(text)}")
+        raise InputError(f"a range is written as in 0..L, or if real [0, L]; found {quoted(text)}")
     if "," in text and "(" not in text:
         cause = f"the states are a list of integers, or one range; found {quoted(text)}"
         raise InputError(grouped_digits(text) or cause)
@@ -66,13 +74,11 @@ def read_interval(text: str, scope: Scope, place: Locate) -> Interval:
         raise InputError("^ is exclusive or, and not a power; write the number out")
     if not dots:
         return Interval(0, operation("+", of_parameters(text, scope, place), -1))
+    return Interval(_end(low, 0, scope, place), _end(high, len(low) + 2, scope, place))
 
-    def end(written: str, start: int) -> Expression | None:
-        if not written.strip():
-            return None
-        return of_parameters(written, scope, lambda at: place(start + at))
 
-    return Interval(end(low, 0), end(high, len(low) + 2))
+def _end(text: str, start: int, scope: Scope, place: Locate) -> Expression | None:
+    return of_parameters(text, scope, lambda at: place(start + at)) if text.strip() else None
 
 
 def of_parameters(text: str, scope: Scope, place: Locate) -> Expression:

@@ -22,6 +22,7 @@ from ncca_prove.rules.expressions import (
     Leaf,
     Operation,
     Parameter,
+    constant,
     fold,
     operation,
     parts,
@@ -72,7 +73,9 @@ class Written:
         names: dict[str, Expression] = {name: Parameter(name) for name in formula.parameters}
         names |= {name: Input(i) for i, name in enumerate(formula.names)}
         others = None if formula.is_flow else tuple(map(Input, formula.lattice.neighbour_indices))
-        return cls(Scope(names, others), formula.settings, formula.definitions)
+        whole = {name: n for name, n in formula.settings.items() if n.denominator == 1}
+        names |= {name: constant(n) for name, n in formula.settings.items()}
+        return cls(Scope(names, others, is_real=formula.is_real), whole, formula.definitions)
 
     def read(self, text: str) -> Expression:
         """Where a helper's value is needed at once, as in a range, all are written out."""

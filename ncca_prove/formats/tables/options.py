@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
 from ncca_prove.rules.block_rule import partition_named
-from ncca_prove.rules.states import StatesLike, parse_states
+from ncca_prove.rules.states import StatesLike, parse_states, real_ends
 from ncca_prove.runtime.errors import InputError, quoted
 
 OrderLike: TypeAlias = str | Sequence[str]
@@ -38,8 +38,8 @@ class Options:
         self.lattice = None if lattice is None or self.partition else load_lattice(lattice)
         self.symmetry = symmetry
         is_open = isinstance(states, str) and re.search(r"[^\W\d]|^\s*\.\.|\.\.\s*$", states)
-        self._state_range = str(states) if is_open else None
-        self.states = None if states is None or is_open else parse_states(states)
+        self._state_range = str(states) if is_open or real_ends(states) else None
+        self.states = None if states is None or self._state_range else parse_states(states)
         self.order = order
         self._settings = set or None
         self.notes: list[str] = []
@@ -68,7 +68,7 @@ class Options:
         return boundary
 
     def take_state_range(self) -> str | None:
-        """States such as `0..L`, `0..` or `integers`, which only a formula can have."""
+        """States such as `0..L`, `integers` or `[0, 1]`, which only a formula can have."""
         text, self._state_range = self._state_range, None
         return text
 

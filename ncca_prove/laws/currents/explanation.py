@@ -60,6 +60,8 @@ def explain(
     is_flow = formula is not None and formula.is_flow and lattice.is_undirected
     formulas = (flow_as_currents if is_flow else written_currents)(formula) if formula else None
     missing = "currents are listed for one rule on finitely many states; see --set and --states"
+    if formula and formula.is_real:
+        missing = "on real states, currents are formulas and cannot be listed"
     if not rule.family:
         try:
             local, moves = _listed(rule, law, symmetry)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Self
@@ -12,12 +13,15 @@ from ncca_prove.laws.currents.channels import Channel
 from ncca_prove.laws.currents.currents import rebuilds
 from ncca_prove.laws.currents.search import Edge, Flows, routed
 from ncca_prove.laws.families.formula_algebra import (
+    Coefficient,
     Simplifier,
     collected,
     multiples,
     normal_form,
+    scaled,
     size,
 )
+from ncca_prove.laws.families.polynomials import expanded, factored
 from ncca_prove.rules.expressions import Expression, Input, operation, parts, substituted
 from ncca_prove.rules.formula import Formula
 from ncca_prove.runtime.deadline import time_limit
@@ -78,25 +82,49 @@ class _Written(Amount):
 
 
 def written_currents(formula: Formula) -> tuple[FormulaCurrent, ...] | None:
-    """None unless every term of the gain cancels, as written, against the same term elsewhere."""
-    lattice, move = formula.lattice, formula.lattice.relative
-    needs: dict[tuple[Shape, Expression], dict[Cell, int]] = defaultdict(lambda: defaultdict(int))
+    """None unless every term of the gain cancels, as written, against the same term elsewhere.
+
+    On real states they are also multiplied out, and the fewer currents are taken. Either way,
+    the currents prove that the formula conserves number.
+    """
+    lattice, gain = formula.lattice, _gain(formula)
+    options = [_cancelled(lattice, gain)]
+    with suppress(Undecided):
+        if (
+            formula.is_real
+            and (net := _cancelled(lattice, expanded(gain), is_net=True)) is not None
+        ):
+            options.insert(0, tuple(replace(each, amount=factored(each.amount)) for each in net))
+    found = [each for each in options if each is not None]
+    return min(found, key=lambda each: (len(each), _length(each)), default=None)
+
+
+def _cancelled(
+    lattice: Lattice, gain: Expression, is_net: bool = False
+) -> tuple[FormulaCurrent, ...] | None:
+    """With `is_net`, an edge has a current one way only: the way that its simplest term moves."""
+    move = lattice.relative
+    needs: dict[tuple[Shape, Expression], dict[Cell, Coefficient]] = defaultdict(
+        lambda: defaultdict(int)
+    )
     written: dict[tuple[Shape, Expression], Expression] = {}
     for site, cells in enumerate(lattice.neighbourhoods):
-        for coefficient, expression in multiples(_gain(formula)):
+        for coefficient, expression in multiples(gain):
             first = lattice.anchors(_seen(expression, cells) or [lattice.origin(site)])[0]
             shape = _seen(expression, moved := tuple(move(cell, first) for cell in cells))
             plain = _renamed(expression, moved, shape)
             written.setdefault(term := (shape, normal_form(plain)), plain)
             needs[term][move(lattice.origin(site), first)] += coefficient
     amounts: dict[Edge, list[Expression]] = defaultdict(list)
-    for term, readers in needs.items():
-        if sum(readers.values()):
+    for term in sorted(needs, key=lambda term: size(term[1])) if is_net else needs:
+        if sum((readers := needs[term]).values()):
             return None
         for source, target, times in _paired(readers):
+            if is_net and (move(target, target), move(source, target)) in amounts:
+                source, target, times = target, source, -times
             amount = _renamed(written[term], term[0], lattice.inputs(source))
             edge = move(source, source), move(target, source)
-            amounts[edge].append(amount if times == 1 else operation("*", times, amount))
+            amounts[edge].append(scaled(times, amount))
     return tuple(
         _current(lattice, *edge, operation("+", *terms)) for edge, terms in sorted(amounts.items())
     )
@@ -186,7 +214,7 @@ def _too_long() -> Undecided:
     return Undecided("the currents are too long to write out")
 
 
-def _paired(needs: dict[Cell, int]) -> Iterator[tuple[Cell, Cell, int]]:
+def _paired(needs: dict[Cell, Coefficient]) -> Iterator[tuple[Cell, Cell, Coefficient]]:
     """From cells that lose a term to cells that gain it, and how many times."""
     left = dict(needs)
     for source in needs:

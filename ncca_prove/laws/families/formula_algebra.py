@@ -1,47 +1,76 @@
 """Shorter expressions with the same values."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
+from typing import TypeAlias
 
 from ncca_prove.laws.families.formula_questions import Question
-from ncca_prove.rules.expressions import Expression, Operation, fold, operation, summands
+from ncca_prove.rules.expressions import (
+    Expression,
+    Operation,
+    fold,
+    is_number,
+    operation,
+    summands,
+    value,
+)
 from ncca_prove.rules.formula import Formula
 
+Coefficient: TypeAlias = int | Fraction
 
-def multiples(expression: Expression, factor: int = 1) -> Iterator[tuple[int, Expression]]:
+
+def multiples(
+    expression: Expression, factor: Coefficient = 1
+) -> Iterator[tuple[Coefficient, Expression]]:
     """The terms of a sum with their coefficients. A constant is a multiple of 1."""
     for term in summands(expression):
         match term:
-            case int():
-                yield factor * term, 1
+            case _ if is_number(term):
+                yield factor * value(term), 1
             case Operation("neg", (inner,)):
                 yield from multiples(inner, -factor)
-            case Operation("*", (int(times), inner) | (inner, int(times))):
-                yield from multiples(inner, factor * times)
+            case Operation("*", (a, b)) if is_number(a) or is_number(b):
+                times, inner = (a, b) if is_number(a) else (b, a)
+                yield from multiples(inner, factor * value(times))
+            case Operation("/", (inner, by)) if is_number(by) and by != 0:
+                yield from multiples(inner, Fraction(factor, value(by)))
             case _:
                 yield factor, term
+
+
+def scaled(factor: Coefficient, term: Expression) -> Expression:
+    """`2 * x / 7`, with no factor or divisor of 1."""
+    top, bottom = factor.numerator, factor.denominator
+    term = term if top == 1 else operation("*", top, term)
+    return term if bottom == 1 else operation("/", term, bottom)
 
 
 def normal_form(expression: Expression) -> Expression:
     """The same for `min(a, b)` as for `min(b, a)`. It is only compared, never computed."""
 
     def combine(name: str, *operands: Expression) -> Expression:
+        if name == "*":
+            inner = (
+                x.operands if isinstance(x, Operation) and x.name == name else [x] for x in operands
+            )
+            operands = tuple(factor for factors in inner for factor in factors)
         commutes = name in ("+", "*", "min", "max", "==", "!=")
         return operation(name, *(sorted(operands, key=repr) if commutes else operands))
 
     return fold(expression, lambda leaf: leaf, combine)
 
 
-def collected(*terms: tuple[int, Expression]) -> Expression:
+def collected(*terms: tuple[Coefficient, Expression]) -> Expression:
     """The sum of these multiples, with like terms added up and the positive ones first."""
-    coefficients: Counter[Expression] = Counter()
+    coefficients: dict[Expression, Coefficient] = defaultdict(int)
     written: dict[Expression, Expression] = {}
     for factor, expression in terms:
         for coefficient, term in multiples(expression, factor):
             coefficients[written.setdefault(normal_form(term), term)] += coefficient
     parts = []
     for term, n in sorted(coefficients.items(), key=lambda item: item[1] < 0):
-        multiple = term if abs(n) == 1 else operation("*", abs(n), term)
+        multiple = scaled(max(n, -n), term)
         parts += [multiple if n > 0 else operation("neg", multiple)] * bool(n)
     return operation("+", *parts)
 

@@ -79,7 +79,7 @@ def check_closed(formula: Formula) -> None:
     where = f"{f'with {settings}, ' * bool(settings)}the inputs {listed(inputs)}"
     if cause := first_fault(rule.next, inputs):
         raise InputError(f"the formula {cause}: {where} make it do so")
-    if value(rule.is_state(output := value(rule.next, inputs))):
+    if value(rule.is_state(Input(0)), [output := value(rule.next, inputs)]):
         raise InternalError(f"z3 says that the rule is not closed, but {where} give {output}")
     raise InputError(f"the rule is not closed: {where} give {output}, which is not a state")
 
@@ -97,7 +97,7 @@ def formula_witness(rule: Rule) -> FormulaWitness | None:
         # With values for the parameters the question is often linear, and quick.
         with suppress(Undecided), time_limit(max(min(SHRINKING_SECONDS, seconds_left() / 2), 1e-3)):
             example = leak(found, rule.quiescent).least_example() or example
-    if not all(value(found.is_state(s)) for s in (background, *example.states)):
+    if not all(value(found.is_state(Input(0)), [s]) for s in (background, *example.states)):
         raise InternalError(f"z3's witness for {rule.name} holds what is not a state")
     for window in [(), *_windows(formula)]:
         cells = dict(zip(window, example.states, strict=False))
@@ -229,10 +229,13 @@ def _search(formula: Formula, ask: Ask, subject: str) -> Example | None:
     """Where the answer is yes, or None if z3 shows that it never is."""
     try:
         return _patiently(formula, ask(formula).least_example)
-    except Undecided:
+    except Undecided as error:
         check_time()
         if _is_linear(formula):
             raise
+        if formula.is_real:
+            cause = f"the formula is not linear, and its {subject} was not decided: {error}"
+            raise Undecided(cause) from None
     tried: list[str] = []
     try:
         with time_limit(max(min(NON_LINEAR_SECONDS, seconds_left() * 0.9), 1e-3)):

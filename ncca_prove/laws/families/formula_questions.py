@@ -4,6 +4,8 @@ Parameter i is `p{i}` and a state is `x{i}`, so the text holds no word of the us
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
 from typing import NamedTuple
 
 from ncca_prove.rules.expressions import (
@@ -15,8 +17,10 @@ from ncca_prove.rules.expressions import (
     Input,
     Operation,
     Parameter,
+    constant,
     is_truth,
     magnitude,
+    value,
 )
 from ncca_prove.rules.formula import Formula
 from ncca_prove.runtime import smt
@@ -26,8 +30,9 @@ from ncca_prove.runtime.errors import Undecided
 SHRINKING_SECONDS = 5.0
 """For making one example small. The example stands when they run out."""
 
-_PRELUDE = """(define-fun least ((a Int) (b Int)) Int (ite (<= a b) a b))
-(define-fun most ((a Int) (b Int)) Int (ite (<= a b) b a))"""
+_PRELUDE = """(define-fun least ((a {0}) (b {0})) {0} (ite (<= a b) a b))
+(define-fun most ((a {0}) (b {0})) {0} (ite (<= a b) b a))"""
+_DENOMINATORS = (1, 2, 4, 10, 10**2, 10**3, 10**6, 10**12, 10**30)
 
 
 class Example(NamedTuple):
@@ -43,26 +48,29 @@ class Question:
     """Are there parameters, and so many states x0, x1, …, with some property?"""
 
     def __init__(self, formula: Formula, states: int, quiescent: int | None = None) -> None:
+        self._is_real = formula.is_real
+        self._sort, self._number = ("Real", smt.real) if formula.is_real else ("Int", smt.number)
         self._parameters = {name: f"p{i}" for i, name in enumerate(formula.parameters)}
         ends = [abs(end) for end in formula.interval if isinstance(end, int)]
         self._largest_state = max(ends) if len(ends) == 2 else None
         self.variables = [f"x{i}" for i in range(states)]
         self.background = self.term(formula.background(quiescent))
         constants = (*self._parameters.values(), *self.variables)
-        self._lines = [_PRELUDE, *(f"(declare-const {name} Int)" for name in constants)]
+        self._lines = [_PRELUDE.format(self._sort)]
+        self._lines += [f"(declare-const {name} {self._sort})" for name in constants]
         self.require(*map(self.truth, formula.assumptions))
         self.require(*(self.truth(formula.is_state(Input(i))) for i in range(states)))
 
     def term(self, expression: Expression) -> str:
         """Its input i is x{i}."""
         if isinstance(expression, int):
-            return smt.number(expression)
+            return self._number(expression)
         if isinstance(expression, Input):
             return f"x{expression.index}"
         if isinstance(expression, Parameter):
             return self._parameters[expression.name]
         if is_truth(expression):
-            return f"(ite {self.truth(expression)} 1 0)"
+            return f"(ite {self.truth(expression)} {self.term(1)} {self.term(0)})"
         name, operands = expression.name, expression.operands
         if name == "if":
             return f"(ite {self.truth(operands[0])} {' '.join(map(self.term, operands[1:]))})"
@@ -70,7 +78,7 @@ class Question:
             # So that a product with a comparison stays linear.
             for flag, other in (operands, operands[::-1]):
                 if is_truth(flag):
-                    return f"(ite {self.truth(flag)} {self.term(other)} 0)"
+                    return f"(ite {self.truth(flag)} {self.term(other)} {self.term(0)})"
         terms = [*map(self.term, operands)]
         if name in BITWISE:
             return _bitwise(name, terms, [magnitude(x, self._largest_state) for x in operands])
@@ -91,8 +99,10 @@ class Question:
 
     def define(self, name: str, expression: Expression, inputs: int) -> None:
         """A function of so many states, for later requirements to apply."""
-        arguments = " ".join(f"(x{i} Int)" for i in range(inputs))
-        self._lines.append(f"(define-fun {name} ({arguments}) Int {self.term(expression)})")
+        arguments = " ".join(f"(x{i} {self._sort})" for i in range(inputs))
+        self._lines.append(
+            f"(define-fun {name} ({arguments}) {self._sort} {self.term(expression)})"
+        )
 
     def require(self, *conditions: str) -> None:
         """Add to the property."""
@@ -110,6 +120,8 @@ class Question:
     def least_example(self) -> Example | None:
         """The parameters nearest 0, in order; then the fewest and the least states off the
         background."""
+        if self._is_real:
+            return self._real_example()
         sizes = [f"(abs {p})" for p in self._parameters.values()]
         # Of two parameters that are equally near 0, the positive one.
         sizes += [f"(ite (< {p} 0) 1 0)" for p in self._parameters.values()]
@@ -127,6 +139,35 @@ class Question:
         is_least = _shrink(self.text + measures, best, names)
         parameters = {name: best[p] for name, p in self._parameters.items()}
         return Example(parameters, [best[x] for x in self.variables], is_least)
+
+    def _real_example(self) -> Example | None:
+        """Reals have no least, so it has the fewest states off the background, and simple ones."""
+        text, wanted, is_least = self.text, [*self._parameters.values(), *self.variables], False
+        if (model := smt.solve_reals(text, wanted)) is None:
+            return None
+        off = smt.joined("+", [f"(ite (= {x} {self.background}) 0.0 1.0)" for x in self.variables])
+        with suppress(Undecided), time_limit(max(min(SHRINKING_SECONDS, seconds_left() / 2), 1e-3)):
+            for most in range(len(self.variables) + 1):
+                fewer = f"{self.text} (assert (<= {off} {most}.0))"
+                if (found := smt.solve_reals(fewer, wanted)) is not None:
+                    text, model, is_least = fewer, found, True
+                    break
+        numbers = [value(constant(number)) for number in _rational(text, wanted, model)]
+        parameters = dict(zip(self._parameters, numbers, strict=False))
+        return Example(parameters, numbers[len(parameters) :], is_least)
+
+
+def _rational(text: str, names: Sequence[str], model: list[Fraction]) -> list[Fraction]:
+    """Fix each constant in turn at the simplest fraction near the model that leaves a model."""
+    for i, name in enumerate(names):
+        for near in dict.fromkeys([*map(model[i].limit_denominator, _DENOMINATORS), model[i]]):
+            fixed = f"{text} (assert (= {name} {smt.real(near)}))"
+            if (found := smt.solve_reals(fixed, names)) is not None:
+                text, model = fixed, found
+                break
+        else:
+            raise Undecided("z3 finds a failure at irrational values, and at no fraction nearby")
+    return model
 
 
 def _shrink(text: str, best: dict[str, int], sizes: Sequence[str]) -> bool:
@@ -192,7 +233,7 @@ def _applied(name: str, operands: list[str], last: Expression) -> str:
             pair = f"({'least' if name == 'min' else 'most'} {operands[0]} {operands[1]})"
             operands = [*operands[2:], pair]
         return operands[0]
-    if name in ("+", "*", "neg", "abs"):
+    if name in ("+", "*", "/", "neg", "abs"):
         return f"({'-' if name == 'neg' else name} {' '.join(operands)})"
     if name == "~":
         return f"(- (- 1) {operands[0]})"

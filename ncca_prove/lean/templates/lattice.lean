@@ -1,5 +1,5 @@
 /-- A state for each cell<< g.cell_words >>. -/
-abbrev Config (α := Int) := << g.config_type >>
+abbrev Config (α := << g.number >>) := << g.config_type >>
 
 <% if with_rules %>
 /-- A local rule gives a cell's next state from << g.lattice.arity >> inputs. -/

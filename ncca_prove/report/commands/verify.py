@@ -45,7 +45,9 @@ def verify_json(findings: Verification) -> dict[str, Any]:
         data["witness"] = witness_json(rule.lattice, findings.witness, rule)
         data["witness_is_smallest"] = findings.is_smallest
         if findings.parameters:
-            data["witness"]["parameters"] = dict(findings.parameters)
+            data["witness"]["parameters"] = {
+                p: rules.number_json(n) for p, n in findings.parameters.items()
+            }
         if rule.labels.coins and any(law.in_mean for law in findings.weaker):
             data["holds_in_mean"] = True
     else:
@@ -72,7 +74,7 @@ def subject_json(findings: Verification) -> dict[str, Any]:
     if findings.law.sign < 0:
         data["alternating"] = True
     if rule.settings:
-        data["set"] = dict(rule.settings)
+        data["set"] = {name: rules.number_json(n) for name, n in rule.settings.items()}
     if family := rule.family:
         data["states"] = typed_states(family)
         data["parameters"] = list(family.parameters)
@@ -138,11 +140,12 @@ def verify_panels(findings: Verification) -> list[list[Panel]]:
 def gist(findings: Verification) -> str:
     """A few words for a summary."""
     if witness := findings.witness:
+        change = "+" * (witness.change >= 0) + str(witness.change)
         if _is_by_blocks(findings):
-            return f"a block: {witness.change:+}"
+            return f"a block: {change}"
         if not witness.before:
-            return f"background: {witness.change:+} {_per(findings)}"
-        return f"{counted(len(witness.before), 'cell')}: {witness.change:+}"
+            return f"background: {change} {_per(findings)}"
+        return f"{counted(len(witness.before), 'cell')}: {change}"
     if _is_by_blocks(findings):
         return "block by block"
     if findings.modulus:

@@ -23,7 +23,7 @@ def closure(formula: Formula) -> Text:
 
 def _by_bounds(formula: Formula) -> Text | None:
     (low, high), own = formula.interval, Input(formula.lattice.centre)
-    if low is None or high is None or formula.listed:
+    if low is None or high is None or formula.listed or formula.brackets not in "[]":
         return None
     terms = sorted(multiples(collected((1, formula.next), (-1, own))), key=lambda term: term[0])
     # A reader sees the bounds at once only in a minimum.

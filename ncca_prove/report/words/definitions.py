@@ -149,17 +149,23 @@ def _formula(formula: formulas.Formula) -> Iterator[Content]:
     if names := formula.parameters:
         assumed = list(map(typist.condition, typed_assumptions(formula)))
         proviso = prose(" with {}", joined(" and ", assumed)) if assumed else ""
-        yield prose("Let ${}$ be {}{}.", names, "integers" if names[1:] else "an integer", proviso)
+        kind = "real" if formula.is_real else "integers" if names[1:] else "an integer"
+        yield prose("Let ${}$ be {}{}.", names, kind, proviso)
     if formula.settings:
         yield prose("We take {}.", equations(formula.settings))
     bounds = [None if end is None else typist.value(typed(end, ())).tex for end in formula.interval]
+    numbers = "real numbers" if formula.is_real else "integers"
     if formula.listed:
         yield prose("The set of states is {}.", set_of(formula.listed))
     elif any(bounds):
-        chain = Math(" ≤ ".join(filter(None, [bounds[0], "s", bounds[1]])))
-        yield prose("The states are the integers $s$ with {}.", chain)
+        (low, high), (left, right) = (
+            bounds,
+            ("<" if b in "()" else "≤" for b in formula.brackets or "[]"),
+        )
+        chain = Math(f"{low} {left} " * bool(low) + "s" + f" {right} {high}" * bool(high))
+        yield prose("The states are the {} $s$ with {}.", numbers, chain)
     else:
-        yield "The states are all the integers."
+        yield f"The states are all the {numbers}."
     if formula.text and formula.definitions:
         yield "Define", displays(list(map(typist.definition, formula.definitions)))
     if formula.text or is_short(formula):

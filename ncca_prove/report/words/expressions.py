@@ -14,7 +14,7 @@ from ncca_prove.rules.expressions import (
 from ncca_prove.rules.formula import Formula
 from ncca_prove.rules.states import format_states
 
-_LEVELS = ("if", "or", "and", "not", " ".join(COMPARISONS), "|", "^", "&", "<< >>", "+", "* // %")
+_LEVELS = ("if", "or", "and", "not", " ".join(COMPARISONS), "|", "^", "&", "<< >>", "+", "* / // %")
 BINDING = {name: i for i, level in enumerate((*_LEVELS, "neg ~")) for name in level.split()}
 ATOM = BINDING["neg"] + 2
 
@@ -49,10 +49,13 @@ def typed(expression: Expression, names: Sequence[str], within: int = 0) -> str:
 
 
 def typed_states(formula: Formula) -> str:
-    """`0..L`, `0..` or `integers`."""
+    """`0..L`, `0..`, `integers`, `[0, 1]` or `reals`."""
     if formula.listed:
         return format_states(formula.listed)
     low, high = ("" if end is None else typed(end, ()) for end in formula.interval)
+    if formula.is_real:
+        left, right = formula.brackets[0], formula.brackets[1]
+        return f"{left}{low or '-inf'}, {high or 'inf'}{right}" if low or high else "reals"
     return f"{low}..{high}" if low or high else "integers"
 
 

@@ -167,7 +167,7 @@ def _criterion(findings: Verification) -> Iterator[Content]:
         prose(", all modulo ${}$", findings.modulus) if findings.modulus else "",
     )
     solver = f", {'and again ' * (len(findings.engines) > 1)}with the solver z3"
-    yield f"That was decided by computer, in exact integers{solver * ('z3' in findings.engines)}."
+    yield f"That was decided by computer, in exact arithmetic{solver * ('z3' in findings.engines)}."
 
 
 def _moves(findings: Verification, figures: Sequence[Figure], rest: str) -> Iterator[Content]:

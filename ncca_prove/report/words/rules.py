@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from ncca_prove.report.document import Content, Statement, Values, paragraph
 from ncca_prove.report.mathematics import Math, name_in_math
@@ -23,6 +24,7 @@ _LISTED_RUNS = 100
 _ENGINES = {
     "table": "the table check",
     "z3": "z3",
+    "identity": "cancelling terms",
     "graph": "the de Bruijn graph",
     "tori": "a search of tori",
     "windows": "linear programming, rechecked exactly",
@@ -52,7 +54,8 @@ def set_of(states: States) -> Math:
 def states_of(rule: Rule) -> str:
     """`0..6 (7 states)`, or for a family `0..L`."""
     if rule.family:
-        return typed_states(rule.family)
+        text = typed_states(rule.family)
+        return text + " (real numbers)" * (rule.family.is_real and text != "reals")
     if len(fields := rule.labels.fields) > 1 or (rule.model and "s" not in fields):
         return "; ".join(f"{name} in {state_set(values)}" for name, values in fields.items())
     return f"{state_set(rule.states)} ({counted(len(rule.states), 'state')})"
@@ -108,7 +111,7 @@ def setting(rule: Rule) -> list[tuple[str, Content]]:
         rows.append(("boundary", f"{rule.model.boundary}, on {counted(rule.period[0], 'cell')}"))
     if rule.formula and rule.formula.parameters:
         assumed = " and ".join(typed_assumptions(rule.formula))
-        names = ", ".join(rule.formula.parameters)
+        names = ", ".join(rule.formula.parameters) + " (real)" * rule.formula.is_real
         rows.append(("parameters", names + f" with {assumed}" * bool(assumed)))
     return rows
 
@@ -123,10 +126,15 @@ def has_fields(rule: Rule) -> bool:
     return bool(rule.model and not rule.model.word) or len(rule.labels.digits) > 1
 
 
+def number_json(number: int | Fraction) -> int | str:
+    """A fraction is text, such as `"1/3"`, so that it stays exact."""
+    return int(number) if number.denominator == 1 else str(number)
+
+
 def state_json(rule: Rule, label: int, *, with_coins: bool = False) -> object:
     """A number, or in a model an object with the value of each field."""
     if not has_fields(rule):
-        return label
+        return number_json(label)
     values = rule.labels.values(label)
     return values if with_coins else {name: values[name] for name in rule.labels.fields}
 

@@ -7,7 +7,7 @@ from ncca_prove.report.document import Content, Pictures, Table
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import Text, prose
-from ncca_prove.report.words.rules import entry, has_fields, listed, state_json
+from ncca_prove.report.words.rules import entry, has_fields, listed, number_json, state_json
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.witness import Witness
 from ncca_prove.space.lattice import Cell, Lattice
@@ -23,7 +23,8 @@ def witness_json(lattice: Lattice, witness: Witness, rule: Rule | None = None) -
         return state_json(rule, label, with_coins=True) if rule else label
 
     cells = cells_json(lattice, {cell: written(label) for cell, label in witness.before.items()})
-    data = {"background": written(witness.background), "cells": cells, "change": witness.change}
+    change = number_json(witness.change)
+    data = {"background": written(witness.background), "cells": cells, "change": change}
     return data | ({"step": witness.time} if witness.time else {})
 
 
@@ -88,7 +89,9 @@ def _frames(rule: Rule, step: Witness) -> tuple[Panel, Panel]:
     """The cells that differ from the background stand out."""
     before = {cell: step.before.get(cell, step.background) for cell in step.after}
     moved = frozenset(cell for cell, state in step.after.items() if state != step.background)
+    # A fraction is a plain label, with no colour.
+    old, new = ({c: number_json(s) for c, s in cells.items()} for cells in (before, step.after))
     return (
-        Panel(f"before: total {step.total_before}", rule.lattice, before, frozenset(step.before)),
-        Panel(f"after: total {step.total_after}", rule.lattice, step.after, moved),
+        Panel(f"before: total {step.total_before}", rule.lattice, old, frozenset(step.before)),
+        Panel(f"after: total {step.total_after}", rule.lattice, new, moved),
     )

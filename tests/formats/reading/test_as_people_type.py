@@ -124,7 +124,7 @@ def test_half_integer_radii_read_back(tmp_path, format):
 @pytest.mark.parametrize(
     "states",
     [
-        *("reals", "Real", "R", "ℝ", "Q", "naturals", "N", "N0", "Z2", "Z+", "binary", "anything"),
+        *("rationals", "R", "Q", "naturals", "N", "N0", "Z2", "Z+", "binary", "anything"),
         *("0..inf", "-oo..oo", "0..reals"),
     ],
 )

@@ -59,10 +59,15 @@ def test_each_current_version_has_a_sample():
     assert version("Split.rule", after="@NCCA") == ORIGIN_FORMAT
 
 
-@pytest.mark.parametrize("path", sorted((PROOFS / "rules").iterdir()), ids=lambda path: path.name)
+# Those on real states have no table. They are judged in laws/families/test_reals.py.
+EXAMPLES = [p for p in sorted((PROOFS / "rules").iterdir()) if 'states = "[' not in p.read_text()]
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
 def test_the_example_rules_conserve_unless_they_say_they_leak(path):
     names = tomllib.loads(path.read_text()).get("parameters", []) if path.suffix == ".toml" else []
     settings = {name: {"V": 3, "T": 6}.get(name, 7) for name in names}
     rule, conserves = load_rule(path, set=settings), "leaky" not in path.name
-    assert conserves_on_samples(rule.lattice.name, rule, rule.states) == conserves
+    if rule.lattice.is_periodic:  # A group has no torus.
+        assert conserves_on_samples(rule.lattice.name, rule, rule.states) == conserves
     assert verify(rule, engine="table").verdict == ("proved" if conserves else "refuted")
