@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from ncca_prove.runtime.verdict import Verdict
     from ncca_prove.space.lattice import Lattice
 
+    __version__: str
+
 __all__ = [
     "CheckResult",
     "ConvertResult",
@@ -97,6 +99,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("ncca-prove")
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         home = _ELSEWHERE.get(name) or f"api.{name.removesuffix('Result').lower()}"
