@@ -6,9 +6,10 @@ import pytest
 from tests.helpers.support import ROOT
 
 SOURCE = """
+LEAST = 0
 def clip(x):
     if x < 0:
-        return 0
+        return LEAST
     return x
 """
 TESTS = """
@@ -20,8 +21,8 @@ def test_clip():
 DRIVER = """
 import pathlib, sys
 from tests.campaigns.mutation import campaign
-listed = dict.fromkeys(sys.argv[2:])
-sys.exit(campaign("package/clip.py", ["test_clip.py"], listed, root=pathlib.Path(sys.argv[1])))
+listed = {"package/clip.py": sys.argv[2:]}
+sys.exit(campaign(listed, ["test_clip.py"], root=pathlib.Path(sys.argv[1])))
 """
 
 
@@ -34,7 +35,7 @@ def test_survivors_are_named_and_the_original_is_left_alone(tmp_path):
     command = [sys.executable, "-c", DRIVER, tmp_path, *listed]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
     assert done.stdout.splitlines() == [
-        "survived, line 3: clip: x < 0 => x < 1",
+        "survived, line 4: clip: x < 0 => x < 1",
         "listed as equivalent, but not a survivor: clip: return 0 => return 1",
         "package/clip.py: 5 mutants, 3 killed, 1 equivalent, 1 unexplained",
     ]
