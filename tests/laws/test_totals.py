@@ -80,6 +80,27 @@ def test_a_window_on_a_block_rule_is_not_said_to_hold_block_by_block():
     assert "Every block keeps" not in str(verify("bbm", total="s[1, 0]"))
 
 
+@pytest.mark.parametrize(
+    ("rule", "total", "period"),
+    [
+        ("bbm", "s * (x // 2 % 2)", (4, 2)),
+        ("W184", "s * ((x * x - s) % (1 + 2))", (3,)),
+        (RULE54, "s * x", (2,)),
+    ],
+)
+def test_the_period_of_a_total_is_that_of_its_formula(rule, total, period):
+    found = verify(rule, total=total, engine="table")
+    assert (found.verdict, found.law.period) == ("refuted", period)
+
+
+def test_a_helper_keeps_the_meaning_that_it_has_in_the_stages():
+    model = {"lattice": "line", "period": 2, "fields": {"s": 2}, "define": ["odd = x % 4"]}
+    model["stages"] = [{"s": "s[2]"}]
+    assert verify(model, total="s * odd")
+    with pytest.raises(InputError, match="not in a helper"):
+        verify(model, total="s * odd * (x % 3)")
+
+
 def test_the_second_partition_may_be_the_one_that_fails():
     """Each block's top row is kept as a whole, and in the second partition that is an odd row."""
     rule = "M" + ",".join(str(b & 3 | 12 * (b & 12 > 0)) for b in range(16))
@@ -94,6 +115,11 @@ def test_the_second_partition_may_be_the_one_that_fails():
         ("W184", {"total": "t"}, "unknown name 't'"),
         ("W184", {"total": "s * (x == 0)"}, "write x % 2"),
         ("W184", {"total": "s * (x % 2 + x)"}, "only in a remainder"),
+        ("W184", {"total": "s * (abs(x - 9) % 3)"}, "only in a remainder"),
+        ("W184", {"total": "s * (7 // (x + 1) % 2)"}, "only in a remainder"),
+        ("B3/S23", {"total": "s * (x % 2) * y"}, "y may stand only in a remainder"),
+        ("bbm", {"total": "s * (x > 1)"}, "only in a remainder"),
+        (RULE54, {"total": "s * (x % 3) * x"}, "only in a remainder"),
         ("W184", {"total": "s * (x % 300)"}, "limit of 256 places"),
         ("W184", {"total": "1 // s"}, "divides by zero"),
         ("W184", {"total": 3}, "expected a formula"),

@@ -1,11 +1,13 @@
 """The densities that `--total` gives."""
 
 import math
-import re
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from ncca_prove.formats.models.formulas import read_density
+from ncca_prove.formats.formulas.language import read_definition, read_expression
+from ncca_prove.formats.models.formulas import FieldReader, read_density
+from ncca_prove.rules.dynamics import Size
+from ncca_prove.rules.expressions import Expression, Operation, Parameter, operation
 from ncca_prove.rules.field_formulas import COORDINATES
 from ncca_prove.rules.formula import check_single
 from ncca_prove.rules.model import Density
@@ -15,9 +17,6 @@ from ncca_prove.runtime.errors import InputError, quoted
 TotalLike: TypeAlias = str | Sequence[str]
 
 MAX_TOTAL_PLACES = 256
-
-_REMAINDER = re.compile(r"(\b[xyz]|\([xyz\d\s+*-]{1,80}\))\s*%\s*([1-9]\d{0,8})\b")
-"""Such as `x % 2` or `(x + y) % 3`."""
 
 
 def read_total(text: str, rule: Rule) -> Density:
@@ -29,23 +28,52 @@ def read_total(text: str, rule: Rule) -> Density:
         raise InputError(f"--total: expected a formula as text, found {quoted(text)}")
     check_single(rule, "--total")
     rule.lattice.periodic("--total")
-    period = list(rule.period)
-    for dividend, divisor in _REMAINDER.findall(text):
-        for i, axis in enumerate(COORDINATES[: len(period)]):
-            if axis in dividend and axis not in rule.labels.digits:
-                period[i] = math.lcm(period[i], int(divisor))
-    if math.prod(period) > max(MAX_TOTAL_PLACES, math.prod(rule.period)):
-        raise InputError(f"--total: its period passes the limit of {MAX_TOTAL_PLACES} places")
-    # The coordinates now run further, which would change what any other use of one means.
-    texts = [text, *(rule.model.definitions.values() if rule.model else ())]
-    for axis, own, side in zip(COORDINATES, rule.period, period, strict=False):
-        if side != own and any(re.search(rf"\b{axis}\b", _REMAINDER.sub("", t)) for t in texts):
-            raise InputError(
-                f"--total {quoted(text)}: its period along {axis} is not the rule's, so {axis} may "
-                f"stand only in a remainder such as {axis} % {side}, here and in any helper"
-            )
     try:
-        return read_density(text, rule, tuple(period))
+        return read_density(text, rule, _period_of(text, rule))
     except InputError as error:
-        cause = error.cause.replace("needs a period", "needs a period: write x % 2, for example")
-        raise InputError(f"--total {quoted(text)}: {cause}") from None
+        raise InputError(f"--total {quoted(text)}: {error.cause}") from None
+
+
+def _period_of(text: str, rule: Rule) -> Size:
+    model, period = rule.model, list(rule.period)
+    constants, helpers = (model.constants, model.definitions) if model else ({}, {})
+    scope = FieldReader(rule.labels, constants, rule.period, has_coordinates=False).scope
+    axes = [axis for axis in COORDINATES[: len(period)] if axis not in {**scope.names, **helpers}]
+    # A helper means its coordinates modulo the model's own period, so it must show no other.
+    for axis in axes:
+        scope = scope.extended(axis, operation("abs", Parameter(axis)))
+    for definition in helpers.values():
+        scope = read_definition(definition, scope, lambda _: (None, None))
+    for axis in axes:
+        scope = scope.extended(axis, Parameter(axis))
+    formula = read_expression(text, scope, lambda _: (None, None))
+    for axis in axes:
+        i, (side, is_bare) = COORDINATES.index(axis), _repeats(formula, axis)
+        period[i] = math.lcm(rule.period[i], side)
+        if is_bare and not (model and model.has_coordinates and period[i] == rule.period[i]):
+            raise InputError(
+                f"{axis} may stand only in a remainder, and not in a helper: "
+                f"write {axis} % 2, for example"
+            )
+    if math.prod(period) > max(MAX_TOTAL_PLACES, math.prod(rule.period)):
+        raise InputError(f"its period passes the limit of {MAX_TOTAL_PLACES} places")
+    return tuple(period)
+
+
+def _repeats(part: Expression, axis: str, modulus: int = 0) -> tuple[int, bool]:
+    """The period of its remainders of a coordinate, and whether that also stands outside them.
+
+    Only the value modulo `modulus` matters, unless that is 0.
+    """
+    match part:
+        case Parameter(name) if name == axis:
+            return modulus or 1, not modulus
+        case Operation("%", (dividend, int(divisor))):
+            return _repeats(dividend, axis, abs(divisor))
+        case Operation("//", (dividend, int(divisor))):
+            return _repeats(dividend, axis, modulus * abs(divisor))
+        case Operation(name, operands):
+            modulus = modulus if name in ("+", "neg", "*") else 0
+            sides, bare = zip(*[_repeats(each, axis, modulus) for each in operands], strict=True)
+            return math.lcm(*sides), any(bare)
+    return 1, False
