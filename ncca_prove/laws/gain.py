@@ -131,7 +131,7 @@ class ExpectedGain(Gain):
     @cached_property
     def drawn(self) -> Gain:
         """The gain for each outcome."""
-        return Gain(self.rule, replace(self.law, in_mean=False), self.step)
+        return Gain(self.rule, self.law, self.step)
 
     @cached_property
     def parts(self) -> list[Part]:

@@ -78,12 +78,6 @@ class Patterns(Density):
     terms: tuple[WeightedPattern, ...]
     period: Size
 
-    @property
-    def window(self) -> Size:
-        """The smallest that each term fits in."""
-        extents = [extent(cell for cell, _ in term.cells) for term in self.terms]
-        return tuple(map(max, zip(*extents, strict=True)))
-
     def summands(self, rule: Rule) -> list[Summand]:
         """A term of several cells is counted at the corner of its box, on site 0."""
         groups: dict[Cell, list[tuple[dict[Cell, int], int]]] = defaultdict(list)
@@ -129,7 +123,10 @@ class Law:
     """Unless it is 0, totals are residues."""
     relation: Relation = "="
     in_mean: bool = False
-    """Whether the total after the step is the expected one. If not, every outcome must obey."""
+    """Whether the total after the step is the expected one. If not, every outcome must obey.
+
+    A mean is claimed only of tori on which no gain reads one cell twice.
+    """
     order: int | None = None
     """If a search modulo a number found it: its least positive multiple that is trivial."""
 
@@ -156,7 +153,7 @@ class Law:
     @property
     def window(self) -> Size:
         """The smallest that each term fits in."""
-        return Patterns(self.terms, self.period).window
+        return window_of(self.terms)
 
     @property
     def is_on_single_cells(self) -> bool:
@@ -194,6 +191,12 @@ def corner(cells: Iterable[Cell]) -> tuple[int, ...]:
 def extent(cells: Iterable[Cell]) -> Size:
     """The size of the smallest box that holds the cells."""
     return tuple([max(axis) - min(axis) + 1 for axis in zip(*cells, strict=True)])[:-1]
+
+
+def window_of(terms: Iterable[WeightedPattern]) -> Size:
+    """The smallest box that each term fits in."""
+    extents = [extent(cell for cell, _ in term.cells) for term in terms]
+    return tuple(map(max, zip(*extents, strict=True)))
 
 
 def anchored(cells: Iterable[tuple[Cell, int]], period: Size) -> Pattern:

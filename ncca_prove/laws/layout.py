@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import product, zip_longest
+from itertools import islice, product, zip_longest
 from typing import TypeAlias
 
 from ncca_prove.rules.dynamics import Size, Stage
@@ -44,6 +44,12 @@ class Layout:
         )
         return list(dict.fromkeys(found))
 
+    def periods_meeting(self, cells: Iterable[Cell]) -> list[Placement]:
+        """All the shapes of each period in which one holds some of these cells."""
+        periods = [iter(joined) for _, joined in self._joined.meeting(cells)]
+        shapes = list(enumerate(self.shapes))
+        return [(i, tuple(islice(period, len(shape)))) for period in periods for i, shape in shapes]
+
     @cached_property
     def windows(self) -> list[Shape]:
         """The shapes, less those that lie within a translate of another."""
@@ -67,9 +73,7 @@ class Layout:
         common, move = tuple([math.lcm(*pair) for pair in pairs]), self.lattice.shifted
         moves = product(*[range(0, math.lcm(own, other), own) for own, other in pairs])
         shapes = [
-            tuple([move(cell, (*by, 0)) for cell in shape]) if any(by) else shape
-            for by in moves
-            for shape in self.shapes
+            tuple([move(c, (*by, 0)) for c in shape]) for by in moves for shape in self.shapes
         ]
         return Layout(self.lattice, common, tuple(shapes))
 
@@ -78,6 +82,10 @@ class Layout:
         copies = self.copies(step.period)
         shapes = [_distinct([*shape, *step.reads(shape)]) for shape in copies.shapes]
         return _shared(self.lattice, copies.period, tuple(shapes))
+
+    @cached_property
+    def _joined(self) -> "Layout":
+        return Layout(self.lattice, self.period, (sum(self.shapes, ()),))
 
     @cached_property
     def _holders(self) -> dict[tuple[int, ...], list[Placement]]:

@@ -9,7 +9,7 @@ from typing import Any
 from ncca_prove.laws.functions import as_diagram, leaves
 from ncca_prove.laws.gain import ExpectedGain, Gain
 from ncca_prove.laws.law import Weights
-from ncca_prove.laws.layout import Layout, Placement
+from ncca_prove.laws.layout import Placement
 from ncca_prove.rules.witness import Witness, residue
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.space.lattice import Cell
@@ -45,16 +45,18 @@ def run_pattern(gain: Gain, background: int, cells: Mapping[Cell, int]) -> Witne
         witness = Witness(background, labels, after, old, new, gain.law.sign, time)
         return _in_mean(gain, placements, witness) if isinstance(gain, ExpectedGain) else witness
 
-    period = list(enumerate(layout.shapes))
+    period, modulus = list(enumerate(layout.shapes)), gain.law.modulus
     is_uniform = isinstance(gain.law.density, Weights) and gain.step.only
     if not before:
-        return run(period[:1] if is_uniform else period, {})
-    if is_uniform or not any(run([placement], {}).change for placement in period):
+        # Equal gains of several sites can add up to a multiple of the modulus.
+        whole = run(period, {})
+        return run(period[:1], {}) if is_uniform and residue(whole.change, modulus) else whole
+    if (is_uniform and not modulus) or not any(
+        residue(run([placement], {}).change, modulus) for placement in period
+    ):
         return run(layout.meeting(before), before)
-    # The background's summands cancel only over a period, so whole periods are taken.
-    whole = Layout(layout.lattice, layout.period, (sum(layout.shapes, ()),))
-    tiles = [iter(cells) for _, cells in whole.meeting(before)]
-    return run([(i, tuple([next(t) for _ in shape])) for t in tiles for i, shape in period], before)
+    # The background's summands cancel only over a period.
+    return run(layout.periods_meeting(before), before)
 
 
 def breaks(gain: Gain, background: int, cells: Mapping[Cell, int]) -> bool:

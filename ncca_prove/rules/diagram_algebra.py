@@ -8,7 +8,7 @@ import numpy as np
 
 from ncca_prove.rules.diagram_levels import check_level, distinct_rows, reordered
 from ncca_prove.rules.expressions import Array
-from ncca_prove.rules.rule import DiagramRule, Indices
+from ncca_prove.rules.rule import Indices
 
 
 @dataclass(frozen=True)
@@ -20,13 +20,6 @@ class Diagram:
     values: tuple[int, ...]
     """What the nodes below the last level stand for."""
     root: int = 0
-
-
-def weighted(rule: DiagramRule | None, weights: Sequence[int]) -> Diagram:
-    """The weight of the rule's output, or with no rule, of the state of variable 0."""
-    if rule is None:
-        return _reduced(Diagram((0,), (np.arange(len(weights))[None],), tuple(weights)))
-    return _reduced(Diagram(rule.order, rule.levels, tuple(weights)))
 
 
 def composed(source: Diagram, arguments: Sequence[int | None], background: int) -> Diagram:

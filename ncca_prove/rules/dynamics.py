@@ -9,7 +9,7 @@ from operator import add
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ncca_prove.rules.labels import Labels
-from ncca_prove.space.lattice import Cell, Lattice, shifted
+from ncca_prove.space.lattice import Cell, Lattice
 from ncca_prove.space.symmetry import Symmetry
 
 if TYPE_CHECKING:
@@ -59,24 +59,6 @@ class Stage:
     def reads(self, cells: Iterable[Cell]) -> tuple[Cell, ...]:
         """The cells on which the next states of these depend, themselves included."""
         return tuple(sorted({other for cell in cells for other in self.local(cell)[1]}))
-
-    def readers(self, cell: Cell) -> list[tuple[Cell, int]]:
-        """Each cell that reads this one, and as which of its inputs."""
-        if self.only:
-            return self.only.lattice.readers(cell)
-        return [
-            (reader, index)
-            for place, function in self.functions.items()
-            for reader, index in function.lattice.readers(cell)
-            if self._place(reader) == place
-        ]
-
-    def tile(self, cell: Cell) -> list[Cell]:
-        """The cells of this one's site in the copy of the period where it lies."""
-        if self.only:
-            return [cell]
-        corner = shifted(cell, tuple([-x for x in self._place(cell)]))
-        return [shifted(corner, place) for place in self.functions]
 
     @cached_property
     def blocks(self) -> tuple[tuple[Cell, ...], ...]:

@@ -3,25 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ncca_prove.rules.rule import Rule
 from ncca_prove.space.lattice import Cell
-
-
-def next_states(
-    rule: Rule, background: int, cells: Mapping[Cell, int], time: int = 0
-) -> dict[Cell, int]:
-    """After one step, of each period in which a cell reads part of the pattern of labels.
-
-    If the pattern is empty, of the period at the origin.
-    """
-    step = rule.dynamics.step(time)
-    readers = [reader for cell in cells for reader, _ in step.readers(cell)]
-    after = {}
-    for reader in readers or [rule.lattice.origin()]:
-        for cell in () if reader in after else step.tile(reader):
-            function, inputs = step.local(cell)
-            after[cell] = function.output([cells.get(other, background) for other in inputs])
-    return after
 
 
 def residue(value: int, modulus: int) -> int:

@@ -65,7 +65,7 @@ def fewest_cells(name, rule, weights, background, modulus=None):
     def is_felt(change):
         return (change % modulus if modulus else change) != 0
 
-    if is_felt(after[(blank,) * arity] - before[blank]):
+    if is_felt(len(torus.sites) * (after[(blank,) * arity] - before[blank])):
         return 0
     fillings, sizes = np.indices(after.shape).reshape(arity, -1), []
     for site in torus.sites:

@@ -7,9 +7,15 @@ from ncca_prove import InputError, InternalError, invariants, verify
 from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law
 from ncca_prove.laws.witness import run_witness
-from ncca_prove.rules.flow import closed_flow_rule
+from ncca_prove.rules.flow import FlowRule, closed_flow_rule
 from ncca_prove.rules.rule import TableRule
-from tests.helpers.random_rules import as_diagram, exchange_table, fewest_cells, lattice_named
+from tests.helpers.random_rules import (
+    as_diagram,
+    exchange_table,
+    fewest_cells,
+    lattice_named,
+    tabulate,
+)
 from tests.helpers.support import PROOFS, cli
 
 
@@ -82,3 +88,15 @@ def test_lean_is_given_the_claim_modulo_the_number(tmp_path):
     assert cli("verify", "W150", "W184", "--modulus", "2", "--lean", path).code == 0
     claim = "(total w (density (step c)) - total w (density c)) % 2 = 0"
     assert path.read_text(encoding="utf-8").count(claim) == 2
+
+
+def test_the_gains_of_two_sites_may_cancel_on_the_background():
+    """Every torus of `tri` has an even number of cells."""
+    lattice, flips = lattice_named("tri"), {(0, 0): 1, (0, 3): 1, (3, 0): -1, (3, 3): -1}
+    complement = tabulate(lattice, (0, 1), lambda x: 1 - x[0])
+    assert verify(complement, modulus=2).engines == ("table", "z3")
+    assert verify(complement, modulus=2) and verify(complement, modulus=4).witness.change == 1
+    assert invariants(complement, modulus=2).to_json()["basis"] == [[0, 1]]
+    assert check([FlowRule(lattice=lattice, states=(0, 3), flow=flips)], "tri", {0: 0, 3: 1}, 2)
+    lonely = tabulate(lattice, (0, 1), lambda x: x == (0, 0, 0, 0) or x[0] + x[1] * x[2] > 0)
+    assert not check([lonely], "tri", {0: 0, 1: 1}, 2)

@@ -56,7 +56,7 @@ def test_a_block_rule_is_stages_of_local_functions():
     for step, corner in zip(rule.dynamics.steps, (0, 1), strict=True):
         block = tuple((corner + x, corner + y, 0) for y in (0, 1) for x in (0, 1))
         assert step.blocks == (block,)
-        assert sorted(reader for reader, _ in step.readers(block[0])) == sorted(block)
+        assert step.reads(block[:1]) == tuple(sorted(block))
         assert [step.function(cell)(1, 0, 0, 0) for cell in block] == [0, 0, 0, 1]
 
 

@@ -14,7 +14,6 @@ from ncca_prove.formats.tables.rows import Rows, state_indices, whole_number
 from ncca_prove.rules.block_rule import BlockRule, block_lattice, partition_named, unchanged_blocks
 from ncca_prove.rules.rule import Indices, Rule
 from ncca_prove.rules.states import States, listed, parse_states
-from ncca_prove.rules.witness import next_states
 from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
@@ -75,10 +74,12 @@ class BlockObject(RuleObject):
         raise InputError("a block rule has a table, and no flow", line=self.document.line("flow"))
 
     def _quiescent(self, rule: Rule) -> int | None:
+        functions = rule.dynamics.step(0).functions
         with self.at("quiescent") as value:
             state = None if value is None else whole_number(value)
             if state is not None and (
-                state not in rule.index or set(next_states(rule, state, {}).values()) != {state}
+                state not in rule.index
+                or any(f.output([state] * 4) != state for f in functions.values())
             ):
                 raise InputError(f"{state} is not a state whose uniform block stays as it is")
             return state

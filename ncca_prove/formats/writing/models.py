@@ -9,8 +9,8 @@ import numpy as np
 from ncca_prove.formats.documents import toml_value
 from ncca_prove.formats.rules.objects import RULE_FORMAT
 from ncca_prove.formats.tables.rows_to_write import TooManyRows
-from ncca_prove.rules.diagram_algebra import weighted
-from ncca_prove.rules.diagrams import diagram_of
+from ncca_prove.laws.functions import as_diagram
+from ncca_prove.laws.gain import weighted_output
 from ncca_prove.rules.dynamics import places
 from ncca_prove.rules.field_formulas import COORDINATES
 from ncca_prove.rules.labels import Labels
@@ -80,7 +80,8 @@ def _formula(rule: Rule, name: str) -> str:
 def _look_up(function: LocalRule, labels: Labels, name: str, most: int) -> str:
     """A field's next value, as a list indexed by the fields that it depends on."""
     values = [labels.values(state)[name] for state in labels.states]
-    diagram, sizes = weighted(diagram_of(function), values), list(map(len, labels.fields.values()))
+    diagram = as_diagram(weighted_output(function, tuple(values)))
+    sizes = list(map(len, labels.fields.values()))
     digits = [
         (variable, other, i)
         for variable, level in zip(diagram.variables, diagram.levels, strict=True)

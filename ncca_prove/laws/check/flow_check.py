@@ -60,12 +60,14 @@ def smallest_flow_pattern(
 def _single_cell(rule: FlowRule, weights: Mapping[int, int], q: int, modulus: int) -> Cells | None:
     lattice, gains = rule.lattice, rule.rows.get(q, {})
     rest = q + (lattice.degree - 1) * gains.get(q, 0)
+    usual = weights[rest + gains.get(q, 0)]
     for site in range(lattice.sites):
         check_time()
         readers = len(lattice.readers(lattice.origin(site))) - 1
         for x in rule.states:
-            own = weights[x + lattice.degree * rule.rows.get(x, {}).get(q, 0)] - weights[x]
-            if residue(own + readers * (weights[rest + gains.get(x, 0)] - weights[q]), modulus):
+            own = weights[x + lattice.degree * rule.rows.get(x, {}).get(q, 0)] - usual
+            others = readers * (weights[rest + gains.get(x, 0)] - usual)
+            if residue(own + others - (weights[x] - weights[q]), modulus):
                 return {lattice.origin(site): x}
     return None
 

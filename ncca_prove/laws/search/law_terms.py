@@ -9,7 +9,7 @@ import numpy as np
 
 from ncca_prove.algebra.graded_basis import Exchange
 from ncca_prove.algebra.null_space import PRIME, Vector, centred, sparse
-from ncca_prove.laws.law import Pattern, Patterns, WeightedPattern, anchored, corner, extent
+from ncca_prove.laws.law import Pattern, WeightedPattern, anchored, corner, extent, window_of
 from ncca_prove.laws.search.densities import Densities
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.expressions import Array
@@ -45,7 +45,7 @@ def exchanged(basis: list[Vector], worded: list[Terms], space: Densities) -> lis
     worded, exchange = list(worded), Exchange(basis, space.size)
     for j in long:
         check_time()
-        for terms in _short_sums(exchange.dual(j), space, _window(worded[j]), len(worded[j]) > 2):
+        for terms in _short_sums(exchange.dual(j), space, window_of(worded[j]), len(worded[j]) > 2):
             vector = sparse(total_of(terms, space))
             if vector and space.levels[max(vector)] == levels[j] and exchange.adopt(j, vector):
                 worded[j] = terms
@@ -62,16 +62,12 @@ def short_terms(
     terms = monomial_terms(vector, space, modulus)
     if not 1 < len(terms) <= MAX_GATHERED or not space.levels[max(vector)]:
         return terms
-    window = _window(terms)
+    window = window_of(terms)
     best = _gathered(terms, space, window, modulus)
     for background in range(space.count) if space.count <= OTHER_BACKGROUNDS else ():
         if len(best) > 1 and background != space.background:
             best = min(best, _gathered(best, on(background), window, modulus), key=len)
     return best
-
-
-def _window(terms: Terms) -> Size:
-    return Patterns(tuple(terms), ()).window
 
 
 def total_of(terms: Terms, space: Densities) -> Array:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import cache, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,12 +12,12 @@ from ncca_prove.algebra.integer_basis import readable
 from ncca_prove.algebra.modular import independent
 from ncca_prove.algebra.null_space import NullSpace, Vector, columns
 from ncca_prove.laws.check.table_check import listed_partners
+from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law, Weights
 from ncca_prove.laws.search.solving import Search
-from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import next_states
+from ncca_prove.rules.rule import LocalRule, Rule
 from ncca_prove.runtime.deadline import check_time
-from ncca_prove.space.lattice import Cell
+from ncca_prove.space.lattice import Cell, Shape
 
 
 class Trial(NamedTuple):
@@ -47,8 +48,11 @@ def decisive_patterns(rule: Rule, modulus: int = 0) -> list[Trial]:
 class _Weightings(Search):
     """An unknown is the weight of a state, by its index."""
 
-    trials: list[Trial] | None = None
-    """If a list, it is given every equation."""
+    def __init__(self, rule: Rule, modulus: int) -> None:
+        super().__init__(rule, modulus)
+        self._affected = cache(partial(_affected, rule))
+        self.trials: list[Trial] | None = None
+        """If a list, it is given every equation."""
 
     def start(self) -> NullSpace:
         rule, step, origin = self.rule, self.rule.dynamics.step(0), self.rule.lattice.origin()
@@ -77,11 +81,19 @@ class _Weightings(Search):
         return self._on(self.background, time, cells)
 
     def _on(self, background: int, time: int, cells: Mapping[Cell, int]) -> Vector:
-        """How many more cells hold each state after the step, where they read the pattern."""
-        rule, after = self.rule, next_states(self.rule, background, cells, time)
-        gains = Counter(after.values())
-        gains.subtract(rule.dynamics.labels.state(cells.get(cell, background)) for cell in after)
-        equation = {rule.index[state]: gain for state, gain in gains.items() if gain}
+        """How many more cells hold each state after the step, in the periods that read them."""
+        rule, more = self.rule, Counter[int]()
+        for cell, function, inputs in self._affected(time, tuple(cells)):
+            more[function.output([cells.get(other, background) for other in inputs])] += 1
+            more[rule.dynamics.labels.state(cells.get(cell, background))] -= 1
+        equation = {rule.index[state]: count for state, count in more.items() if count}
         if self.trials is not None:
             self.trials.append(Trial(background, cells, equation))
         return equation
+
+
+def _affected(rule: Rule, time: int, cells: Shape) -> list[tuple[Cell, LocalRule, Shape]]:
+    """The cells of the periods that read these, or of one period, with functions and inputs."""
+    gain = gains(rule, Law())[time]
+    placements = gain.reads.periods_meeting(cells) or enumerate(gain.reads.shapes)
+    return [(shape[0], *gain.step.local(shape[0])) for _, shape in placements]

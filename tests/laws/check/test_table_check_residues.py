@@ -93,3 +93,20 @@ def test_a_modulus_that_needs_a_wider_type_than_the_weights(modulus):
     assert size_found(block_rule(2, {(1, 1, 0, 0): (1, 0, 0, 0)}), weights, 0, modulus) == 2
     rule = tabulate(lattice_named("line:3"), (0, 1), lambda x: x[1] * (1 - x[0]))
     assert size_found(rule, weights, 0, modulus) == 2
+
+
+@pytest.mark.parametrize("name", ["tri", "comb"])
+def test_a_flow_whose_background_gains_a_residue_at_each_site(name):
+    rng, lattice, outcomes = random.Random(0), lattice_named(name), set()
+    step, modulus = lattice.degree, lattice.sites
+    states = (0, step, 2 * step)
+    for _ in range(30):
+        flow = dict.fromkeys(itertools.product([0], states), 1)
+        for state in states[1:]:
+            flow |= dict.fromkeys(itertools.product([state], states), rng.choice([0, -1]))
+        rule = FlowRule(lattice=lattice, states=states, flow=flow)
+        weights = dict(zip(states, (1, rng.choice([2, 4]), rng.randrange(4)), strict=True))
+        expected = fewest_cells(name, rule, weights, 0, modulus)
+        assert size_found(rule, weights, 0, modulus) == expected
+        outcomes.add(expected)
+    assert outcomes >= {None, 1}
