@@ -69,9 +69,9 @@ def _examine_flow(rule, weight, result, rng):
         assert weight(rule(x)) == weight(x[centre]) + gains
 
 
-def main():
+def main(examine, usage):
     if not 2 <= len(sys.argv) <= 3 or not all(map(str.isdecimal, sys.argv[1:])):
-        sys.exit(__doc__)
+        sys.exit(usage)
     count, first = map(int, [*sys.argv[1:], 0][:2])
     tally, failed = Counter(), 0
     for seed in range(first, first + count):
@@ -82,9 +82,9 @@ def main():
             print(f"seed {seed}: {error!r}", flush=True)
     for (_, kind), number in sorted(tally.items()):
         print(f"{number:7,}  {kind}")
-    print(f"{count:,} rules, {failed} disagreements")
+    print(f"{count:,} cases, {failed} disagreements")
     sys.exit(failed > 0)
 
 
 if __name__ == "__main__":
-    main()
+    main(examine, __doc__)

@@ -10,12 +10,15 @@ from ncca_prove.formats.lattice_files import load_lattice
 from ncca_prove.formats.reading.loading import load_rule
 from ncca_prove.laws import gain as gain_module
 from ncca_prove.laws.check import diagram_sums
-from ncca_prove.laws.check.table_check import smallest_pattern
+from ncca_prove.laws.check.table_check import listed_partners, smallest_pattern
 from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law, Patterns, WeightedPattern, Weights
+from ncca_prove.laws.layout import Layout
 from ncca_prove.laws.witness import run_witness
+from ncca_prove.rules.flow import closed_flow_rule
 from ncca_prove.rules.rule import TableRule
 from ncca_prove.runtime.errors import InternalError
+from tests.campaigns import laws
 
 SIDE = 12
 RINGS = np.array(list(itertools.product((0, 1), repeat=SIDE)))
@@ -145,3 +148,56 @@ def test_a_supposed_witness_is_run():
         run_witness(gain, 0, {(0, 0): 1})
     with pytest.raises(InternalError, match="background 0, which is not conserved"):
         run_witness(*gains(load_rule("W1"), Law()), 0, {(0, 0): 1})
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_laws_of_random_models(seed):
+    laws.examine(seed, with_z3=False)
+
+
+def test_a_density_that_is_constant_at_some_places(storage):
+    law = law_of([(0, (1,), 1), (1, (0, 1), 0)], period=2)
+    assert assert_as_on_rings(load_rule("W170"), elementary(170, RINGS), law) == 1
+    assert assert_as_on_rings(load_rule("W204"), RINGS, law) is None
+
+
+@pytest.mark.parametrize("weight", [2**62 - 1, 2**62, 2**63 - 1])
+def test_a_gain_may_need_one_more_bit_than_the_density(weight):
+    (gain,) = gains(load_rule("W51"), law_of([(0, (1, 1), weight), (0, (0, 0), -weight)]))
+    (part,) = gain.parts
+    assert sorted(part.function.values) == [n * weight * gain.denominator for n in (-2, 0, 2)]
+
+
+def test_a_gain_that_reads_too_many_cells_to_list():
+    """No table of 2^40 entries is made."""
+    model = {"lattice": "line", "fields": {"s": 2}}
+    model["stages"] = [{"s": "min(s[i] for i in range(21))"}]
+    (gain,) = gains(load_rule(model), law_of([(0, (1, *[None] * 19, 1), 1)]))
+    assert len(smallest_pattern(gain, 0)) == 2
+
+
+def test_the_mean_of_a_rule_without_coins_is_its_gain():
+    (gain,) = gains(load_rule("W184"), Law(in_mean=True))
+    assert type(gain) is gain_module.Gain
+
+
+def test_windows_are_the_shapes_that_lie_in_no_other():
+    def row(*places):
+        return tuple([(x, 0) for x in places])
+
+    shapes = row(0, 1), row(1, 2, 4), row(0, 2), row(3, 4, 6), row(0, 5), row(1, 2, 9, 12)
+    windows = Layout(load_lattice("line:3"), (2,), shapes).windows
+    assert windows == [row(0, 1), row(1, 2, 4), row(0, 5), row(1, 2, 9, 12)]
+    shapes = row(0, 1), row(0, 1, 2)
+    assert Layout(load_lattice("line:3"), (), shapes).windows == [row(0, 1, 2)]
+
+
+def test_whole_periods_round_a_cell():
+    layout = Layout(load_lattice("line:3"), (2,), (((0, 0),), ((1, 0), (2, 0))))
+    assert sorted(layout.periods_meeting([(3, 0)])) == [(0, ((2, 0),)), (1, ((3, 0), (4, 0)))]
+
+
+def test_only_a_flow_lists_partners():
+    flow = closed_flow_rule(load_lattice("line:3"), [], {(0, 5): 1})
+    rules = flow, load_rule("W184"), load_rule(RULE54)
+    assert [list(listed_partners(rule.dynamics.step(0), 0)) for rule in rules] == [[5], [], []]

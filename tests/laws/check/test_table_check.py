@@ -15,6 +15,7 @@ from ncca_prove.laws.functions import Table
 from ncca_prove.laws.layout import Layout
 from ncca_prove.laws.weights import is_affine
 from ncca_prove.rules import diagram_levels as levels
+from ncca_prove.rules.diagram_algebra import Diagram, applied
 from ncca_prove.rules.diagrams import diagram_of
 from ncca_prove.rules.flow import FlowRule, antisymmetric, closed_flow_rule
 from ncca_prove.rules.rule import TableRule
@@ -318,6 +319,30 @@ def test_small_patterns_come_before_any_sum_of_diagrams(entry, patterns, monkeyp
     monkeypatch.setattr(diagram_sums, "SMALL_PATTERNS", patterns - 1)
     with pytest.raises(Undecided, match="edges"):
         smallest_pattern(rule, rule.index, 0)
+
+
+def test_the_largest_patterns_are_left_to_the_sums(monkeypatch):
+    """There are 48 patterns of two cells, and 64 of three."""
+    rule = as_diagram(changed(traffic_table("line:3", 5), (1, 1, 1), 0), range(3))
+    monkeypatch.setattr(diagram_sums, "SMALL_PATTERNS", 48)
+    assert_smallest("line:3", rule, rule.index, 0, 3)
+
+
+def test_small_patterns_alone_may_prove_a_law(monkeypatch):
+    rule = as_diagram(traffic_table("line:3", 3), range(3))
+    monkeypatch.setattr(levels, "MAX_LEVEL_EDGES", 0)
+    assert smallest_pattern(rule, rule.index, 0) is None
+
+
+def test_the_variables_of_an_identity_ascend():
+    assert Identity(((1, 0, (8, None, 1)),)).variables == (1, 8)
+
+
+def test_the_edges_of_a_sum_are_reported_level_by_level():
+    one = Diagram((0,), (np.array([[0, 1, 2]]),), (0, 1, 2))
+    spent = []
+    total = applied(np.add, one, Diagram((1,), one.levels, one.values), spent.append)
+    assert (spent, sorted(total.values)) == ([3, 9], [0, 1, 2, 3, 4])
 
 
 def test_small_patterns_with_two_inputs(monkeypatch):
