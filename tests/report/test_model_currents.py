@@ -1,6 +1,7 @@
 """The currents of models follow their stages, and are told in their own names."""
 
 import random
+import re
 from itertools import product
 
 import pytest
@@ -75,6 +76,38 @@ def test_on_a_ring_the_last_car_moves_to_the_first_cell(cells):
     assert sorted(moves) == [(x, (x + 1) % cells, 1) for x in range(cells)]
     captions = [figure.caption for figure in explaining_figures(result)[0]]
     assert sum("across the join of the ring" in caption for caption in captions) == 1
+
+
+@pytest.mark.parametrize("number", [26, 18, 122])
+def test_the_printed_moves_balance_the_printed_density_at_each_cell(number):
+    result, size = invariants(f"W{number}R", window=2), 7
+    density = result.to_json()["laws"][-1]["total"]
+
+    def at(formula, fields, x):
+        def read(name):
+            return str(fields[name[1]][(x + int(name[2] or 0)) % size])
+
+        numbers = re.sub(r"(now|before)(?:\[(-?\d)\])?", read, formula)
+        return eval(numbers.replace(" = ", "=="))  # noqa: S307
+
+    note = " ".join(result.to_latex().replace("{[}", "[").replace("{]}", "]").split())
+    move = r"(\d+) units? moves? (left|right) if ((?:[\w\[\]-]+ = \d(?: and )?)+)"
+    moves, rng = re.findall(move, note), random.Random(0)
+    assert moves and re.findall(move, words(result)) == moves
+    for _ in range(40):
+        now, before = ([rng.randrange(2) for _ in range(size)] for _ in range(2))
+        inputs = [4 * now[x - 1] + 2 * now[x] + now[(x + 1) % size] for x in range(size)]
+        old = {"now": now, "before": before}
+        new = {
+            "now": [number >> i & 1 ^ b for i, b in zip(inputs, before, strict=True)],
+            "before": now,
+        }
+        held = [at(density, old, x) for x in range(size)]
+        for (amount, way, condition), x in product(moves, range(size)):
+            if at(condition, old, x):
+                held[x] -= int(amount)
+                held[(x + (1 if way == "right" else -1)) % size] += int(amount)
+        assert held == [at(density, new, x) for x in range(size)]
 
 
 def test_boxes_hold_each_label_once():

@@ -335,3 +335,17 @@ def test_a_fragment_with_a_long_table_fits_in_two_columns(tmp_path):
     )
     compile_latex(host)
     assert "columns two" in host.with_suffix(".log").read_text()
+
+
+def test_conservation_is_defined_by_sums_that_are_finite():
+    on_line = ncca_prove.verify("W184").to_latex()
+    assert "on every torus" in on_line and "sum over a torus" in on_line
+    assert "\\emph{pattern}" not in on_line
+    on_tree = ncca_prove.verify(PROOFS / "rules" / "tree-flow.toml").to_latex()
+    assert "the changes that a step makes in any pattern" in on_tree and "torus" not in on_tree
+
+
+def test_a_note_has_no_program_text_and_no_letter_that_it_does_not_use():
+    assert "==" not in ncca_prove.verify(PROOFS / "models" / "bml.toml").to_latex()
+    assert "\\rho" not in ncca_prove.verify("<136,252>").to_latex()
+    assert "$I$" not in ncca_prove.verify("W136", never="gains").to_latex()

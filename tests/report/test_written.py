@@ -48,7 +48,7 @@ def test_models_are_stated_stage_by_stage(tmp_path):
 
     (tmp_path / "models.tex").write_text(note := latex(document()))
     assert "Stage 3 sets" in note and r"\mathit{turned}(k)" in note
-    assert r"coin $\mathit{slow}$ of its own, which is $1$ with probability $\tfrac{1}{4}$" in note
+    assert r"independent coin $\mathit{slow}$, which is $1$ with probability $\tfrac{1}{4}$" in note
     assert page(document()).count("<mo>←</mo>") == note.count(r"\leftarrow") > 12
     compile_latex(tmp_path / "models.tex")
 

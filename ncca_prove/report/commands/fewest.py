@@ -9,6 +9,7 @@ from ncca_prove.report.commands.census import shown_rule
 from ncca_prove.report.document import (
     Content,
     Document,
+    Pictures,
     Statement,
     Values,
     brief,
@@ -16,11 +17,13 @@ from ncca_prove.report.document import (
     heading,
     paragraph,
 )
-from ncca_prove.report.mathematics import Math
+from ncca_prove.report.mathematics import Math, name_in_math
 from ncca_prove.report.prose import math, prose
 from ncca_prove.report.words import rules
 from ncca_prove.report.words.definitions import definition
+from ncca_prove.report.words.groups import group_in_prose
 from ncca_prove.report.words.reasons import reason
+from ncca_prove.rules.formula import numbered_inputs
 from ncca_prove.rules.states import format_states
 from ncca_prove.space.builtin_lattices import lattice_reference
 
@@ -50,6 +53,7 @@ def fewest_document(found: Fewest, output: str | None) -> Document:
     kind = f"rule on {lattice.name}" + f" with {symmetry.name} symmetry" * (symmetry.name != "none")
     claim = f"On every set of states, the only conserving {kind} is the identity."
     facts: list[tuple[str, Content]] = []
+    enough = "That many are enough." * bool(verification)
     if verification:
         claim = f"A conserving {kind}, other than the identity, needs {found.size} states."
         facts = [
@@ -59,20 +63,25 @@ def fewest_document(found: Fewest, output: str | None) -> Document:
         ]
     body: Content = [
         heading(found.verdict, claim, facts),
-        detail(paragraph(_terms(found)), Statement("theorem", claim)),
+        detail(paragraph(_terms(found)), Statement("theorem", paragraph(claim, enough))),
         Statement("proof", [_lower_bound(found), _upper_bound(found)]),
     ]
-    return Document(f"The fewest states on {lattice.name}", body)
+    return Document(f"The fewest states on {rules.in_prose(lattice)}", body)
 
 
-def _terms(found: Fewest) -> Content:
-    return prose(
-        r"A rule $δ$ gives a cell's next state from its own and those of its {} neighbours. The "
-        r"states are any finite set of integers. The rule is \emph{conserving} if a step keeps the "
-        r"sum of the states of every finite pattern. That is one linear equation in the entries "
-        r"of $δ$ for each pattern, its \emph{balance}. Solving the balances leaves some entries "
+def _terms(found: Fewest) -> Iterator[Content]:
+    lattice, symmetry = found.lattice, found.symmetry
+    inputs = list(map(name_in_math, numbered_inputs(lattice)))
+    yield prose("A rule gives the shaded cell the next state $δ({})$.", inputs)
+    yield group_in_prose(lattice, inputs), Pictures(rules.neighbourhoods(lattice, inputs))
+    if images := [math("δ({})", [inputs[i] for i in order]) for order in symmetry.generators]:
+        yield prose(r"It has \emph{{} symmetry} if that always equals {}.", symmetry.name, images)
+    yield prose(
+        r"The states are any finite set of integers. The rule is \emph{conserving} if a step keeps "
+        r"their sum on every {}. Each configuration gives one linear equation in the entries of "
+        r"$δ$, its \emph{balance}. Solving the balances by computer leaves some entries "
         r"\emph{free}, and makes every other linear in those and in the states.",
-        found.lattice.degree,
+        "torus" if lattice.is_periodic else "uniform background with finitely many cells changed",
     )
 
 
@@ -116,7 +125,7 @@ def _argument(found: Fewest, exclusions: list[Exclusion]) -> Iterator[Content]:
 def _entries(exclusion: Exclusion) -> Iterator[Content]:
     size, entries = exclusion.size, exclusion.entries
     yield prose(
-        "For the states {}, it is enough to ask that of {} entries{}",
+        "For the states {}, it needs only that the outputs are states at {} entries{}",
         Math(" < ".join(f"s_{{{rank}}}" for rank in range(size))),
         len(entries),
         ", given here by the indices of their inputs:" if len(entries) <= PRINTED_ENTRIES else ".",
@@ -131,6 +140,6 @@ def _upper_bound(found: Fewest) -> Iterator[Content]:
         yield brief(f"On {found.size} states, this rule conserves:")
         yield brief(shown_rule(rule, found.symmetry.name))
         yield detail(
-            paragraph("So many states are enough, as this rule shows.", definition(rule)),
+            paragraph(f"On {found.size} states there is such a rule.", definition(rule)),
             reason(verification),
         )

@@ -33,7 +33,7 @@ from ncca_prove.report.words.rules import (
     state_set,
     states_json,
 )
-from ncca_prove.report.words.totals import as_total, weighting_total
+from ncca_prove.report.words.totals import as_printed, as_total, weighting_total
 from ncca_prove.report.words.witness import cells_json
 from ncca_prove.report.words.written import Typist
 from ncca_prove.rules.rule import Rule
@@ -192,7 +192,8 @@ def _laws(findings: Invariants, laws: Sequence[Law]) -> Iterator[Content]:
     listed = ", or ".join(_combination(span) for span in spans if span)
     yield f"Every law of this kind is a trivial one plus {listed}."
     for name, law in words.shown_laws(laws)[:DRAWN_LAWS]:
-        yield brief_moves(name, proved_law(findings.rule, law, findings.seconds_left))
+        printed = as_printed(law, findings.rule)
+        yield brief_moves(name, proved_law(findings.rule, printed, findings.seconds_left))
 
 
 def _law(law: Law, findings: Invariants) -> Iterator[Content]:

@@ -143,9 +143,10 @@ def _evidence(found: Reversibility) -> Iterator[Content]:
 
 def _inverse(found: Reversibility, inverse: Rule) -> Iterator[Content]:
     lattice, reads = inverse.lattice, sorted(found.reads)
-    yield (
-        f"The inverse finds the earlier state of cell {lattice.spelled(lattice.origin())} from "
-        f"{'cell' if len(reads) == 1 else 'cells'} {', '.join(map(lattice.spelled, reads))}."
+    origin, *cells = (Math(name, name) for name in map(lattice.spelled, [lattice.origin(), *reads]))
+    plural = "s" * (len(reads) > 1)
+    yield prose(
+        "The inverse finds the earlier state of cell {} from cell{} {}.", origin, plural, cells
     )
     yield detail(_inverse_as_printed(inverse, reads))
     yield "The rule followed by it was checked to be the identity."

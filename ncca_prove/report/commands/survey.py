@@ -26,9 +26,9 @@ _LEGEND = (
 )
 _ABSTRACT = (
     "We give the form of every number-conserving cellular automaton on a Cayley graph. It depends "
-    "only on the cycles of length at most 4. A permutation-symmetric rule is a flow between pairs "
-    "of adjacent cells, except on complete graphs, and such flows can be simulated along "
-    "embeddings of groups. This answers a question of Imai and Martin."
+    "only on the cycles of length at most 4. A permutation-symmetric one is a flow between pairs "
+    "of adjacent cells, except on complete graphs, and such flows can be simulated along some "
+    "embeddings of groups. Imai and Martin asked for both."
 )
 
 

@@ -111,7 +111,7 @@ def _note(theorem: Theorem) -> Iterator[Content]:
 def _abstract(theorem: Theorem, place: str) -> Iterator[str]:
     yield (
         f"We give the form of every number-conserving cellular automaton on {place}, for all "
-        "finite sets of integer states at once, with a self-contained proof."
+        "finite sets of integer states at once."
     )
     if theorem.two_cell_flow:
         yield "Every such rule is given by a flow between pairs of adjacent cells."

@@ -1,6 +1,6 @@
 """What `verify` says."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -108,7 +108,7 @@ def verify_document(findings: Verification, invariants_command: str = "") -> Doc
     body: Content = [
         heading(findings.verdict, claim, facts(findings)),
         detail(paragraph(definition(rule)), paragraph(_terms(findings))),
-        detail(rules.proposition(rule, f"{_claim(findings)}.")),
+        detail(rules.proposition(rule, f"{_claim(findings, is_defined=True)}.")),
         Statement("proof", _refutation(findings, witness) if witness else _proof(findings)),
         brief(_weaker(findings)),
         brief(paragraph(hint)) if has_hint else None,
@@ -156,11 +156,13 @@ def gist(findings: Verification) -> str:
     return f"two-cell flow on {counted(pairs, 'pair')}" if pairs else "nothing moves"
 
 
-def quantity(findings: Verification) -> str:
-    """What the question was about."""
+def quantity(findings: Verification, is_defined: bool = False) -> str:
+    """What the question was about. A note has defined its densities beforehand."""
     modulo = f" modulo {findings.modulus}" * bool(findings.modulus)
     if findings.law.text:
-        named = findings.each if findings.each and findings.is_proved else [findings]
+        named = _named(findings)
+        if is_defined:
+            return f"the total of {'each' if named[1:] else 'this'} density{modulo}"
         texts = " and of ".join(" ".join(str(each.law.text).split()) for each in named)
         if len(texts) > 40 and named[1:]:
             return f"its {len(named)} totals{modulo}"
@@ -168,12 +170,29 @@ def quantity(findings: Verification) -> str:
     return ("number" if findings.weights is None else "the weighted total") + modulo
 
 
-def _claim(findings: Verification) -> str:
+def _named(findings: Verification) -> Sequence[Verification]:
+    """The totals that the verdict speaks of."""
+    return findings.each if findings.each and findings.is_proved else [findings]
+
+
+def for_each(findings: Verification, proof: Callable[[Verification], Content]) -> Content:
+    """The proof of each of them."""
+    if len(named := _named(findings)) == 1:
+        return proof(findings)
+    typist = Typist(findings.rule.labels.digits)
+    return [
+        [paragraph(prose("For {}:", typist.value(str(each.law.text)))), proof(each)]
+        for each in named
+    ]
+
+
+def _claim(findings: Verification, is_defined: bool = False) -> str:
+    what = quantity(findings, is_defined)
     is_open = bool(findings.rule.formula and findings.rule.formula.parameters)
     verb = "negate" if findings.law.sign < 0 else "conserve"
     if findings.witness:
-        return f"does not {'always ' * is_open}{verb} {quantity(findings)}"
-    return f"{verb}s {quantity(findings)}" + " for all values of its parameters" * is_open
+        return f"does not {'always ' * is_open}{verb} {what}"
+    return f"{verb}s {what}" + " for all values of its parameters" * is_open
 
 
 def facts(findings: Verification) -> list[tuple[str, Content]]:
@@ -214,7 +233,7 @@ def definitions(findings: Verification) -> Iterator[Content]:
         yield prose("In ascending order, the states have the weights $w$ = {}.", _weights(findings))
     if findings.law.text:
         typist = Typist(findings.rule.labels.digits)
-        texts = [typist.value(str(each.law.text)) for each in findings.each or [findings]]
+        texts = [typist.value(str(each.law.text)) for each in _named(findings)]
         yield prose(r"The \emph{density} at a cell is {}.", joined(", or in turn ", texts))
         yield None if findings.rule.model else prose("Here $s$ is the state of a cell.")
         yield key_to(typist)
@@ -225,27 +244,31 @@ def definitions(findings: Verification) -> Iterator[Content]:
 def _terms(findings: Verification) -> Iterator[Content]:
     """What the proposition means."""
     yield definitions(findings)
-    modulo = f", except by a multiple of {findings.modulus}" * bool(findings.modulus)
+    rule = findings.rule
     if findings.law.sign < 0:
         yield prose(
             r"The rule \emph{negates} the total if, on every torus, the totals before and after a "
             "step add up to {}.",
             f"a multiple of {findings.modulus}" if findings.modulus else Math("0"),
         )
-        return
-    subject = "configuration on a torus"
-    if findings.law.weights(findings.rule) is not None and not has_blocks(findings.rule):
-        subject = "pattern"
+    else:
+        kept = "the changes that a step makes in any pattern add up to 0"
+        if rule.lattice.is_periodic:
+            fits = " that the period divides" * (_per(findings) == "per period")
+            kept = f"a step keeps the total on every torus{fits}"
+        yield prose(
+            r"The rule \emph{conserves} {} if {}{}{}.",
+            quantity(findings, is_defined=True),
+            kept,
+            f", up to a multiple of {findings.modulus}" * bool(findings.modulus),
+            ", whatever the coins show" * bool(rule.labels.coins),
+        )
+    if findings.witness or not rule.lattice.is_periodic:
         yield prose(
             r"A \emph{pattern} is a configuration in which all but finitely many cells are in one "
-            "state, the background."
+            "state, the background.{}",
+            " It fits on any large torus." * rule.lattice.is_periodic,
         )
-    yield prose(
-        r"The rule \emph{conserves} {} if a step never changes the total of a {}{}.",
-        quantity(findings),
-        subject,
-        modulo,
-    )
 
 
 def _refutation(findings: Verification, witness: Witness) -> Content:
@@ -291,8 +314,7 @@ def _proof(findings: Verification) -> Content:
     rule = findings.rule
     if not _is_by_blocks(findings):
         staged = "Each stage keeps the total by itself." if findings.is_by_stage else None
-        each: list[Content] = [[paragraph(f"For {f.law.text}:"), reason(f)] for f in findings.each]
-        return [staged and paragraph(staged), each or reason(findings)]
+        return [staged and paragraph(staged), for_each(findings, reason)]
     modulo = f" modulo {findings.modulus}" * bool(findings.modulus)
     return paragraph(
         f"Every block keeps its own total{modulo}, wherever the partition lies.",

@@ -13,6 +13,7 @@ from ncca_prove.laws.witness import MeanWitness
 from ncca_prove.report.commands.verify import (
     definitions,
     facts,
+    for_each,
     quantity,
     subject_json,
     with_each_json,
@@ -77,16 +78,13 @@ def wider_json(findings: Verification) -> dict[str, Any]:
 def wider_document(findings: Verification) -> Document:
     """The verdict, its setting and its evidence."""
     claim = f"{findings.rule.name} {_claim(findings)}."
-    proofs: Content = _evidence(findings)
-    if findings.each and findings.is_proved:
-        proofs = [[paragraph(f"For {each.law.text}:"), _evidence(each)] for each in findings.each]
     body: Content = [
         heading(findings.verdict, claim, facts(findings)),
         detail(paragraph(definition(findings.rule)), paragraph(_terms(findings))),
-        detail(proposition(findings.rule, f"{_claim(findings)}.")),
-        Statement("proof", proofs),
+        detail(proposition(findings.rule, f"{_claim(findings, is_defined=True)}.")),
+        Statement("proof", for_each(findings, _evidence)),
     ]
-    return Document(f"The total under {findings.rule.name}", body)
+    return Document(f"How {findings.rule.name} changes a total", body)
 
 
 def wider_panels(findings: Verification) -> list[list[Panel]]:
@@ -118,8 +116,8 @@ def wider_gist(findings: Verification) -> str:
     return f"sometimes {_allowed(findings)}" if findings.slacks else "conserves"
 
 
-def _claim(findings: Verification) -> str:
-    what = quantity(findings)
+def _claim(findings: Verification, is_defined: bool = False) -> str:
+    what = quantity(findings, is_defined)
     if not (verb := findings.law.never):
         does = "negate" if findings.law.sign < 0 else "conserve"
         return f"{f'{does}s' if findings.is_proved else f'does not {does}'} {what} in the mean"
@@ -142,8 +140,10 @@ def _terms(findings: Verification) -> Iterator[Content]:
     if findings.law.in_mean:
         relation = "minus the" if findings.law.sign < 0 else "the"
         yield prose(
-            r"The claim \emph{in the mean} is that from every configuration of a torus, the "
-            "expected total after a step is {} total before it.",
+            r"It is {} \emph{in the mean} if, from every configuration of a large torus, the "
+            "expected total after a step is {} total before it. On a large torus, the coins that "
+            "bear on one cell are all different.",
+            "negated" if findings.law.sign < 0 else "conserved",
             relation,
         )
     else:
@@ -186,21 +186,27 @@ def _balance(findings: Verification) -> Iterator[Content]:
         yield paragraph(f"A cell marked {ANY_STATE} may hold anything.")
     if not (currents or slacks):
         yield paragraph("On average over the coins, nothing moves and no cell changes.")
-    after = "expected next value" if is_mean else "next value"
-    old = "plus its present one" if findings.law.sign < 0 else "less its present one"
-    slack = {"gains": " − L", "loses": " + L", None: ""}[findings.law.never]
-    yield detail(
-        paragraph(
-            prose("For any cell, let $G$ be the {} of what it counts, {}.", after, old),
-            prose("Let $I$ be what the currents bring it, and $O$ what they take away."),
-            prose("Let $L$ be its amount in the last list.") if slack else None,
-            "A computer checked, in exact arithmetic and for all that these cells can hold, that",
-            Formula(Math(f"G = I − O{slack}"), "."),
-            "Now sum over a torus. Each current is added at the head of its arrow and subtracted "
-            "at the tail, so they cancel.",
-            "No amount in the last list is negative." * bool(slack),
-        )
-    )
+    yield detail(paragraph(_summed(findings, bool(currents))))
+
+
+def _summed(findings: Verification, has_currents: bool) -> Iterator[Content]:
+    """Each cell's equation, and their sum."""
+    law, verb = findings.law, _allowed(findings)
+    what = "density" if law.text else "weight" if findings.weights else "state"
+    after = f"expected next {what}" if law.in_mean else f"next {what}"
+    yield "A letter in a picture stands for what its cell holds before the step."
+    yield prose("Let $ρ$ be the {} of any cell, and $ρ'$ its {}.", what, after)
+    terms = "−ρ" if law.sign < 0 else "ρ"
+    if has_currents:
+        terms += " + I − O"
+        yield prose("Let $I$ and $O$ add up the amounts whose arrows end and start there.")
+    if law.never:
+        terms += " − L" if law.never == "gains" else " + L"
+        yield prose("Let $L ≥ 0$ be the amount that it {}, as listed.", verb)
+    yield "A computer checked, in exact arithmetic and for all states of the cells involved, that"
+    yield Formula(Math(f"ρ' = {terms}"), ".")
+    yield "Now sum over the torus."
+    yield "Each arrow ends at one cell and starts at another, so its amount cancels." * has_currents
 
 
 def _currents(findings: Verification) -> list[tuple[Panel, Shape, Amounts]]:

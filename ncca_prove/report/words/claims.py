@@ -93,7 +93,8 @@ class Claims:
                 yield "A rule with this symmetry conserves number if and only if,"
             else:
                 yield f"{'A' if step else 'The claim is that a'} rule conserves number if,"
-            yield "for some functions and all states,", typesetter.displays(form.equations)
+            free = ", not necessarily those defined above," * bool(self.section.definitions)
+            yield f"for some functions{free} and all states,", typesetter.displays(form.equations)
         elif step:
             yield prose("We have{}", typesetter.for_all(statement))
             yield typesetter.display(statement, finding.name, ".")
@@ -157,7 +158,7 @@ class Claims:
 
         is_short = len(difference) <= words.MAX_SHOWN_CHANGES
         shown = Formula(self.notation.formula(difference)) if is_short else size(len(difference))
-        yield "left − right", shown
+        yield "left − right", [detail("by the balances, on every conserving rule this is"), shown]
         if not repair:
             return
         if (changes := words.changes_of(repair)) > words.MAX_SHOWN_CHANGES:

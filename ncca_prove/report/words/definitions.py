@@ -182,6 +182,8 @@ def _model(model: Model) -> Iterator[Content]:
     held = [math("{} ∈ {}", name, set_of(values)) for name, values in labels.fields.items()]
     place = in_prose(model.lattice)
     yield prose("The model “{}” acts on {}. Each cell holds {}.", model.name, place, held)
+    if model.lattice.name in ("square", "moore", "hex"):
+        yield "In pictures, the first coordinate grows to the right and the second downwards."
     if model.boundary:
         ends = "joined in a ring" if model.boundary == "ring" else "with 0 beyond both ends"
         yield f"There are just {model.period[0]} cells, {ends}."
@@ -194,8 +196,8 @@ def _model(model: Model) -> Iterator[Content]:
         yield prose("We take {}.", equations(values))
     for name, chance in labels.coins.items():
         yield prose(
-            "In each step, every cell draws a coin ${}$ of its own, which is $1$ with probability "
-            "{} and otherwise $0$.",
+            "In each step, every cell draws an independent coin ${}$, which is $1$ with "
+            "probability {} and otherwise $0$.",
             name,
             number(chance),
         )

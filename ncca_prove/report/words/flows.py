@@ -41,7 +41,7 @@ def flow_reason(findings: Verification, edge: Content) -> Iterator[Content]:
         detail(
             "The solver z3 showed this." if findings.flow is None else None,
             prose(
-                "Now sum the gains over the lattice. Each edge, between cells in states $g$ and "
+                "Now sum the gains over all cells. Each edge, between cells in states $g$ and "
                 "$x$, adds $ψ(g,x) + ψ(x,g) = 0$."
             ),
         ),

@@ -42,10 +42,10 @@ def counterexample(theorem: Theorem, found: NoFlow, form: Text, most: int) -> It
     rule = found.countermodel.rule
     if found.values:
         yield prose(
-            "on the states {}, {}, where the only values other than 0 are{}:",
+            "on the states {}, {} with these values{}, and otherwise 0:",
             format_states(rule.states),
             form,
-            " (up to the relations)" * bool(theorem.form.assumptions),
+            " and those that its conditions give from them" * bool(theorem.form.assumptions),
         )
         yield Values([NOTATION.value(*point, n) for point, n in found.values.items()], across=True)
         return

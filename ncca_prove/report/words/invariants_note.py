@@ -14,6 +14,7 @@ from ncca_prove.report.words import invariants as words
 from ncca_prove.report.words.definitions import definition
 from ncca_prove.report.words.reasons import reason
 from ncca_prove.report.words.rules import has_blocks, proposition, state_words
+from ncca_prove.report.words.totals import as_printed
 from ncca_prove.rules.rule import Rule
 
 PROVED_LAWS = 6
@@ -29,11 +30,11 @@ def invariants_note(findings: Invariants, listing: Content) -> Iterator[Content]
     yield paragraph(definition(rule)), paragraph(_terms(findings))
     claim = words.claim(findings)
     left_out = len(findings.laws or findings.basis) - len(named)
-    spanned = "Every other is a trivial one plus a sum of integer multiples of these."
+    spanned = "Every other law is a trivial one plus a sum of integer multiples of these."
     body = listing, f"and {left_out:,} more." * (left_out > 0), spanned
     yield proposition(rule, f"{claim}:", body) if named else proposition(rule, f"{claim}.")
     for name, law in named[:PROVED_LAWS]:
-        proved = replace(decide_law(rule, law, "table"), seconds_left=_SECONDS)
+        proved = replace(decide_law(rule, as_printed(law, rule), "table"), seconds_left=_SECONDS)
         yield Statement("proof", reason(proved), title=f"Proof that {name} holds")
     if len(named) > PROVED_LAWS:
         yield "The other laws were checked by computer, in exact integers."
@@ -71,16 +72,17 @@ def _terms(findings: Invariants) -> Iterator[Content]:
             " (the laws named c), or negates it (those named a)" * findings.alternating,
         )
         yield prose(
-            "In a formula for a density, a subscript is a cell's offset in the window, and a "
-            "condition in square brackets is $1$ if it holds and $0$ if not. An ordinary rule's "
-            "state is $s$."
+            "Each term of a density belongs to one cell, which has the least coordinates that "
+            "occur in it. In a formula, a subscript is an offset from that cell, and a condition "
+            "in square brackets is $1$ if it holds and $0$ if not."
         )
+        yield None if findings.rule.model else prose("There $s$ is a cell's state.")
     yield f"Totals are taken modulo {findings.modulus}." * bool(findings.modulus)
 
 
 def _no_other(findings: Invariants) -> Iterator[Content]:
     rule = findings.rule
-    yield "A step on any pattern gives a linear equation that every law must satisfy."
+    yield "Each configuration of a torus gives a linear equation that every law must satisfy."
     if findings.laws is not None or len(rule.states) > TABLED_STATES or has_blocks(rule):
         yield (
             "Such equations were gathered by computer and solved in exact integers. Their "
@@ -91,7 +93,8 @@ def _no_other(findings: Invariants) -> Iterator[Content]:
     if not trials:
         yield "Here none is needed, since every weighting is allowed."
         return
-    yield "These are enough. Each counts the cells in each state after the step, less those before."
+    yield "The following are enough, on a large torus."
+    yield "Each equation counts the cells in each state after the step, less those before."
     rows = [
         [state_words(rule, t.background), _pattern(rule, t), _equation(rule, t)] for t in trials
     ]

@@ -148,10 +148,17 @@ class Typesetter:
         for site, cells in enumerate(lattice.neighbourhoods):
             value = notation.formula(form.rule.at(list(map(state, cells))))
             yield Formula(math("s'_{{}}={}", self.place(lattice.origin(site)), value), ".")
+        if not lattice.is_periodic:
+            # A finite part of such a graph can be mostly boundary, where constants do not cancel.
+            yield prose(
+                "Take from each function its value where all arguments are $q$. These constants "
+                "satisfy the same equations, so nothing changes, but now only finitely many "
+                "terms are not $0$ on a pattern."
+            )
         yield prose(
             "Sum $s'_c-s_c$ over {}. The sum of a term does not change when all its cells are "
             "moved by one translation. After such moves, the terms {}",
-            "the torus" if lattice.is_periodic else "the cells near a pattern",
+            "the torus" if lattice.is_periodic else "all cells",
             "can be grouped as" if step.uses else "cancel.",
         )
         for use in step.uses:

@@ -135,6 +135,7 @@ def reason(findings: Verification) -> Iterator[Content]:
     if not figures:
         verb = "keeps" if findings.law.sign > 0 else "negates"
         yield f"Every cell {verb} its {_held(findings)}{_modulo(findings)}."
+        yield detail("A computer checked this for all states of the cells.")
     elif found.is_flow:
         yield flow_reason(findings, _drawn(findings.rule, figures))
     else:
@@ -160,10 +161,10 @@ def _modulo(findings: Verification) -> str:
 
 def _criterion(findings: Verification) -> Iterator[Content]:
     yield prose(
-        "Expand the next weight of a cell by inclusion and exclusion around a background. Each "
-        "term depends on cells of one neighbourhood only. So the change in the total is $0$ for "
-        "all patterns if it is $0$ for the background and for the patterns that fit in a "
-        "neighbourhood{}.",
+        "Expand a cell's next {} by inclusion and exclusion around a background state. Each term "
+        "depends only on the cells that this reads. So a step keeps every total if it keeps that "
+        "of the background, and of the background with any of those cells changed{}.",
+        _held(findings),
         prose(", all modulo ${}$", findings.modulus) if findings.modulus else "",
     )
     solver = f", {'and again ' * (len(findings.engines) > 1)}with the solver z3"
@@ -196,7 +197,7 @@ def _key(findings: Verification) -> str:
     return (
         f"A cell shows its density, or {ANY_STATE} where that may vary. "
         f"Fields have the values with which the {'stage' if is_staged else 'step'} begins, and "
-        "an offset counts from the tail of the arrow."
+        "an offset in square brackets counts from the tail of the arrow."
     )
 
 
@@ -245,8 +246,11 @@ def _named(findings: Verification, figures: Sequence[Figure]) -> Iterator[Conten
 
 def _summed(findings: Verification) -> str:
     outcome = "does not change" if findings.law.sign > 0 else "only changes sign"
+    # A finite part of a Cayley graph can be mostly boundary, where constants do not cancel.
+    cells = "a pattern, counting each current from its value on the background"
     return (
-        "Now sum over the lattice. Each current, at each place, is added at the head of its arrow "
+        f"Now sum over {'a torus' if findings.rule.lattice.is_periodic else cells}. "
+        "Each current, at each place, is added at the head of its arrow "
         f"and subtracted at the tail, so the total {outcome}{_modulo(findings)}."
     )
 
@@ -275,7 +279,8 @@ def _balance(findings: Verification) -> Iterator[Content]:
         yield prose("Its arguments are in alphabetical order, and values not listed are $0$.")
         for name, current in zip(names, found.local, strict=True):
             values = _values(name, current, rule.states, PRINTED_VALUES // len(names))
-            when = f"It applies{occasion(rule, current)[1:]}." * bool(occasion(rule, current))
+            where = occasion(rule, current)[1:].replace("from", "where its tail has")
+            when = f"It applies only{where}." * bool(where)
             rows.append((_lettered(rule.lattice, lettered(rule, current, "")), [when, values]))
     yield Facts(rows)
     is_plain = rule.is_ordinary and not rule.model and _held(findings) != "density"
@@ -296,10 +301,11 @@ def _by_places(
     def at(name: str, cell: Cell) -> Math:
         return Math(f"{name}_{{{cell_in_math(lattice, cell).tex.strip('()')}}}")
 
-    yield prose("Write $s_x$ for the state of the cell $x$, and $ρ_x$ for its {}.", _held(findings))
-    yield "A pattern counts at the first corner of its box." * bool(law.terms)
+    held = "s" if _held(findings) == "state" else "ρ"
+    also = prose(", and $ρ_c$ for its {}", _held(findings)) if held == "ρ" else ""
+    yield prose("Write $s_c$ for the state of the cell $c${}.", also)
     yield f"A prime means after the {'step' if stages == [None] else 'stage'}."
-    yield f"Then{_modulo(findings)}, at each cell of one period,"
+    yield f"Then{_modulo(findings)}, up to a translation{' by the period' * bool(period)},"
     for stage, cell in product(stages, cells):
         terms = [
             math(
@@ -310,10 +316,10 @@ def _by_places(
             for sign, current, seen in reaching(lattice, currents, cell)
             if current.stage == stage
         ]
-        sides = math("{} = " + "−" * (law.sign < 0) + "{}", at("ρ'", cell), at("ρ", cell))
+        sides = math("{} = " + "−" * (law.sign < 0) + "{}", at(f"{held}'", cell), at(held, cell))
         end = "." if (stage, cell) == (stages[-1], cells[-1]) else ","
         yield Formula(Math(" ".join(term.tex for term in (sides, *terms))), end)
-    yield "In any other stage each cell keeps its own." * (stages != [None])
+    yield f"In any other stage each cell keeps its {_held(findings)}." * (stages != [None])
     yield "A computer checked this for all states of the cells."
 
 
@@ -344,7 +350,7 @@ def _by_inputs(
         yield "This is the rule's formula, with its terms regrouped."
     elif rule.entry_count <= CHECKED_ENTRIES and rule.lattice.sites == 1:
         yield "Here is every entry of the rule."
-        yield f"The cell's gain is the sum of the columns after it{_modulo(findings)}."
+        yield f"The cell's gain is the sum of the columns to its right{_modulo(findings)}."
         yield _ledger(findings, terms)
     else:
         yield "This can be read off at any entry of the rule, and was checked by computer at all"

@@ -60,7 +60,7 @@ def theorem_note(theorem: Theorem) -> Iterator[Content]:
         grid=grid,
         readers=lambda names: argument and _readers(typesetter, [argument.steps[x] for x in names]),
         has_grids=grid_writer(lattice) is not None,
-        **_figures(theorem, typesetter, identities[:split]),
+        **_figures(theorem, typesetter, identities[:split], bool(argument)),
         **_counterexample(theorem, typesetter),
     )
     yield typesetter.appendix()
@@ -96,20 +96,21 @@ def _readers(typesetter: Typesetter, steps: Sequence[Identity]) -> Pictures:
         cells = max((use.cells for use in step.uses if isinstance(use, BalanceUse)), key=len)
         panels.append(typesetter.with_observers(step.name, cells))
     caption = (
-        "The set of cells for each equation has letters other than $q$. Its readers are shaded."
+        "For each equation, $A$ is the cells with letters other than $q$. Its readers are shaded."
     )
     return Pictures(panels, prose(caption), "fig:shapes", len(panels))
 
 
 def _figures(
-    theorem: Theorem, typesetter: Typesetter, lemmas: Sequence[Identity]
+    theorem: Theorem, typesetter: Typesetter, lemmas: Sequence[Identity], is_argued: bool
 ) -> dict[str, Pictures | None]:
     lattice, inputs = theorem.lattice, list(map(typesetter.notation.symbol, theorem.form.inputs))
     places = [[math("({})", typesetter.place(c)) for c in cs] for cs in lattice.neighbourhoods]
     listed = joined("; and ", (prose("{}", each) for each in places))
     # Where the picture is plain, only a proof that names cells by coordinates needs them.
     is_plain = is_builtin_name(lattice.name) and (theorem.published or lattice.is_line)
-    is_plain = is_plain or not lattice.is_periodic
+    is_by_edges = is_argued and bool(theorem.symmetry.generators)
+    is_plain = is_plain or is_by_edges or not lattice.is_periodic
     caption = prose(
         "The neighbourhood of the shaded cell{}.{}",
         ", for each kind of cell" * (lattice.sites > 1),
@@ -121,7 +122,8 @@ def _figures(
         caption = prose("The cells on which each function depends, and where its value goes.")
         figures["windows"] = Pictures(windows(theorem), caption, "fig:windows", 4)
     if lemmas and isinstance(use := lemmas[0].uses[0], BalanceUse):
-        caption = prose("One neighbourhood on a background of $q$. No other cell can change.")
+        q = typesetter.notation.symbol(Q)
+        caption = prose("One neighbourhood on a background of {}. No other cell can change.", q)
         figures["balance"] = Pictures([typesetter.with_readers(use.cells)], caption, "fig:balance")
     return figures
 

@@ -2,13 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
-from ncca_prove.laws.law import Law, WeightedPattern, corner
+from ncca_prove.formats.models.totals import read_total
+from ncca_prove.laws.law import Law, WeightedPattern, Written, corner
+from ncca_prove.report.words.written import MAX_PRINTED
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.field_formulas import COORDINATES
 from ncca_prove.rules.rule import Rule
+from ncca_prove.runtime.errors import InputError
 from ncca_prove.space.lattice import Cell, relative, shifted
 
 MAX_EXPANDED = 100_000
@@ -31,6 +36,18 @@ def as_total(law: Law, rule: Rule) -> str | None:
     None where formulas cannot name the cells: on a group, or with several sites in a period.
     """
     return _total(law.terms, law.period, law.sign, rule) if _has_names(law.period, rule) else None
+
+
+def as_printed(law: Law, rule: Rule) -> Law:
+    """With the density of its formula, whose currents are the ones to show beside that.
+
+    Multiplying out can move a term to another cell, which keeps the total but not the currents.
+    """
+    text = as_total(law, rule) if len(rule.labels.fields) > 1 else None
+    if text and len(text) <= MAX_PRINTED and not law.is_on_single_cells:
+        with suppress(InputError):
+            return replace(law, density=Written(read_total(text, rule)))
+    return law
 
 
 def weighting_total(weights: Sequence[int], rule: Rule) -> str | None:
