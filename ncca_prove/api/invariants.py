@@ -92,12 +92,18 @@ def invariants(
     with time_limit(timeout), located(*place_of(rule)):
         loaded = read_rule(rule, Options(lattice, symmetry, states, order, set, boundary))
         outputs.check([loaded.lattice])
-        if loaded.model and loaded.model.boundary and window is not None:
-            raise InputError("--window would reach past the last cell, so it takes no --boundary")
+        sides = _size("period", period, loaded.lattice)
+        if loaded.model and loaded.model.boundary:
+            if window is not None:
+                raise InputError(
+                    "--window would reach past the last cell, so it takes no --boundary"
+                )
+            if sides and loaded.period[0] % sides[0]:
+                raise InputError("with --boundary, --period must divide the number of cells")
         findings = find_invariants(
             without_table(loaded),
             window=_size("window", window, loaded.lattice),
-            period=_size("period", period, loaded.lattice),
+            period=sides,
             alternating=alternating,
             modulus=parse_modulus(modulus),
             second_opinion=_asks_z3(engine),

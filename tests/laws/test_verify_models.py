@@ -124,6 +124,13 @@ def test_a_gas_written_with_bit_fields_is_never_tabulated():
         load_rule(FHP_FORMULA | {"next": "a // (63 - a)"})
 
 
+def test_the_period_of_a_law_must_fit_within_a_boundary():
+    """Else the search would miss s₀ + s₂, which the next copy of the three cells does not keep."""
+    with pytest.raises(InputError, match="must divide the number of cells"):
+        invariants("<204,51,204>", boundary="ring", period=2)
+    assert len(invariants("<204,51,204>", boundary="ring", period=3).laws) == 2
+
+
 def test_no_total_reads_past_a_boundary():
     assert verify("<184,184,184>", boundary="ring", total="s + (x < 2 and 0 * s[1])")
     with pytest.raises(InputError, match="the total at cell 2 reads beyond them"):
