@@ -1,6 +1,7 @@
 """Whether a rule obeys a law, decided by two engines that must agree."""
 
 from collections.abc import Callable
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from ncca_prove.laws.check.table_check import smallest_pattern
@@ -55,7 +56,7 @@ def holds(rule: Rule, law: Law) -> bool:
     """The table check's answer alone, with no evidence."""
     background, origin = natural_background(rule), rule.lattice.origin()
     # Most rules already fail on one cell, which spares a pass over a large table.
-    return not any(
+    return not _uniform_witness(rule, law) and not any(
         any(breaks(gain, background, {origin: state}) for state in rule.states)
         or smallest_pattern(gain, background) is not None
         for gain in gains(rule, law)
@@ -102,4 +103,16 @@ def _ask(engine: str, rule: Rule, law: Law) -> Answer:
         if (cells := ENGINES[engine](gain, background)) is not None
     ]
     smallest = min(witnesses, key=lambda witness: len(witness.before), default=None)
-    return Answer((engine,), smallest, is_smallest=bool(witnesses))
+    smallest = smallest or _uniform_witness(rule, law)
+    return Answer((engine,), smallest, is_smallest=bool(smallest))
+
+
+def _uniform_witness(rule: Rule, law: Law) -> Witness | None:
+    """With torsion and a modulus, the patterns on one background do not vouch for the others.
+
+    An edge that is its own translate gains at both ends: 0 modulo 2, but not 0 for each cell.
+    """
+    if rule.lattice.is_periodic or not law.modulus:
+        return None
+    cases = product(gains(rule, law), rule.states)
+    return next((run_witness(gain, q, {}) for gain, q in cases if breaks(gain, q, {})), None)

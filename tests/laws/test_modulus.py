@@ -3,7 +3,8 @@ import random
 
 import pytest
 
-from ncca_prove import InputError, InternalError, invariants, verify
+from ncca_prove import InputError, InternalError, invariants, load_rule, verify
+from ncca_prove.laws.engines import holds
 from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law
 from ncca_prove.laws.witness import run_witness
@@ -17,6 +18,7 @@ from tests.helpers.random_rules import (
     tabulate,
 )
 from tests.helpers.support import PROOFS, cli
+from tests.helpers.table_check import smallest_pattern
 
 
 def check(forms, name, weights, modulus):
@@ -100,3 +102,17 @@ def test_the_gains_of_two_sites_may_cancel_on_the_background():
     assert check([FlowRule(lattice=lattice, states=(0, 3), flow=flips)], "tri", {0: 0, 3: 1}, 2)
     lonely = tabulate(lattice, (0, 1), lambda x: x == (0, 0, 0, 0) or x[0] + x[1] * x[2] > 0)
     assert not check([lonely], "tri", {0: 0, 1: 1}, 2)
+
+
+@pytest.mark.parametrize(
+    ("lattice", "gain", "modulus"),
+    [("tree:3", "g * (x1 + x2 + x3)", 2), ("<a | a^3>", "g * x1 * x2", 3)],
+)
+def test_with_torsion_every_uniform_configuration_is_run(lattice, gain, modulus):
+    """Each cell of an edge, or of a triangle, gains alike. So no finite pattern on 0 fails."""
+    rule = load_rule(f"next = (g + {gain}) % {modulus}", lattice=lattice, states=modulus).local()
+    assert smallest_pattern(rule, rule.index, 0, modulus) is None
+    assert not holds(rule, Law(modulus=modulus))
+    for engine in ("auto", "table", "z3"):
+        witness = verify(rule, modulus=modulus, engine=engine).witness
+        assert (witness.background, witness.before, witness.change % modulus) == (1, {}, 1)
