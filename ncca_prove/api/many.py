@@ -1,7 +1,7 @@
 """One question put to many rules."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -14,8 +14,11 @@ from ncca_prove.space.builtin_lattices import is_builtin_name
 
 Answer = TypeVar("Answer")
 Progress: TypeAlias = Callable[[int, int], None]
+Batch: TypeAlias = Callable[..., Mapping[int, Answer]]
+"""The answers for those of some rules that are quicker to answer together, by their positions."""
 
 _MOST_IN_A_UNIT = 100
+_MOST_IN_A_BATCH = 1_000
 
 
 def answer_each(
@@ -25,6 +28,7 @@ def answer_each(
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Progress = lambda done, total: None,
+    batch: Batch[Answer] | None = None,
     **options: Any,
 ) -> Iterator[Answer | Exception]:
     """Yield `question(rule, **options)` for each rule in order, or the exception that it raised.
@@ -40,8 +44,10 @@ def answer_each(
         if "lattice" in options and not is_builtin_name(str(options["lattice"])):
             options["lattice"] = _anchored(options["lattice"])
     is_shared = jobs != 1 or scheduler is not None
-    units = _units(rules, min(len(rules) // 64, _MOST_IN_A_UNIT) if is_shared else 1)
-    attempt = partial(_outcomes, partial(question, **options), scheduler is not None)
+    most = _MOST_IN_A_BATCH if batch else _MOST_IN_A_UNIT if is_shared else 1
+    units = _units(rules, min(len(rules) // 64 + (0 if is_shared else 32), most))
+    batch = batch and partial(batch, **options)
+    attempt = partial(_outcomes, partial(question, **options), batch, scheduler is not None)
     finished: dict[int, list[Answer | Exception]] = {}
     following = done = 0
     for index, outcomes in run_units(attempt, units, jobs=jobs, scheduler=scheduler):
@@ -75,10 +81,14 @@ def _units(rules: Sequence[RuleLike], size: int) -> list[list[RuleLike]]:
 
 
 def _outcomes(
-    question: Callable[[RuleLike], Answer], is_remote: bool, rules: list[RuleLike]
+    question: Callable[[RuleLike], Answer],
+    batch: Batch[Answer] | None,
+    is_remote: bool,
+    rules: list[RuleLike],
 ) -> list[Answer | Exception]:
     outcomes: list[Answer | Exception] = []
-    for rule in rules:
+    known = batch(rules) if batch and rules[1:] else {}
+    for i, rule in enumerate(rules):
         try:
             if is_remote and isinstance(rule, Path) and not os.path.exists(rule):
                 raise InputError(
@@ -86,7 +96,7 @@ def _outcomes(
                     "workers need each rule at the same path",
                     str(rule),
                 )
-            outcomes.append(question(rule))
+            outcomes.append(known[i] if i in known else question(rule))
         except Undecided as error:
             outcomes.append(Undecided(f"{label}: {error}") if (label := label_of(rule)) else error)
         except Exception as error:

@@ -3,10 +3,12 @@
 import math
 import os
 import shlex
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from ncca_prove.api.many import Progress, answer_all
 from ncca_prove.api.outputs import Outputs
@@ -15,14 +17,15 @@ from ncca_prove.formats.files import PathLike
 from ncca_prove.formats.lattice_files import LatticeLike
 from ncca_prove.formats.models.totals import TotalLike, read_total
 from ncca_prove.formats.reading.lists import expand_rules
-from ncca_prove.formats.reading.loading import read_rule
+from ncca_prove.formats.reading.loading import read_rule, read_small_tables
 from ncca_prove.formats.tables.options import Options, OrderLike, SettingsLike
 from ncca_prove.formats.tables.placement import other_readings
 from ncca_prove.formats.tables.sources import ListedRule, RuleLike, place_of
+from ncca_prove.laws.batches import classes
 from ncca_prove.laws.decision import Verification, decide, stated_law
 from ncca_prove.laws.engines import holds
 from ncca_prove.laws.law import Written
-from ncca_prove.laws.weights import WeightsLike
+from ncca_prove.laws.weights import WeightsLike, natural_background
 from ncca_prove.report.commands.verify import (
     gist,
     quantity,
@@ -41,12 +44,17 @@ from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit
-from ncca_prove.runtime.errors import located
+from ncca_prove.runtime.errors import InputError, InternalError, Undecided, located
 
 SECOND_OPINIONS = 100
 """About how many rules of a list z3 confirms. It takes many times as long as the table check."""
 
+V = TypeVar("V", bound=Verification)
+
 _CLAIM = ("modulus", "alternating", "mean", "never", "engine")
+_READING = ("lattice", "symmetry", "states", "order", "set", "boundary")
+_ONE_AT_A_TIME = ("total", "mean", "never", "timeout")
+_MOST_CLASSES = 2**14
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -142,14 +150,9 @@ def verify(
             findings = _with_hints(findings, options)
     result = VerifyResult._of(findings)
     if isinstance(rule, str | os.PathLike | ListedRule):
-        source = rule.text if isinstance(rule, ListedRule) else os.fspath(rule)
-        command = ["ncca-prove", "invariants", source]
-        for name, number in findings.parameters.items():
-            command += ["--set", f"{name}={number}"]
         given = {"lattice": lattice, "symmetry": symmetry, "states": states, "order": order}
-        for name, value in (given | {"boundary": boundary, "modulus": modulus}).items():
-            command += [f"--{name}", str(value)] * isinstance(value, str | int | os.PathLike)
-        result = replace(result, invariants_command=shlex.join(command))
+        flags = _flags(findings.parameters, given | {"boundary": boundary, "modulus": modulus})
+        result = replace(result, invariants_command=_invariants_command(rule, flags))
     outputs.write([result])
     return result
 
@@ -180,7 +183,12 @@ def verify_many(
     stated_law(**{name: options[name] for name in _CLAIM if name in options})
     rules = expand_rules(rules)
     listed = sum(isinstance(rule, ListedRule) for rule in rules)
-    question = partial(_verify_among, max(1, math.ceil(listed / SECOND_OPINIONS)))
+    stride = max(1, math.ceil(listed / SECOND_OPINIONS))
+    question = partial(_verify_among, stride)
+    if options.get("engine") != "z3" and all(
+        options.get(o) in (None, False, ()) for o in _ONE_AT_A_TIME
+    ):
+        options["batch"] = partial(_verify_batch, stride, {})
     outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, picture=picture)
     yield from answer_all(
         question, rules, outputs, jobs=jobs, scheduler=scheduler, progress=progress, **options
@@ -195,7 +203,55 @@ def _verify_among(
     return verify(rule, engine=engine, **options)
 
 
-def _with_hints(findings: Verification, options: Options) -> Verification:
+def _verify_batch(
+    stride: int,
+    known: dict[object, dict[str, Any]],
+    rules: Sequence[RuleLike],
+    engine: str = "auto",
+    **options: Any,
+) -> dict[int, VerifyResult]:
+    """The small tables of a list. A rule with a fault is left out, for `verify` to report."""
+    lines = {
+        i: rule
+        for i, rule in enumerate(rules)
+        if isinstance(rule, ListedRule) and (engine == "table" or rule.line % stride)
+    }
+    alike = defaultdict(list)
+    for i, rule, read in read_small_tables(lines, **{o: options.get(o) for o in _READING}):
+        kind = rule.lattice.name, rule.lattice.graph, rule.states, natural_background(rule)
+        alike[kind].append((i, rule, read))
+    alone: Callable[[RuleLike], VerifyResult] = partial(verify, engine="table", **options)
+    flags, results = _flags({}, options), {}
+    for kind, members in alike.items():
+        with suppress(InputError, Undecided, InternalError):
+            found = classes([rule for _, rule, _ in members], alone(lines[members[0][0]]).law)
+            for (i, rule, read), class_ in zip(members, found, strict=True):
+                if (shared := known.get((kind, class_))) is None:
+                    results[i] = alone(lines[i])
+                    if len(known) < _MOST_CLASSES and class_.fits(results[i]):
+                        known[kind, class_] = dict(vars(results[i]))
+                    continue
+                result, command = object.__new__(VerifyResult), _invariants_command(lines[i], flags)
+                vars(result).update(shared, rule=rule, invariants_command=command)
+                results[i] = _with_hints(result, read) if result.witness else result
+    return results
+
+
+def _flags(parameters: Mapping[str, int], options: Mapping[str, object]) -> str:
+    """Those that `invariants` takes too."""
+    words = [word for name, n in parameters.items() for word in ("--set", f"{name}={n}")]
+    for name in ("lattice", "symmetry", "states", "order", "boundary", "modulus"):
+        if isinstance(value := options.get(name), str | int | os.PathLike):
+            words += [f"--{name}", str(value)]
+    return shlex.join(words)
+
+
+def _invariants_command(rule: PathLike | ListedRule, flags: str) -> str:
+    source = rule.text if isinstance(rule, ListedRule) else os.fspath(rule)
+    return f"ncca-prove invariants {shlex.quote(source)} {flags}".rstrip()
+
+
+def _with_hints(findings: V, options: Options) -> V:
     """Note each other usual reading of a refuted table under which it conserves."""
     verb = "negates" if findings.law.sign < 0 else "conserves"
     hints = [

@@ -56,7 +56,8 @@ def answer_rules(
         options |= {"jobs": jobs, "scheduler": scheduler, "progress": progress}
         outcomes = many(rules, **options) if many else answer_each(one, rules, **options)
         for rule, outcome in zip(rules, outcomes, strict=False):
-            rows.append(summary_row(rule, outcome, gist))
+            if not as_json:
+                rows.append(summary_row(rule, outcome, gist))
             codes.append(_show(rule, outcome, details or len(rules) == 1, as_json))
     if not as_json:
         print_summary(rows)

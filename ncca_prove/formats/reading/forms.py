@@ -181,8 +181,13 @@ def _string_form(text: str) -> Form | None:
     return None
 
 
-def _named(name: str, read: Reader, options: Options) -> Rule:
-    return labelled(read(options), name=name if len(name) <= 100 else f"{name[:37]}...")
+def name_of(text: str) -> str:
+    """That of the rule of a string."""
+    return text if len(text) <= 100 else f"{text[:37]}..."
+
+
+def _named(text: str, read: Reader, options: Options) -> Rule:
+    return labelled(read(options), name=name_of(text))
 
 
 def _with_notes(notes: tuple[str, ...], read: Reader, options: Options) -> Rule:

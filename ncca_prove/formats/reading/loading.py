@@ -1,22 +1,28 @@
 """The one way in for a rule, whatever form the user has it in."""
 
+from collections.abc import Iterator, Mapping
+from typing import Any
+
 from ncca_prove.formats.lattice_files import LatticeLike
-from ncca_prove.formats.reading.forms import form_of
+from ncca_prove.formats.reading.forms import form_of, name_of
+from ncca_prove.formats.rules.rule_numbers import look_of, read_like
 from ncca_prove.formats.rules.stated_symmetry import check_symmetry
 from ncca_prove.formats.tables.options import Options, OrderLike, SettingsLike
-from ncca_prove.formats.tables.sources import RuleLike, place_of
+from ncca_prove.formats.tables.sources import ListedRule, RuleLike, place_of
 from ncca_prove.rules.block_rule import BlockRule
 from ncca_prove.rules.chances import ChanceRule
 from ncca_prove.rules.diagrams import moved, restricted, simplest
 from ncca_prove.rules.formula import check_single
 from ncca_prove.rules.orbit_rows import labelled
-from ncca_prove.rules.rule import DiagramRule, Rule
+from ncca_prove.rules.rule import DiagramRule, Rule, TableRule
 from ncca_prove.rules.states import StatesLike
-from ncca_prove.runtime.errors import InputError, located
+from ncca_prove.runtime.errors import InputError, Undecided, located
 from ncca_prove.runtime.long_integers import long_integers
 from ncca_prove.space.lattice import Lattice
 
-__all__ = ["OrderLike", "RuleLike", "SettingsLike", "load_rule", "read_rule"]
+__all__ = ["OrderLike", "RuleLike", "SettingsLike", "load_rule", "read_rule", "read_small_tables"]
+
+SMALL_TABLE = 2**12
 
 
 def load_rule(
@@ -77,6 +83,27 @@ def read_rule(
         if options.symmetry is not None:
             check_symmetry(rule, options.symmetry)
         return rule
+
+
+def read_small_tables(
+    lines: Mapping[int, ListedRule], **given: Any
+) -> Iterator[tuple[int, TableRule, Options]]:
+    """As `read_rule` gives them, for those lines of a list that are plainly numbers of such."""
+    is_plain = given.get("order") is None and given.get("symmetry") is None
+    firsts: dict[object, tuple[TableRule, Options]] = {}
+    for i, line in lines.items():
+        if line.notes or len(line.text) > 2 * SMALL_TABLE or not (look := look_of(line.text)):
+            continue
+        try:
+            if is_plain and (first := firsts.get(look)):
+                yield i, read_like(line.text, first[0], name_of(line.text)), first[1]
+                continue
+            rule = read_rule(line, options := Options(**given))
+        except (InputError, Undecided):
+            continue
+        if type(rule) is TableRule and 1 < rule.table.size <= SMALL_TABLE:
+            firsts[look] = rule, options
+            yield i, rule, options
 
 
 def _as_asked(rule: Rule, options: Options, is_on_grid: bool) -> Rule:

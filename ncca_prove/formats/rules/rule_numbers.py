@@ -12,6 +12,7 @@ from ncca_prove.formats.lattice_files import agreed_lattice, wolfram_line
 from ncca_prove.formats.tables.options import Options
 from ncca_prove.formats.tables.placement import lattices_with, settle_order, stated_lattice
 from ncca_prove.rules.diagrams import compass_names, diagram_of
+from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Indices, Rule, TableRule, index_type
 from ncca_prove.rules.states import States, parse_states
 from ncca_prove.runtime.errors import InputError, quoted
@@ -24,6 +25,8 @@ MAX_LOOKUP_ENTRIES = 2**24
 
 _DIGITS = "0123456789abcdefghijklmnopqrstuvwxyz"
 _VALUES = bytes.maketrans(_DIGITS.encode(), bytes(range(len(_DIGITS))))
+_PLAIN = re.compile(r"LUT:[0-9a-z]+|W[0-9]{4,}")
+"""A shorter number may name an elementary rule, on any lattice."""
 _BRACES = re.compile(r"\{([0-9]+),([0-9]{1,6})(?:,([0-9]{1,3}(?:/[12]|\.[05])?))?\}")
 
 
@@ -43,6 +46,23 @@ def number_reader(text: str) -> Callable[[Options], Rule] | None:
     if re.match(r"\{[0-9]", word):
         raise InputError("expected {number, states, radius}, as in {184,2,1} or {43944,2,3/2}")
     return None
+
+
+def look_of(text: str) -> object:
+    """Equal for strings that are read alike, but for their entries. None if that is in doubt."""
+    if not _PLAIN.fullmatch(text):
+        return None
+    return "W" if text[0] == "W" else (len(text), max(text[4:]))
+
+
+def read_like(text: str, other: TableRule, name: str) -> TableRule:
+    """A string with the look of one that gave the other rule, with no `--order` or `--symmetry`."""
+    if text[0] == "W":
+        outputs = _number_digits(text[1:], other.lattice, len(other.states))
+    else:
+        outputs = np.frombuffer(text[4:].encode().translate(_VALUES), np.uint8)
+    table, quiescent = outputs.reshape(other.table.shape), _quiescent(outputs, other.states)
+    return labelled(other, table=table, quiescent=quiescent, name=name)
 
 
 def wolfram_text(rule: Rule) -> str:
@@ -94,7 +114,11 @@ def _from_braces(digits: str, count: int, radius: Fraction, options: Options) ->
 
 
 def _from_number(digits: str, lattice: Lattice, states: States, options: Options) -> Rule:
-    base, entries = len(states), len(states) ** lattice.arity
+    return _table_rule(_number_digits(digits, lattice, len(states)), lattice, states, options)
+
+
+def _number_digits(digits: str, lattice: Lattice, base: int) -> Indices:
+    entries = base**lattice.arity
     _check_entries(entries, MAX_NUMBER_ENTRIES, "Wolfram number")
     is_short = len(digits.lstrip("0")) <= entries * len(str(base))
     if not is_short or (number := int(Decimal(digits))) >= base**entries:
@@ -107,7 +131,7 @@ def _from_number(digits: str, lattice: Lattice, states: States, options: Options
     for _ in range(entries):
         number, digit = divmod(number, base)
         outputs.append(digit)
-    return _table_rule(np.array(outputs, index_type(base)), lattice, states, options)
+    return np.array(outputs, index_type(base))
 
 
 def _from_lookup(digits: str, options: Options) -> Rule:
@@ -153,10 +177,12 @@ def _shape(length: int, top: int, options: Options) -> tuple[Lattice, int]:
 def _table_rule(outputs: Indices, lattice: Lattice, states: States, options: Options) -> Rule:
     columns = settle_order(options, lattice, is_defined=lattice.is_line and lattice.sites == 1)
     table = np.ascontiguousarray(outputs.reshape((len(states),) * lattice.arity).transpose(columns))
-    is_quiescent = states[0] == 0 and outputs[0] == 0
-    return TableRule(
-        lattice=lattice, states=states, table=table, quiescent=0 if is_quiescent else None
-    )
+    quiescent = _quiescent(outputs, states)
+    return TableRule(lattice=lattice, states=states, table=table, quiescent=quiescent)
+
+
+def _quiescent(outputs: Indices, states: States) -> int | None:
+    return 0 if states[0] == 0 and outputs[0] == 0 else None
 
 
 def _check_entries(entries: int, limit: int, what: str) -> None:

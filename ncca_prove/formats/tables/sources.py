@@ -71,7 +71,7 @@ def place_of(source: RuleLike) -> tuple[str | None, int | None]:
 
 def label_of(source: RuleLike) -> str:
     """`rule.csv`, `W184` or `list.txt:17`. Empty for a Python object."""
-    label = ":".join(str(part) for part in place_of(source) if part)
-    if isinstance(source, ListedRule) and not source.is_alone:
-        return f"{label} {quoted(source.text, 24)}"
-    return label
+    if not isinstance(source, ListedRule):
+        return place_of(source)[0] or ""
+    label = f"{source.file}:{source.line}"
+    return label if source.is_alone else f"{label} {quoted(source.text, 24)}"

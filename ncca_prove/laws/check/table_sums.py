@@ -76,13 +76,41 @@ def _smallest(
     return None if found is None else Failure(identity, found)
 
 
+def failing_states(
+    stacks: Sequence[Table], background: int, identities: Sequence[Identity], modulus: int
+) -> Array:
+    """`smallest_in_tables` for many small cases at once, which run along the tables' last axes.
+
+    Entry [state, case] says whether the failure has a variable in that state, off the background.
+    """
+    count, cases = len(stacks[0].entries), max(stack.entries.shape[-1] for stack in stacks)
+    found, fewest = np.zeros((count, cases), bool), np.full(cases, np.inf)
+    for identity in identities:
+        values, variables = value_arrays(stacks, identity, modulus), identity.variables
+        total = np.zeros((*[count] * len(variables), cases), values[0].dtype)
+        for coefficient, f, arguments in identity.terms:
+            term = _aligned(stacks[f].entries, background, arguments, variables)
+            total += coefficient * values[f].take(term)
+        fillings = np.indices(total.shape[:-1]).reshape(len(variables), -1)
+        sizes = (fillings != background).sum(axis=0)
+        order = sizes.argsort(kind="stable")
+        fails = (total % modulus if modulus else total).reshape(-1, cases)[order] != 0
+        first = order[fails.argmax(axis=0)]
+        better = np.flatnonzero(fails.any(axis=0) & (sizes[first] < fewest))
+        fewest[better], found[:, better] = sizes[first[better]], False
+        found[fillings[:, first[better]], better] = True
+    found[background] = False
+    return found
+
+
 def _aligned(
     table: Indices, background: int, arguments: Arguments, variables: Sequence[int]
 ) -> Array:
     """A view of the term's entries with an axis for each variable, of length 1 if it is unused."""
     view = table[(*[background if a is None else slice(None) for a in arguments], ...)]
     used = [a for a in arguments if a is not None]
-    view = view.transpose([used.index(v) for v in variables if v in used])
+    order = [used.index(v) for v in variables if v in used]
+    view = view.transpose([*order, *range(len(used), view.ndim)])
     return view[tuple(slice(None) if v in used else None for v in variables)]
 
 

@@ -3,7 +3,7 @@
 A law holds exactly when each cell's gain is what some currents bring, less what they take away.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import ItemsView, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -50,7 +50,19 @@ class Values(Mapping[tuple[int, ...], int]):
     """The amounts other than 0, read from a decision diagram when they are asked for."""
 
     def __init__(self, amount: Listed) -> None:
-        self.amount, self.labels = amount.as_diagram(), amount.labels
+        self._given, self.labels = amount, amount.labels
+
+    @cached_property
+    def amount(self) -> Listed:
+        """As a diagram that reads the cells in ascending order."""
+        return self._given.as_diagram()
+
+    def items(self) -> ItemsView[tuple[int, ...], int]:
+        if not isinstance(self._given.function, np.ndarray):
+            return super().items()
+        table = self._given.table(tuple(sorted(self._given.cells)))
+        rows = zip(np.argwhere(table).tolist(), table[table != 0].tolist(), strict=True)
+        return {tuple([self.labels[i] for i in at]): amount for at, amount in rows}.items()
 
     def __getitem__(self, filling: tuple[int, ...]) -> int:
         node, diagram = 0, self.amount.diagram
@@ -67,13 +79,15 @@ class Values(Mapping[tuple[int, ...], int]):
         return self.count()
 
     def __bool__(self) -> bool:
-        return bool(self.amount)
+        return bool(self._given)
 
     def __repr__(self) -> str:
         return repr(dict(self)) if self.count() <= 1_000 else f"<{self.count():,} amounts>"
 
     def count(self) -> int:
         """How many there are. It may be more than `len` can return."""
+        if isinstance(self._given.function, np.ndarray):
+            return int(np.count_nonzero(self._given.function))
         ways = np.array([int(value != 0) for value in self.amount.diagram.values], object)
         for level in reversed(self.amount.diagram.levels):
             ways = ways[level].sum(axis=1)

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
+import numpy as np
+
 from ncca_prove.laws.currents.accounts import Accounts, AnyAmount, accounts_of
 from ncca_prove.laws.currents.amounts import Listed
 from ncca_prove.laws.currents.channels import Channel, ListedCurrent, Values, reaching
@@ -14,8 +16,9 @@ from ncca_prove.laws.functions import within_room
 from ncca_prove.laws.gain import Gain
 from ncca_prove.laws.law import Law
 from ncca_prove.laws.weights import is_plain, natural_background
-from ncca_prove.rules.rule import Rule
+from ncca_prove.rules.rule import Rule, TableRule
 from ncca_prove.runtime.errors import InternalError, Undecided
+from ncca_prove.space.builtin_lattices import builtin_lattice
 from ncca_prove.space.lattice import Cell, Lattice
 from ncca_prove.space.symmetry import Permutation, Symmetry
 
@@ -35,6 +38,8 @@ def gain_currents(gain: Gain, symmetry: Symmetry | None = None) -> Currents:
 @within_room()
 def currents_and_moves(gain: Gain, symmetry: Symmetry | None = None) -> tuple[Currents, Currents]:
     """As `gain_currents`; and those that particles follow, which on a line may see further."""
+    if _is_nearest_neighbour(gain):
+        return (_neighbour_moves(gain.rule),) * 2
     accounts = accounts_of(gain, vacuum(gain.rule, gain.law))
     if found := explained(accounts, symmetry):
         return found
@@ -72,6 +77,34 @@ def _on_a_line(
         return moves
     found = _checked(accounts, across if _is_local(accounts, across := _listed(bonds)) else local)
     return found and (found[0], (moves or found)[1])
+
+
+def _is_nearest_neighbour(gain: Gain) -> bool:
+    """Whether it is that of number, in a table on `line:3` whose background is empty."""
+    rule = gain.rule
+    if not isinstance(rule, TableRule) or rule.lattice.graph != builtin_lattice("line:3").graph:
+        return False
+    is_counted = rule.states[0] == natural_background(rule) == 0 and rule.states[-1] < 2**31
+    return is_counted and gain.law == Law()
+
+
+def _neighbour_moves(rule: Rule) -> Currents:
+    """What the search would find, many times sooner. Long lists are mostly of such rules.
+
+    A bond's current is what the cells to its left lose, when only its two ends hold particles.
+    """
+    (left, own, right), weights = rule.lattice.neighbourhoods[0], np.array(rule.states)
+    after = weights[rule.dense()]
+    bond = weights[:, None] - after[0, 0, :, None] - after[0]
+    onward, back = bond[:, :1], -bond[:1]
+    if (bond != onward - back).any():
+        onward, back = np.maximum(bond, 0), np.maximum(-bond, 0)
+    net = onward - back
+    if (after - weights[:, None] != net[:, :, None] - net).any():
+        raise InternalError(f"the currents found for {rule.name} do not give the rule")
+    zero = Listed((), np.zeros((), np.int8), rule.states, 0)
+    amounts = {left: zero.like((left, own), back), right: zero.like((own, right), onward)}
+    return tuple([ListedCurrent(own, to, a.cells, Values(a)) for to, a in amounts.items() if a])
 
 
 def vacuum(rule: Rule, law: Law) -> int:
@@ -172,7 +205,7 @@ def _forwardness(source: Cell, amount: Listed) -> tuple[int, ...]:
     """Residues have no sign, so the smaller go forward, out of a cell that they see."""
     if amount.modulus:
         return -max(amount.diagram.values), source in amount.cells
-    return (Values(amount.positive()).count(),)
+    return (Values(amount.mapped(partial(np.maximum, 0))).count(),)
 
 
 def _summands(whole: Listed) -> Iterator[Listed]:

@@ -83,9 +83,7 @@ def _listed(rule: Rule, law: Law, symmetry: Symmetry | None) -> tuple[Currents, 
         symmetry = symmetry if rule.is_ordinary else None
         stages = dict(enumerate(currents_and_moves(gain, symmetry) for gain in gains(rule, law)))
     local, moves = (
-        tuple(
-            replace(c, stage=i if len(stages) > 1 else None) for i in stages for c in stages[i][k]
-        )
+        tuple(replace(c, stage=i) if len(stages) > 1 else c for i in stages for c in stages[i][k])
         for k in (0, 1)
     )
     for shown in (moves, local):

@@ -1,10 +1,10 @@
 """Many rules in the terminal: a line for each, their notes, and the tally."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from rich.console import RenderableType
 from rich.table import Table
@@ -25,8 +25,7 @@ _MOST_WRAPPED_ROWS = 200
 """More are printed as plain lines, since rich takes longer over a row than the verdict did."""
 
 
-@dataclass(frozen=True)
-class SummaryRow:
+class SummaryRow(NamedTuple):
     """What is kept of one rule among many. The verdict is None after an error."""
 
     source: str
@@ -83,7 +82,8 @@ def _plain_table(names: Sequence[str], rows: Sequence[SummaryRow]) -> str:
         for name, row in zip(names, rows, strict=True)
     ]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return text("\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)).plain
+    padded = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    return "\n".join(s if s.isascii() and s.isprintable() else text(s).plain for s in padded)
 
 
 def _notes(names: Sequence[str], rows: Sequence[SummaryRow]) -> Facts:
@@ -100,6 +100,6 @@ def _notes(names: Sequence[str], rows: Sequence[SummaryRow]) -> Facts:
 
 def _common_folder(sources: Sequence[str]) -> str:
     """That of the files. Rule strings hold slashes too, and are left out."""
-    files = {source.rstrip("0123456789").removesuffix(":") for source in sources} | {*sources}
+    files = {re.sub(r":[0-9]+$", "", source) for source in sources}
     folders = {os.path.dirname(file) for file in files if os.path.isfile(file)}
     return os.path.join(folders.pop(), "") if len(folders) == 1 else ""

@@ -151,7 +151,7 @@ def state_words(rule: Rule, label: int) -> str:
 
 def has_blocks(rule: Rule) -> bool:
     """Whether its cells fall into blocks that read only themselves."""
-    return bool(not (rule.formula or rule.model) and rule.dynamics.step(0).blocks)
+    return bool(not (rule.is_ordinary or rule.model) and rule.dynamics.step(0).blocks)
 
 
 def input_names(rule: Rule) -> list[Math]:
