@@ -11,7 +11,7 @@ from ncca_prove.laws.currents.channels import Current
 from ncca_prove.laws.currents.explanation import Explanation, explain
 from ncca_prove.laws.currents.formula_currents import written_currents
 from ncca_prove.laws.currents.two_cell import FlowMismatch, two_cell_flow, without_table
-from ncca_prove.laws.engines import ENGINES, Answer, answer, check_engine, holds, z3_confirms
+from ncca_prove.laws.engines import ENGINES, Answer, answer, holds, z3_confirms
 from ncca_prove.laws.families.formula_check import formula_witness
 from ncca_prove.laws.law import NEVER, Density, Law, Weights, Written
 from ncca_prove.laws.mean import explain_mean
@@ -133,7 +133,8 @@ def stated_law(
     engine: str = "auto",
 ) -> Law:
     """What the options claim about number. Raises InputError if they do not go together."""
-    check_engine(engine)
+    if engine not in ("auto", *ENGINES):
+        raise InputError(f"unknown engine {quoted(engine)}; choose auto, table or z3")
     if never is not None and (not isinstance(never, str) or never not in NEVER):
         raise InputError(f"--never takes gains or loses, not {quoted(never)}")
     given = {"--modulus": modulus is not None, "--engine z3": engine == "z3"}

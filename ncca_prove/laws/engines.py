@@ -1,25 +1,21 @@
 """Whether a rule obeys a law, decided by two engines that must agree."""
 
-from collections.abc import Callable
 from itertools import product
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from ncca_prove.laws.check.table_check import smallest_pattern
 from ncca_prove.laws.check.z3_check import patience, z3_pattern
 from ncca_prove.laws.families.formula_check import formula_witness
-from ncca_prove.laws.gain import Gain, gains
+from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law
 from ncca_prove.laws.weights import is_plain, natural_background
 from ncca_prove.laws.witness import breaks, run_witness
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.deadline import check_time, seconds_left, time_limit
-from ncca_prove.runtime.errors import InputError, InternalError, Undecided, quoted
-from ncca_prove.space.lattice import Cell
+from ncca_prove.runtime.errors import InternalError, Undecided
 
-Engine: TypeAlias = Callable[[Gain, int], dict[Cell, int] | None]
-
-ENGINES: dict[str, Engine] = {"table": smallest_pattern, "z3": z3_pattern}
+ENGINES = {"table": smallest_pattern, "z3": z3_pattern}
 FORMULA_SECONDS = 2
 """What a second opinion on a formula is worth."""
 
@@ -31,12 +27,6 @@ class Answer(NamedTuple):
     witness: Witness | None = None
     is_smallest: bool = False
     """Whether it was shown that no witness on its background has fewer cells."""
-
-
-def check_engine(engine: str) -> None:
-    """Refuse an unknown name."""
-    if engine not in ("auto", *ENGINES):
-        raise InputError(f"unknown engine {quoted(engine)}; choose auto, table or z3")
 
 
 def answer(rule: Rule, law: Law, engine: str = "auto") -> Answer:

@@ -52,11 +52,6 @@ class Gain:
     step: Stage
 
     @property
-    def denominator(self) -> int:
-        """The `parts` are the gain times this."""
-        return 1
-
-    @property
     def labels(self) -> Labels:
         """What the cells hold before the step."""
         return self.rule.dynamics.labels

@@ -53,10 +53,6 @@ class Weights(Density):
     def __hash__(self) -> int:
         return hash(tuple((self.of_state or {}).values()))
 
-    def on(self, rule: Rule) -> Mapping[int, int]:
-        """The weight of each state."""
-        return self.of_state or dict(zip(rule.states, rule.states, strict=True))
-
     def summands(self, rule: Rule) -> list[Summand]:
         weights = tuple(map(self.of_state.__getitem__, rule.states)) if self.of_state else None
         table = Table(np.arange(len(rule.states)), weights or rule.states)
@@ -162,10 +158,10 @@ class Law:
 
     def weights(self, rule: Rule) -> Mapping[int, int] | None:
         """The weight of each state, if all that the law says is that their total is kept."""
-        is_kept = self.sign == 1 and self.relation == "="
-        if is_kept and isinstance(self.density, Written):
-            return self.density.source.weights
-        return self.density.on(rule) if is_kept and isinstance(self.density, Weights) else None
+        density = self.density if self.sign == 1 and self.relation == "=" else None
+        if isinstance(density, Weights):
+            return density.of_state or dict(zip(rule.states, rule.states, strict=True))
+        return density.source.weights if isinstance(density, Written) else None
 
     @property
     def text(self) -> str | None:

@@ -10,7 +10,7 @@ from ncca_prove.laws.currents.channels import Values
 from ncca_prove.laws.currents.currents import explained, vacuum
 from ncca_prove.laws.currents.explanation import Explanation
 from ncca_prove.laws.functions import within_room
-from ncca_prove.laws.gain import gains
+from ncca_prove.laws.gain import ExpectedGain
 from ncca_prove.laws.law import Law
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InternalError, Undecided
@@ -18,7 +18,7 @@ from ncca_prove.runtime.errors import InternalError, Undecided
 
 def explain_mean(rule: Rule, law: Law) -> Explanation:
     """For a law that is proved. The amounts are fractions, and depend on states alone."""
-    (gain,) = gains(rule, law)
+    gain = ExpectedGain(rule, law, rule.dynamics.step(0))
     try:
         with within_room():
             accounts = accounts_of(gain, vacuum(rule, law))

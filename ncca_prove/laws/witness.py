@@ -10,7 +10,8 @@ from ncca_prove.laws.functions import as_diagram, leaves
 from ncca_prove.laws.gain import ExpectedGain, Gain
 from ncca_prove.laws.law import Weights
 from ncca_prove.laws.layout import Placement
-from ncca_prove.rules.witness import Witness, residue
+from ncca_prove.rules.witness import Witness as Witness
+from ncca_prove.rules.witness import residue as residue
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.space.lattice import Cell
 
@@ -41,7 +42,7 @@ def run_pattern(gain: Gain, background: int, cells: Mapping[Cell, int]) -> Witne
                 after[cell] = function.output([labels.get(other, background) for other in inputs])
             old += amount(i, [gain.labels.state(labels.get(cell, background)) for cell in shape])
             new += amount(i, [after[cell] for cell in shape])
-        time = rule.dynamics.steps.index(gain.step) if gain.step in rule.dynamics.steps else 0
+        time = rule.dynamics.steps.index(gain.step)
         witness = Witness(background, labels, after, old, new, gain.law.sign, time)
         return _in_mean(gain, placements, witness) if isinstance(gain, ExpectedGain) else witness
 

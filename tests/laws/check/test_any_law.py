@@ -165,7 +165,7 @@ def test_a_density_that_is_constant_at_some_places(storage):
 def test_a_gain_may_need_one_more_bit_than_the_density(weight):
     (gain,) = gains(load_rule("W51"), law_of([(0, (1, 1), weight), (0, (0, 0), -weight)]))
     (part,) = gain.parts
-    assert sorted(part.function.values) == [n * weight * gain.denominator for n in (-2, 0, 2)]
+    assert sorted(part.function.values) == [n * weight for n in (-2, 0, 2)]
 
 
 def test_a_gain_that_reads_too_many_cells_to_list():
