@@ -26,12 +26,12 @@ from ncca_prove.laws.weights import (
     parse_weights,
     plain_weights,
 )
+from ncca_prove.laws.witness import Witness
 from ncca_prove.rules.expression_diagrams import DiagramTooLarge
 from ncca_prove.rules.flow import Flow, FlowRule
 from ncca_prove.rules.formula import check_single
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.deadline import check_time, seconds_left, time_limit
 from ncca_prove.runtime.errors import InputError, Undecided, quoted
 from ncca_prove.runtime.verdict import Verdict

@@ -9,9 +9,8 @@ from ncca_prove.laws.families.formula_check import formula_witness
 from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law
 from ncca_prove.laws.weights import is_plain, natural_background
-from ncca_prove.laws.witness import breaks, run_witness
+from ncca_prove.laws.witness import Witness, breaks, run_witness
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.deadline import check_time, seconds_left, time_limit
 from ncca_prove.runtime.errors import InternalError, Undecided
 

@@ -4,8 +4,7 @@ import random
 
 from ncca_prove.laws.decision import Verification
 from ncca_prove.laws.gain import gains
-from ncca_prove.laws.witness import run_pattern
-from ncca_prove.rules.witness import Witness
+from ncca_prove.laws.witness import Witness, run_pattern
 from ncca_prove.space.patterns import placed
 
 TRIES = 30

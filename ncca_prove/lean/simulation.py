@@ -1,5 +1,6 @@
 """`simulate --lean`: the built rule is closed, conserves number, and simulates its source."""
 
+from ncca_prove.laws.witness import Witness
 from ncca_prove.lean.document import LeanFile, Scope
 from ncca_prove.lean.rules import as_flow, check_size, conservation, state_rule
 from ncca_prove.lean.source import applied, comment, integer, linear, render
@@ -8,7 +9,6 @@ from ncca_prove.lean.verify import CLOSED, CONSERVING
 from ncca_prove.lean.witnesses import pattern_term, refutation, within_states
 from ncca_prove.rules.flow import FlowRule
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.runtime.words import counted
 from ncca_prove.simulation.construction import Construction

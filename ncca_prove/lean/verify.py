@@ -9,6 +9,7 @@ from ncca_prove.laws.currents.channels import Current
 from ncca_prove.laws.decision import Verification
 from ncca_prove.laws.law import Law, Weights, Written
 from ncca_prove.laws.monotone.tori import TorusStep
+from ncca_prove.laws.witness import Witness
 from ncca_prove.lean.automata import Automaton
 from ncca_prove.lean.cases import closure
 from ncca_prove.lean.densities import state_weight
@@ -34,7 +35,6 @@ from ncca_prove.lean.witnesses import breaking_torus, refutation
 from ncca_prove.lean.written import expressions_of
 from ncca_prove.rules.formula import Formula
 from ncca_prove.rules.rule import LocalRule, Rule
-from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.errors import InputError
 
 CLOSED = "IsClosed", "No output leaves the states."

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ncca_prove.laws.witness import Witness
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.simulation.construction import Construction

@@ -12,9 +12,8 @@ from typing import TypeAlias
 from ncca_prove.laws.gain import Gain
 from ncca_prove.laws.law import Law, Weights
 from ncca_prove.laws.weights import is_affine, is_plain
-from ncca_prove.laws.witness import breaks
+from ncca_prove.laws.witness import breaks, residue
 from ncca_prove.rules.flow import FlowRule, Rows, plus_transpose
-from ncca_prove.rules.witness import residue
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.space.lattice import Cell
 

@@ -15,10 +15,9 @@ from ncca_prove.laws.check.table_sums import smallest_in_tables
 from ncca_prove.laws.functions import Function, Table, leaves, within_room
 from ncca_prove.laws.gain import Gain, Part, weighted_output
 from ncca_prove.laws.layout import Layout
-from ncca_prove.laws.witness import breaks
+from ncca_prove.laws.witness import breaks, residue
 from ncca_prove.rules.dynamics import Stage
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import residue
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.space.lattice import Cell
 

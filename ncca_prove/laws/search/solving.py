@@ -14,8 +14,8 @@ from ncca_prove.laws.engines import ENGINES
 from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law
 from ncca_prove.laws.weights import natural_background
+from ncca_prove.laws.witness import residue
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import residue
 from ncca_prove.runtime.errors import InternalError
 from ncca_prove.space.lattice import Cell
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ncca_prove.formats.writing.rule_files import rule_object
+from ncca_prove.laws.witness import Witness
 from ncca_prove.report.document import (
     Content,
     Document,
@@ -25,7 +26,6 @@ from ncca_prove.report.words.simulation import ADJECTIVES, claim_of, conclusion,
 from ncca_prove.report.words.witness import cells_json, entries_used, step_panels, witness_json
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import brief_states
-from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.runtime.words import counted
 from ncca_prove.simulation.construction import Construction, companions

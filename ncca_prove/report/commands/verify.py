@@ -7,6 +7,7 @@ from typing import Any
 from ncca_prove.laws.decision import Verification
 from ncca_prove.laws.example_step import example_step
 from ncca_prove.laws.law import Law
+from ncca_prove.laws.witness import Witness
 from ncca_prove.report.document import (
     Content,
     Document,
@@ -31,7 +32,6 @@ from ncca_prove.report.words.reasons import channel_json, current_json, reason
 from ncca_prove.report.words.rules import has_blocks
 from ncca_prove.report.words.witness import entries_used, step_panels, step_shown, witness_json
 from ncca_prove.report.words.written import Typist
-from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.words import counted
 
 SHOWN_BLOCKS = 12

@@ -9,9 +9,9 @@ from ncca_prove.balances.blocks import BLANK, balances, degree
 from ncca_prove.balances.closed_rules import MAX_ORBITS
 from ncca_prove.laws.decision import decide
 from ncca_prove.laws.rule_symmetry import has_symmetry
+from ncca_prove.laws.witness import Witness
 from ncca_prove.rules.orbit_rows import labelled, rule_from_rows
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime import smt
 from ncca_prove.runtime.deadline import check_time, time_limit
 from ncca_prove.runtime.errors import InternalError, Undecided
