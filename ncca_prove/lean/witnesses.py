@@ -1,6 +1,7 @@
 """Configurations in Lean, on which a claim is refuted by running the rule."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import product
 
 from ncca_prove.laws.functions import leaves
@@ -10,9 +11,7 @@ from ncca_prove.lean.document import Scope
 from ncca_prove.lean.geometry import GroupGeometry
 from ncca_prove.lean.groups import Evidence
 from ncca_prove.lean.source import listed
-from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.expressions import value
-from ncca_prove.rules.formula import Formula
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.witness import Witness, residue
 from ncca_prove.runtime.errors import InputError
@@ -72,9 +71,8 @@ def refutation(
 
 def breaking_torus(rule: Rule, law: Law, witness: Witness) -> tuple[Torus, dict[Cell, int]]:
     """A small torus on which the witness still breaks the law, and the labels of its cells."""
-    # A formula's states may be too many for a table.
-    formula = rule.formula if law == NUMBER else None
-    gain = None if formula else gains(rule, law)[witness.time]
+    # An ordinary rule is run itself, as its states may be too many for a table.
+    gain = None if law == NUMBER and rule.is_ordinary else gains(rule, law)[witness.time]
     period = (gain and gain.reads.period) or (1,) * rule.lattice.dimension
     columns = list(zip(*witness.after, *witness.before, strict=True))[:-1]
     reach = [max(column) - min(column) + 1 for column in columns]
@@ -86,25 +84,17 @@ def breaking_torus(rule: Rule, law: Law, witness: Witness) -> tuple[Torus, dict[
             break
         labels = dict.fromkeys(torus.cells(), witness.background)
         labels |= {torus.wrap(cell): label for cell, label in witness.before.items()}
-        if (gain and _breaks(gain, period, torus, labels)) or (
-            formula and _change(formula, torus, labels)
-        ):
+        if _breaks(rule, gain, torus, labels):
             return torus, labels
     raise InputError(f"the witness needs a torus past Lean's limit of {MAX_TORUS_CELLS:,} cells")
 
 
-def _change(formula: Formula, torus: Torus, labels: Mapping[Cell, int]) -> int:
-    seen = ([labels[torus.wrap(x)] for x in formula.lattice.inputs(cell)] for cell in labels)
-    return sum(value(formula.next, inputs) - inputs[formula.lattice.centre] for inputs in seen)
-
-
-def _breaks(gain: Gain, period: Size, torus: Torus, labels: Mapping[Cell, int]) -> bool:
-    change = 0
-    if gain.law == NUMBER and not gain.labels.coins:
-        for cell, state in labels.items():
-            function, inputs = gain.step.local(cell)
-            change += function.output([labels[torus.wrap(other)] for other in inputs]) - state
-        return change != 0
+def _breaks(rule: Rule, gain: Gain | None, torus: Torus, labels: Mapping[Cell, int]) -> bool:
+    if gain is None:
+        output = partial(value, rule.formula.next) if rule.formula else rule.local().output
+        seen = ([labels[torus.wrap(x)] for x in rule.lattice.inputs(cell)] for cell in labels)
+        return sum(map(output, seen)) != sum(labels.values())
+    change, period = 0, gain.reads.period or (1,) * rule.lattice.dimension
     for by in product(*(range(0, n, p) for n, p in zip(torus.size, period, strict=True))):
         for _, cells, part in gain.parts:
             indices = [gain.labels.index[labels[torus.wrap(shifted(cell, by))]] for cell in cells]

@@ -142,7 +142,7 @@ def operation(name: str, *operands: Expression) -> Expression:
     if name == OFFSET and isinstance(operands[0], int):
         return operands[0]
     if all(map(is_number, operands)) and _own_fault(name, operands) == 0:
-        return constant(OPERATIONS[name](*(_exactly(each, ()) for each in operands))[0])
+        return constant(OPERATIONS[name](*(_computed(each, ()) for each in operands))[0])
     inner = [operand for operand in operands if isinstance(operand, Operation)]
     size = 1 + len(operands) + sum(operand.size - 1 for operand in inner)
     depth = 1 + max((operand.depth for operand in inner), default=0)
@@ -204,28 +204,21 @@ def evaluate(expression: Expression, inputs: Sequence[Array]) -> Array:
     """On arrays that broadcast, in the narrowest type that holds every intermediate value."""
     sizes = [max(-int(values.min(initial=0)), int(values.max(initial=0))) for values in inputs]
     exact = exact_type(expression, sizes)
-    arrays = [np.atleast_1d(values).astype(exact) for values in inputs]
-
-    def leaf(leaf: Leaf) -> Array:
-        if isinstance(leaf, Parameter):
-            raise InputError(f"the parameter {leaf.name} has no value")
-        return arrays[leaf.index] if isinstance(leaf, Input) else np.array([leaf], exact)
-
-    return fold(expression, leaf, lambda name, *operands: OPERATIONS[name](*operands))
+    return _computed(expression, [np.atleast_1d(values).astype(exact) for values in inputs], exact)
 
 
-def value(expression: Expression, inputs: Sequence[int] = ()) -> int:
-    """At one filling of the inputs. On real states, they and it may be Fractions."""
-    number: int = _exactly(expression, inputs)[0]
+def value(expression: Expression, inputs: Sequence[int | Fraction] = ()) -> int:
+    """At one filling of the inputs. On real states, it may be a Fraction."""
+    arrays = [np.array([x if isinstance(x, Fraction) else int(x)], object) for x in inputs]
+    number: int = _computed(expression, arrays)[0]
     return int(number) if number.denominator == 1 else number
 
 
-def _exactly(expression: Expression, inputs: Sequence[int | Fraction]) -> Array:
+def _computed(expression: Expression, inputs: Sequence[Array], exact: Any = object) -> Array:
     def leaf(leaf: Leaf) -> Array:
         if isinstance(leaf, Parameter):
             raise InputError(f"the parameter {leaf.name} has no value")
-        number = inputs[leaf.index] if isinstance(leaf, Input) else leaf
-        return np.array([number if isinstance(number, Fraction) else int(number)], object)
+        return inputs[leaf.index] if isinstance(leaf, Input) else np.array([leaf], exact)
 
     return fold(expression, leaf, lambda name, *operands: OPERATIONS[name](*operands))
 

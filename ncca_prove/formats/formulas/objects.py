@@ -71,6 +71,10 @@ class FormulaObject(RuleObject):
         texts = (text for key in ("assume", "define", *self.BODIES) for text, _ in self._texts(key))
         if any(map(_LIKE_A_POWER.search, texts)):
             options.notes.append("^ was read as exclusive or, as in Python; a square is x * x")
+        if isinstance(listed := self.data.get("states"), list) and len(listed) == 2:
+            options.notes.append(
+                "the states are just two; an interval of reals is written in quotes"
+            )
         with self.at("inputs") as given:
             if given is not None and not formula.is_flow:
                 hold_to_order(formula.names, lattice, options)

@@ -50,11 +50,9 @@ def normal_form(expression: Expression) -> Expression:
     """The same for `min(a, b)` as for `min(b, a)`. It is only compared, never computed."""
 
     def combine(name: str, *operands: Expression) -> Expression:
-        if name == "*":
-            inner = (
-                x.operands if isinstance(x, Operation) and x.name == name else [x] for x in operands
-            )
-            operands = tuple(factor for factors in inner for factor in factors)
+        match name, operands:
+            case "*", (Operation("*", factors), other) | (other, Operation("*", factors)):
+                operands = (*factors, other)
         commutes = name in ("+", "*", "min", "max", "==", "!=")
         return operation(name, *(sorted(operands, key=repr) if commutes else operands))
 

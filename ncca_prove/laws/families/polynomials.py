@@ -3,30 +3,25 @@
 Whatever is no sum or product, such as a minimum or a reciprocal, is one more variable.
 """
 
-from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
 
 from ncca_prove.laws.families.formula_algebra import collected, scaled
-from ncca_prove.rules.expressions import (
-    MAX_DEPTH,
-    Expression,
-    Operation,
-    is_number,
-    operation,
-    value,
-)
+from ncca_prove.rules.expressions import Expression, Operation, is_number, operation, value
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import Undecided
 
 MAX_MONOMIALS = 2_000
+MAX_DEGREE = 50
 _FACTORED = 12
 """Monomials. A longer sum is no clearer as a product."""
 
+_product = partial(reduce, partial(operation, "*"))
+
 
 def expanded(expression: Expression) -> Expression:
-    """As a sum of monomials. Raises Undecided if they are too many."""
+    """As a sum of monomials. Raises Undecided past the limits."""
     return _written(*_polynomial(expression))
 
 
@@ -36,9 +31,9 @@ def factored(expression: Expression) -> Expression:
     if polynomial.is_ground or len(polynomial) > _FACTORED:
         return _written(polynomial, variables)
     content, found = polynomial.factor_list()
-    factors: list[Expression] = []
+    factors = []
     for factor, power in sorted(found, key=lambda each: len(each[0])):
-        sign = -1 if factor.terms()[-1][1] < 0 else 1
+        sign = -1 if factor.const() < 0 else 1
         content *= sign**power
         factors += [_written(sign * factor, variables)] * power
     if content < 0:
@@ -47,64 +42,41 @@ def factored(expression: Expression) -> Expression:
 
 
 def _polynomial(expression: Expression) -> tuple[Any, list[Expression]]:
-    from sympy import QQ, ring
+    from sympy import QQ, Add, Rational, Symbol, ring
 
-    variables = [*dict.fromkeys(_variables(expression))]
-    if len(variables) > MAX_MONOMIALS:
-        raise _too_long()
-    polynomials, *symbols = ring([f"v{i}" for i in range(len(variables))], QQ)
-    symbol = dict(zip(variables, symbols, strict=True))
+    symbols: dict[Expression, Any] = {}
 
     def built(part: Expression) -> Any:
         check_time()
-        if is_number(part):
-            return polynomials(QQ(*value(part).as_integer_ratio()))
-        if not (arithmetic := _arithmetic(part)):
-            return symbol[part]
-        name, operands = arithmetic[0], [*map(built, arithmetic[1])]
-        if name == "+":
-            return sum(operands, polynomials.zero)
-        a, b = operands
-        if len(a) * len(b) > MAX_MONOMIALS or sum(a.degrees()) + sum(b.degrees()) > MAX_DEPTH:
-            raise _too_long()
-        return a * b
+        match part:
+            case _ if is_number(part):
+                return Rational(*value(part).as_integer_ratio())
+            case Operation("+", terms):
+                return Add(*map(built, terms))
+            case Operation("neg", (inner,)):
+                return -built(inner)
+            case Operation("/", (top, bottom)) if top != 1:
+                return built(operation("*", top, operation("/", 1, bottom)))
+            case Operation("*", factors):
+                a, b = map(built, factors)
+                if len(Add.make_args(a)) * len(Add.make_args(b)) > MAX_MONOMIALS:
+                    raise Undecided("the formula is too long to multiply out")
+                return (a * b).expand()
+        return symbols.setdefault(part, Symbol(f"v{len(symbols)}"))
 
-    return built(expression), variables
-
-
-def _arithmetic(expression: Expression) -> tuple[str, tuple[Expression, ...]] | None:
-    """As a sum, or a product of two, if it is one."""
-    match expression:
-        case Operation("+" | "*" as name, operands):
-            return name, operands
-        case Operation("neg", (inner,)):
-            return "*", (-1, inner)
-        case Operation("/", (top, bottom)) if top != 1:
-            return "*", (top, operation("/", 1, bottom))
-    return None
-
-
-def _variables(expression: Expression) -> Iterator[Expression]:
-    if not is_number(expression):
-        _, operands = _arithmetic(expression) or ("", ())
-        yield from (x for each in operands for x in _variables(each)) if operands else [expression]
+    total = built(expression)
+    return ring([*symbols.values()], QQ)[0](total), [*symbols]
 
 
 def _written(polynomial: Any, variables: list[Expression]) -> Expression:
     terms = []
-    for powers, coefficient in reversed(polynomial.terms()):
+    for powers, times in reversed(polynomial.terms()):
+        if sum(powers) > MAX_DEGREE:
+            raise Undecided("the formula's degree is too high to multiply out")
         factors = [x for x, power in zip(variables, powers, strict=True) for _ in range(power)]
-        terms.append((_fraction(coefficient), _product(factors or [1])))
+        terms.append((_fraction(times), _product(factors or [1])))
     return collected(*terms)
-
-
-def _product(factors: list[Expression]) -> Expression:
-    return reduce(partial(operation, "*"), factors)
 
 
 def _fraction(number: Any) -> Fraction:
     return Fraction(int(number.numerator), int(number.denominator))
-
-
-def _too_long() -> Undecided:
-    return Undecided("the formula is too long to multiply out")

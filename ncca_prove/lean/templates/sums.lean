@@ -1,7 +1,7 @@
 <% set number = g.number if g else "Int" %>
 <% set solve = "omega" if number == "Int" else "grind" %>
 theorem sum_zero (n : Nat) : sum n (fun _ => 0) = 0 := by
-  induction n <;> simp [sum, << number >>.add_zero, *]
+  induction n <;> simp [sum, << "Rat.add_zero, " * (number == "Rat") >>*]
 
 theorem sum_add (n : Nat) (f g : Int → << number >>) : sum n (fun x => f x + g x) = sum n f + sum n g := by
   induction n <;> simp only [sum] <;> << solve >>

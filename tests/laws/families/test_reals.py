@@ -115,6 +115,11 @@ def test_parameters_are_real_and_can_be_set():
         verify(rule, set="p=1.5")
 
 
+def test_an_interval_without_quotes_is_noted():
+    result = verify({"lattice": "line:3", "states": [0, 1], "next": "min(c, c * c)"})
+    assert result.rule.states == (0, 1) and "written in quotes" in result.rule.notes[0]
+
+
 def test_decimals_are_exact():
     assert verify("next = 0.1 * l + 0.2 * c + 7e-1 * r", states=UNIT).verdict == "proved"
     assert verify("next = (l + c + r) * 0.33333333333333333333", states=UNIT).verdict == "refuted"
@@ -174,8 +179,9 @@ def test_a_false_identity_or_witness_is_caught(monkeypatch):
         decision.decide(rule, engine="z3")
 
 
-def test_a_long_product_is_left_to_z3(monkeypatch):
-    monkeypatch.setattr(polynomials, "MAX_MONOMIALS", 1)
+@pytest.mark.parametrize("limit", ["MAX_MONOMIALS", "MAX_DEGREE"])
+def test_a_long_product_is_left_to_z3(monkeypatch, limit):
+    monkeypatch.setattr(polynomials, limit, 1)
     result = verify(FUZZY)
     assert (result.verdict, result.engines) == ("proved", ("z3",))
 
