@@ -5,11 +5,11 @@ import click
 from ncca_prove.cli.common import json_option, print_json
 
 
-@click.command("examples", short_help="Copy the example scripts, rules and lattices.")
+@click.command("examples", short_help="Copy the example models, rules and scripts.")
 @click.argument("folder", default="proofs")
 @json_option
 def command(folder: str, as_json: bool) -> int:
-    """Copy the example scripts, rules and lattices into FOLDER (by default, proofs).
+    """Copy the example models, rules, lattices and scripts into FOLDER (by default, proofs).
 
     The manual's commands then work as they do in a clone of the project.
     """
