@@ -11,9 +11,9 @@ from ncca_prove.laws.functions import Function, Table
 from ncca_prove.rules.rule import Indices
 from ncca_prove.runtime.deadline import check_time
 
-SLAB_ENTRIES = 2**20
+SLAB_ENTRIES = 2**21
 """Few enough for the processor's cache, and enough to outweigh the cost of cutting a slab."""
-LONG_RUN = 200
+LONG_RUN = 1_000
 """numpy is slow on contiguous runs much shorter than this."""
 FEW_COLUMNS = 12
 """Up to here, copying a column at a time is faster than repeating each entry."""
@@ -63,11 +63,10 @@ def _smallest(
             cut = term[tuple([s if term.shape[i] > 1 else slice(None) for i, s in enumerate(slab)])]
             part = cut.astype(values[f].dtype, order="C") if is_index[f] else values[f].take(cut)
             parts.append(part if coefficient == 1 else np.multiply(part, coefficient, out=part))
-        total = added(parts) % modulus if modulus else added(parts)
-        if total.any():
+        if (fails := _nonzero(parts, modulus)) is not None:
             ranges = [*slab, *[slice(0, count)] * (len(variables) - len(slab))]
             sizes = np.asarray(sum(np.ix_(*[off[part] for part in ranges])))
-            sizes[total == 0] = most + 1
+            sizes[~fails] = most + 1
             place = np.unravel_index(sizes.argmin(), sizes.shape)
             if sizes[place] <= most:
                 states = [part.start + int(i) for part, i in zip(ranges, place, strict=True)]
@@ -121,6 +120,21 @@ def slabs(count: int, axes: int) -> Iterator[tuple[slice, ...]]:
     for prefix in np.ndindex((count,) * (axes - whole - 1)):
         for start in range(0, count, step):
             yield (*[slice(i, i + 1) for i in prefix], slice(start, start + step))
+
+
+def _nonzero(parts: list[Array], modulus: int) -> Array | None:
+    """Where the sum is not 0, if anywhere.
+
+    Repeating a part along the last axis is slow. So those that have that axis must add up to
+    constant rows, whose first column cancels the others.
+    """
+    *shape, columns = max(parts, key=np.size).shape
+    rows = added([part for part in parts if part.shape[-1] == columns])
+    rest = added([*[p for p in parts if p.shape[-1] < columns], np.zeros((*shape, 1), rows.dtype)])
+    rows, rest = (rows % modulus, -rest % modulus) if modulus else (rows, -rest)
+    changes = rows.ravel()[1:] != rows.ravel()[:-1]
+    changes[columns - 1 :: columns] = False
+    return rows != rest if changes.any() or (rows[..., :1] != rest).any() else None
 
 
 def added(parts: list[Array]) -> Array:
