@@ -163,9 +163,13 @@ def simulate(
         format_of(output)
     codes = codes or ("paper" if as_printed else "compact")
     with time_limit(timeout):
-        source = read_rule(rule, Options(lattice, symmetry, states, order, set, boundary)).local(
-            "simulate"
-        )
+        loaded = read_rule(rule, Options(lattice, symmetry, states, order, set, boundary))
+        source = loaded.local("simulate")
+        if len(fields := loaded.labels.fields) > 1:
+            raise InputError(
+                f"simulate moves one number from cell to cell, and {loaded.name} has the fields "
+                + ", ".join(fields)
+            )
         result = _simulate(source, load_lattice(on), codes, as_printed, progress, bool(lean))
     if output and not isinstance(result.evidence, Witness):
         write_rule(result.rule, output, "permutation")

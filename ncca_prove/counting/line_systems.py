@@ -35,7 +35,8 @@ def line_system(space: RuleSpace, period: int, never: str | None) -> System:
     if not lattice.is_line or lattice.neighbourhoods != (tuple(offsets),):
         raise InputError(
             f"counting with {option} needs a line:N, not {lattice.name}"
-            + "; in the plane, no method can decide every rule" * bool(never)
+            + "; in the plane, no method can decide every rule"
+            * bool(never and lattice.is_periodic and not lattice.is_line)
         )
     if period > 1 and space.symmetry.generators:
         raise InputError("--period cannot go with --symmetry")

@@ -37,7 +37,7 @@ def index_type(count: int) -> np.dtype[Any]:
 class Rule(ABC):
     """What a user gives: an ordinary rule, a block rule, a model or a family."""
 
-    takers: ClassVar[str] = "verify, invariants, run and convert take any model"
+    takers: ClassVar[str] = "verify, invariants, run and convert to TOML or JSON take any model"
     """Which commands take its kind, for a refusal."""
 
     lattice: Lattice

@@ -2,11 +2,12 @@
 
 import itertools
 import random
+import re
 import tomllib
 
 import pytest
 
-from ncca_prove import InputError, Verdict, invariants, load_rule, verify
+from ncca_prove import InputError, Verdict, invariants, load_rule, simulate, verify
 from ncca_prove.rules import expression_diagrams
 from ncca_prove.rules.diagrams import diagram_of
 from tests.helpers.gases import FHP_FORMULA, FHP_MASS, fhp
@@ -137,3 +138,36 @@ def test_no_total_reads_past_a_boundary():
         verify("<184,184,184>", boundary="ring", total="s * s[1]")
     with pytest.raises(InputError, match="past the last cell"):
         invariants("<184,184,184>", boundary="null", window=2)
+
+
+BOX_BALL = {"lattice": "line", "fields": {"box": "0..2", "carrier": "0..3"}}
+BOX_BALL["define"] = ["drop = min(carrier, 2 - box) - min(box, 3 - carrier)"]
+BOX_BALL["stages"] = [
+    {"box": "box + drop", "carrier": "carrier - drop"},
+    {"carrier": "carrier[-1]"},
+]
+
+
+def test_a_weighting_is_linear_in_the_fields_only_if_it_is():
+    assert invariants(BOX_BALL).to_json()["totals"] == ["box + carrier"]
+    still = {"lattice": "line", "fields": {"a": [-1, 1], "b": 3}, "stages": [{"a": "a[1]"}]}
+    totals = invariants(still).to_json()["totals"]
+    assert len(set(totals)) == 3 and verify(still, total=totals)
+    assert not verify(still | {"stages": [{"a": "1"}]}, total=totals)
+
+
+def test_simulate_does_not_refute_the_numbering_of_the_states():
+    with pytest.raises(InputError, match="has the fields box, carrier"):
+        simulate(BOX_BALL, on="tri")
+
+
+def test_a_total_is_not_shown_as_that_of_each_field():
+    model = {"lattice": "square", "fields": {"a": 2, "b": 2}, "stages": [{"a": "0"}]}
+    titles = re.findall(r"(?:before|after)[^:]*: \w+", str(verify(model, total="a")))
+    assert titles == ["before (total 1): a", "before: b", "after (total 0): a", "after: b"]
+
+
+def test_a_threshold_is_not_called_a_bit():
+    pile = {"lattice": "square", "fields": {"h": 8}, "define": ["t = h >= 4"]}
+    pile["stages"] = [{"h": "h - 4 * t + t[1, 0] + t[-1, 0] + t[0, 1] + t[0, -1]"}]
+    assert "{4..7} → *" in " ".join(str(verify(pile)).split())

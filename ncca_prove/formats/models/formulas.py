@@ -8,12 +8,13 @@ from fractions import Fraction
 from ncca_prove.formats.formulas.language import Locate, Scope, read_definition, read_expression
 from ncca_prove.formats.formulas.written import Written
 from ncca_prove.rules.dynamics import Size
-from ncca_prove.rules.expressions import Operation, Parameter
+from ncca_prove.rules.expressions import Expression, Operation, Parameter
 from ncca_prove.rules.field_formulas import COORDINATES, FieldFormula
 from ncca_prove.rules.labels import Labels
 from ncca_prove.rules.model import Density
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.runtime.words import counted
 
 MAX_MODEL_TERMS = 1_000_000
 """In all formulas, written out at every place of the period."""
@@ -42,8 +43,9 @@ class FieldReader:
     ) -> None:
         self._labels, self._period, self._terms = labels, period, 0
         scope, axes = integer_scope(constants), COORDINATES[: len(period)]
-        names = [*labels.digits, *axes * has_coordinates]
-        for axis in axes if has_coordinates else ():
+        self._axes, self.notes = axes * has_coordinates, dict[str, str]()
+        names = [*labels.digits, *self._axes]
+        for axis in self._axes:
             if axis in labels.digits or axis in constants:
                 raise InputError(f"with a period, {axis} is a coordinate; give yours another name")
         unknown = {axis: f"unknown name '{axis}'; a coordinate needs a period" for axis in axes}
@@ -65,6 +67,12 @@ class FieldReader:
                 "written out at every place of the period, the formulas pass "
                 f"the limit of {MAX_MODEL_TERMS:,} terms"
             )
+        for axis, side in zip(self._axes, self._period, strict=False):
+            if side % (wanted := repeats(expression, axis)[0]):
+                self.notes[axis] = (
+                    f"{axis} starts again from 0 every {counted(side, 'cell')}, as the period "
+                    f"says, though a remainder of {axis} suggests a period of {wanted}"
+                )
         return FieldFormula.of(text, expression, self._labels, self._period, line)
 
     def density(self, text: str, place: Locate, line: int | None) -> Density:
@@ -76,6 +84,25 @@ class FieldReader:
         return Density.of(formula, Labels(self._labels.fields), self._period)
 
 
+def repeats(part: Expression, axis: str, modulus: int = 0) -> tuple[int, bool]:
+    """The period of its remainders of a coordinate, and whether that also stands outside them.
+
+    Only the value modulo `modulus` matters, unless that is 0.
+    """
+    match part:
+        case Parameter(name) if name == axis:
+            return modulus or 1, not modulus
+        case Operation("%", (dividend, int(divisor))):
+            return repeats(dividend, axis, abs(divisor))
+        case Operation("//", (dividend, int(divisor))):
+            return repeats(dividend, axis, modulus * abs(divisor))
+        case Operation(name, operands):
+            modulus = modulus if name in ("+", "neg", "*") else 0
+            sides, bare = zip(*[repeats(each, axis, modulus) for each in operands], strict=True)
+            return math.lcm(*sides), any(bare)
+    return 1, False
+
+
 def read_density(text: str, rule: Rule, period: Size | None = None) -> Density:
     """In the rule's fields, constants and helpers. An ordinary rule's one field is `s`.
 
@@ -85,9 +112,9 @@ def read_density(text: str, rule: Rule, period: Size | None = None) -> Density:
         raise InputError("a total given by a formula needs one cell in the period of the lattice")
     model = rule.model
     period = period or rule.period
-    reader = FieldReader(
-        rule.labels, model.constants if model else {}, period, has_coordinates=max(period) > 1
-    )
+    constants = model.constants if model else {}
+    has_coordinates = max(period) > 1 or bool(model and model.has_coordinates)
+    reader = FieldReader(rule.labels, constants, period, has_coordinates=has_coordinates)
     for definition in model.definitions.values() if model else ():
         reader.scope = read_definition(definition, reader.scope, lambda _: (None, None))
     density = reader.density(text, lambda at: (None, None), None)

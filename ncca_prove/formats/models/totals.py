@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from ncca_prove.formats.formulas.language import read_definition, read_expression
-from ncca_prove.formats.models.formulas import FieldReader, read_density
+from ncca_prove.formats.models.formulas import FieldReader, read_density, repeats
 from ncca_prove.rules.dynamics import Size
-from ncca_prove.rules.expressions import Expression, Operation, Parameter, operation
+from ncca_prove.rules.expressions import Parameter, operation
 from ncca_prove.rules.field_formulas import COORDINATES
 from ncca_prove.rules.formula import check_single
 from ncca_prove.rules.model import Density
@@ -48,7 +48,7 @@ def _period_of(text: str, rule: Rule) -> Size:
         scope = scope.extended(axis, Parameter(axis))
     formula = read_expression(text, scope, lambda _: (None, None))
     for axis in axes:
-        i, (side, is_bare) = COORDINATES.index(axis), _repeats(formula, axis)
+        i, (side, is_bare) = COORDINATES.index(axis), repeats(formula, axis)
         period[i] = math.lcm(rule.period[i], side)
         if is_bare and not (model and model.has_coordinates and period[i] == rule.period[i]):
             raise InputError(
@@ -58,22 +58,3 @@ def _period_of(text: str, rule: Rule) -> Size:
     if math.prod(period) > max(MAX_TOTAL_PLACES, math.prod(rule.period)):
         raise InputError(f"its period passes the limit of {MAX_TOTAL_PLACES} places")
     return tuple(period)
-
-
-def _repeats(part: Expression, axis: str, modulus: int = 0) -> tuple[int, bool]:
-    """The period of its remainders of a coordinate, and whether that also stands outside them.
-
-    Only the value modulo `modulus` matters, unless that is 0.
-    """
-    match part:
-        case Parameter(name) if name == axis:
-            return modulus or 1, not modulus
-        case Operation("%", (dividend, int(divisor))):
-            return _repeats(dividend, axis, abs(divisor))
-        case Operation("//", (dividend, int(divisor))):
-            return _repeats(dividend, axis, modulus * abs(divisor))
-        case Operation(name, operands):
-            modulus = modulus if name in ("+", "neg", "*") else 0
-            sides, bare = zip(*[_repeats(each, axis, modulus) for each in operands], strict=True)
-            return math.lcm(*sides), any(bare)
-    return 1, False

@@ -1,7 +1,7 @@
 """A law as a formula in the rule's fields, which `--total` reads back."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -12,6 +12,7 @@ from ncca_prove.laws.law import Law, WeightedPattern, Written, corner
 from ncca_prove.report.words.written import MAX_PRINTED
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.field_formulas import COORDINATES
+from ncca_prove.rules.labels import Labels
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.space.lattice import Cell, relative, shifted
@@ -54,9 +55,25 @@ def weighting_total(weights: Sequence[int], rule: Rule) -> str | None:
     """The same for a weight on each state, in ascending order."""
     if not _has_names((), rule):
         return None
+    if len(rule.labels.fields) > 1 and (linear := _linear(weights, rule.labels)):
+        return linear
     origin, pairs = rule.lattice.origin(), zip(rule.states, weights, strict=True)
     terms = [WeightedPattern(((origin, state),), weight) for state, weight in pairs if weight]
     return _total(terms, (1,) * rule.lattice.dimension, 1, rule)
+
+
+def _linear(weights: Sequence[int], labels: Labels) -> str | None:
+    """`box + 2 * carrier`, if the weights are such a sum and a constant."""
+    slopes, unit = dict[str, int](), 1
+    for name, values in labels.fields.items():
+        if len(values) > 1:
+            slopes[name] = (weights[unit] - weights[0]) // (values[1] - values[0])
+        unit *= len(values)
+    rests = {
+        weight - sum(slopes.get(name, 0) * value for name, value in labels.values(state).items())
+        for state, weight in zip(labels.states, weights, strict=True)
+    }
+    return _signed(slopes.items()) if len(rests) == 1 else None
 
 
 def _has_names(period: Size, rule: Rule) -> bool:
@@ -111,13 +128,19 @@ def _sum(form: Mapping[_Product, int], period: Size, fields: Mapping[str, Sequen
         is_bit = len(fields) > 1 and tuple(fields[name]) == (0, 1) and value == 1
         return read if is_bit else f"{read} == {value}"
 
-    words = []
-    # A formula that starts with a minus would pass for an option.
-    for (place, tests), weight in sorted(form.items(), key=lambda item: item[1] < 0):
+    def term(place: Size, tests: Sequence[Test]) -> str:
         axes = zip(COORDINATES, place, period, strict=False)
         parts = [f"{axis} % {side} == {x}" for axis, x, side in axes if side > 1]
-        term = " and ".join([*parts, *(test(*each) for each in tests)]) or "1"
+        text = " and ".join([*parts, *(test(*each) for each in tests)]) or "1"
+        return f"({text})" if " " in text.replace(", ", "") else text
+
+    return _signed((term(*each), weight) for each, weight in form.items())
+
+
+def _signed(terms: Iterable[tuple[str, int]]) -> str:
+    words = []
+    # A formula that starts with a minus would pass for an option.
+    for term, weight in sorted(terms, key=lambda item: item[1] < 0):
         if weight:
-            term = f"({term})" if " " in term.replace(", ", "") else term
             words += ["+-"[weight < 0], f"{abs(weight)} * " * (abs(weight) > 1) + term]
     return " ".join(words[1:] if words[:1] == ["+"] else ["0", *words])

@@ -1,6 +1,7 @@
 """One step on a pattern, with the totals before and after it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, repeat
 from typing import Any
 
 from ncca_prove.report.document import Content, Pictures, Table
@@ -52,11 +53,12 @@ def by_field(rule: Rule, frame: Panel, with_coins: bool = False) -> list[Panel]:
     if len(labels.digits) == 1:
         return [frame]
     held = {cell: labels.values(label) for cell, label in frame.states.items()}
+    # A total is that of the whole frame, so it stands once, and apart from any field's name.
+    moment, _, total = str(frame.title).partition(": ")
+    titles = chain([f"{moment} ({total})"] if total else [], repeat(moment))
     return [
-        Panel(
-            f"{name} {frame.title}", frame.lattice, {c: held[c][name] for c in held}, frame.shaded
-        )
-        for name in (labels.digits if with_coins else labels.fields)
+        Panel(f"{title}: {name}", frame.lattice, {c: held[c][name] for c in held}, frame.shaded)
+        for name, title in zip(labels.digits if with_coins else labels.fields, titles, strict=False)
     ]
 
 

@@ -214,3 +214,21 @@ def test_a_model_past_the_limits_stops_under_a_cap(stages, cause, tmp_path):
     (path := tmp_path / "wide.json").write_text(json.dumps(model))
     outcome = capped("verify", path, "--json", megabytes=1000, seconds=40)
     assert outcome.code == 2 and cause in outcome.json["error"]
+
+
+@pytest.mark.parametrize(
+    ("period", "test", "wanted"),
+    [(2, "x % 4 == 2", 4), (2, "x // 2 % 2", 4), (3, "x % 2", 2), (4, "x % 2", 0), (2, "x", 0)],
+)
+def test_a_remainder_that_the_period_cuts_short_gets_a_note(period, test, wanted):
+    model = {"lattice": "line", "period": period, "fields": {"s": 2}}
+    notes = load_rule(model | {"stages": [{"s": f"s[1] if {test} else s"}]}).notes
+    assert [note.partition("suggests ")[2] for note in notes] == (
+        [f"a period of {wanted}"] if wanted else []
+    )
+
+
+def test_a_total_may_use_the_helpers_of_a_model_whose_period_is_set_to_one():
+    model = {"lattice": "line", "period": 1, "fields": {"s": 2}, "define": ["first = x == 0"]}
+    rule = load_rule(model | {"stages": [{"s": "s[1]"}]})
+    assert read_density("s * first", rule).weights == {0: 0, 1: 1}
