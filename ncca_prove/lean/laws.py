@@ -35,6 +35,10 @@ from ncca_prove.space.lattice import Cell
 from ncca_prove.space.torus import Torus
 
 _CURRENTS = ("brought", "Current.leaving")
+_IN_THE_MEAN = (
+    " in the mean, as `expected` takes it. That is the true mean unless the torus is so small "
+    "that a cell reads one coin twice"
+)
 
 
 class _Amount(NamedTuple):
@@ -64,7 +68,7 @@ class StatedLaw:
         law, step = self.law, self.automaton.steps[time]
         does = {"=": "keeps", "≤": "never raises", "≥": "never lowers"}[law.relation]
         about = f"On every torus, `{step.name}` {does if law.sign == 1 else 'negates'} the total"
-        about += f" modulo {law.modulus}" * bool(law.modulus) + " in the mean" * law.in_mean
+        about += f" modulo {law.modulus}" * bool(law.modulus) + _IN_THE_MEAN * law.in_mean
         return self.scope.claim(name, f"{about}.", self._statement(f"{step.name} c"))
 
     def proof(self, time: int, currents: Sequence[Current] | None = None) -> list[str]:

@@ -65,7 +65,7 @@ def prove(built: Construction, progress: Progress | None = None) -> SimulationPr
         Check("conserving", lopsided or obligations.leaking_site()),
         Check("decoding", obligations.lost_state() or obligations.shared_place()),
     ]
-    if checks[-1].counterexample:
+    if checks[-1].counterexample is not None:
         raise InternalError(f"the encoding loses {checks[-1].counterexample}, so ρ∘κ ≠ identity")
     mismatches = []
     for cell in built.encoding.kinds():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ncca_prove import InputError, check, invariants, theorem, verify
+from ncca_prove import InputError, check, invariants, run, theorem, verify
 from ncca_prove.lean import LeftOut
 from ncca_prove.lean.document import PROOFS_BEGIN
 from ncca_prove.lean.invariants import invariants_lean
@@ -60,6 +60,18 @@ def test_models_and_blocks_are_accepted_and_a_car_that_vanishes_is_not(tmp_path)
     assert found.rejected == ["Lattice.Given_2.IsConserving.holds"], found.output
     assert {"Lattice.Given_3.IsConserving.holds", "Lattice.Given_3.IsConserving_2.fails"} <= set(
         found.accepted
+    )
+
+
+def test_a_mean_is_not_claimed_for_a_ring_on_which_a_cell_reads_one_coin_twice():
+    stage = {"s": "(s and s[1]) if k[-1] == k[1] else (s or s[1])"}
+    model = {"lattice": "line", "fields": {"s": 2}, "coins": {"k": "1/2"}, "stages": [stage]}
+    result = verify(model, mean=True)
+    assert result.verdict == "proved"
+    # On a ring of two cells, k[-1] and k[1] are one coin, so the particle always dies.
+    assert run(model, start=[1, 0], steps=1).to_json()["final"] == {"s": [0, 0]}
+    assert "unless the torus is so small that a cell reads one coin twice" in " ".join(
+        result.to_lean().split()
     )
 
 

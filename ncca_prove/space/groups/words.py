@@ -75,8 +75,10 @@ class Presentation:
 def read_relation(text: str, generators: Sequence[str]) -> list[Word]:
     """The relators of a word, a chain of equations, or a commutator `[u, v]`."""
     if pair := re.fullmatch(r"\s*\[([^][,]*),([^][,]*)\]\s*(?:=\s*1\s*)?", text):
-        text = f"({pair[1]}) ({pair[2]}) = ({pair[2]}) ({pair[1]})"
-    sides = [read_word(side, generators) for side in text.split("=")]
+        u, v = (read_word(word, generators) for word in pair.groups())
+        sides = [reduced(u + v), reduced(v + u)]
+    else:
+        sides = [read_word(side, generators) for side in text.split("=")]
     if len(sides) == 1 or b"" in sides:
         relators = sides
     else:

@@ -73,6 +73,7 @@ def test_equations_and_commutators_are_relations():
         ("<a, b | a^2,, b^2>", "relation 2, '': a word is missing"),
         ("<a, b | a = >", "a word is missing"),
         ("<a, b | a [a, b]>", "authors define [a, b] in two ways"),
+        ("<a, b, c | [a)^2(b, c]>", "unexpected ')'"),
         ("<a, b, ab | aba>", "'aba' can be read in two ways"),
         ("<a, b | a^201>", "longer than the limit of 200 letters"),
         ("<a, b | ((a^99)^99)^99999999999999999999>", "longer than the limit of 200 letters"),
