@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from ncca_prove.laws.law import Density, Patterns, WeightedPattern, Weights, Written
+from ncca_prove.laws.weights import plain_weights
 from ncca_prove.lean.automata import Automaton
 from ncca_prove.lean.document import Scope
 from ncca_prove.lean.fields import Variable
@@ -39,7 +40,7 @@ def state_density(automaton: Automaton, density: Density) -> StatedDensity:
     if not isinstance(density, Weights):
         raise InputError("this kind of density has no form in Lean")
     if not automaton.fields.is_plain:
-        weights = density.on(automaton.rule).items()
+        weights = (density.of_state or plain_weights(automaton.rule)).items()
         terms = [WeightedPattern(((lattice.origin(), s),), k) for s, k in weights if k]
         return _patterns(automaton, name, Patterns(tuple(terms), period))
     own = f"c {automaton.scope.geometry.cell}"

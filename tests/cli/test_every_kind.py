@@ -24,7 +24,7 @@ KINDS = {
     "coins": ([MODELS / "nasch.toml", "--set", "V=1"], "coin"),
     "mean": ([MODELS / "voter.toml"], "coin|no law was found"),
     "fields": (["swap.toml"], "has the fields"),
-    "period": ([MODELS / "rule54.toml"], "by place|no law was found"),
+    "period": ([MODELS / "rule54.toml"], "by place|no law was found|own state settles"),
     "plane": ([MODELS / "bml.toml"], "no construction"),
     "second order": (["W26R"], "has the fields|no law was found"),
     "non-uniform": (["<136,252>"], "by place"),

@@ -475,6 +475,8 @@ class _Reader:
 def _unknown(name: str, names: Mapping[str, object], words: tuple[str, ...] = ()) -> str:
     if name == "range":
         return "range is used as in sum(d for d in range(1, 4))"
+    if name in ("any", "all"):
+        return f"there is no {name}; take the {'max' if name == 'any' else 'min'} of conditions"
     close = get_close_matches(name[:40], [*names, *words], 1, 0.65)
     known = f"the names here are {', '.join(names)}" if names else "it has no value"
     return f"unknown name {quoted(name)}; " + (f"did you mean {close[0]}?" if close else known)

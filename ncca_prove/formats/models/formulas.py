@@ -1,14 +1,14 @@
 """Formulas in a model's fields: those of its stages, and densities."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
 from ncca_prove.formats.formulas.language import Locate, Scope, read_definition, read_expression
 from ncca_prove.formats.formulas.written import Written
 from ncca_prove.rules.dynamics import Size
-from ncca_prove.rules.expressions import Expression, Operation, Parameter
+from ncca_prove.rules.expressions import OFFSET, Expression, Operation, Parameter, parts, summands
 from ncca_prove.rules.field_formulas import COORDINATES, FieldFormula
 from ncca_prove.rules.labels import Labels
 from ncca_prove.rules.model import Density
@@ -43,12 +43,13 @@ class FieldReader:
     ) -> None:
         self._labels, self._period, self._terms = labels, period, 0
         scope, axes = integer_scope(constants), COORDINATES[: len(period)]
-        self._axes, self.notes = axes * has_coordinates, dict[str, str]()
+        self._axes, self.notes = axes * has_coordinates, list[str]()
         names = [*labels.digits, *self._axes]
         for axis in self._axes:
             if axis in labels.digits or axis in constants:
                 raise InputError(f"with a period, {axis} is a coordinate; give yours another name")
-        unknown = {axis: f"unknown name '{axis}'; a coordinate needs a period" for axis in axes}
+        hint = "a neighbour is named by its offset alone, and a coordinate needs a period"
+        unknown = {axis: f"unknown name '{axis}'; {hint}" for axis in axes}
         self.scope = replace(
             scope,
             names={**scope.names, **{name: Parameter(name) for name in names}},
@@ -68,11 +69,7 @@ class FieldReader:
                 f"the limit of {MAX_MODEL_TERMS:,} terms"
             )
         for axis, side in zip(self._axes, self._period, strict=False):
-            if side % (wanted := repeats(expression, axis)[0]):
-                self.notes[axis] = (
-                    f"{axis} starts again from 0 every {counted(side, 'cell')}, as the period "
-                    f"says, though a remainder of {axis} suggests a period of {wanted}"
-                )
+            self.notes += _doubts(expression, axis, side)
         return FieldFormula.of(text, expression, self._labels, self._period, line)
 
     def density(self, text: str, place: Locate, line: int | None) -> Density:
@@ -82,6 +79,21 @@ class FieldReader:
             if name in self._labels.coins:
                 raise InputError(f"a total is of the fields alone, and {name} is a coin")
         return Density.of(formula, Labels(self._labels.fields), self._period)
+
+
+def _doubts(expression: Expression, axis: str, side: int) -> Iterator[str]:
+    """Uses of a coordinate that are allowed, but may not mean what their author thinks."""
+    if side % (wanted := repeats(expression, axis)[0]):
+        yield (
+            f"{axis} starts again from 0 every {counted(side, 'cell')}, as the period says, "
+            f"though a remainder of {axis} suggests a period of {wanted}"
+        )
+    reads = [p for p in parts(expression) if isinstance(p, Operation) and p.name == OFFSET]
+    if any(Parameter(axis) in summands(step) for read in reads for step in read.operands[1:]):
+        yield (
+            f"a subscript is an offset from the cell itself, so {axis} + 1 in one means "
+            f"{axis} + 1 cells further on; the next cell is at 1"
+        )
 
 
 def repeats(part: Expression, axis: str, modulus: int = 0) -> tuple[int, bool]:

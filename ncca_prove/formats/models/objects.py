@@ -83,7 +83,7 @@ class ModelObject(FormulaObject):
             definitions=definitions,
             has_coordinates="period" in self.data,
         )
-        options.notes += reader.notes.values()
+        options.notes += dict.fromkeys(reader.notes)
         if not model.is_closed:
             options.notes.append(
                 "the model is too large to show it closed, so each step is checked"

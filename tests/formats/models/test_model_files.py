@@ -104,6 +104,8 @@ def test_a_density_of_any_rule():
     [
         ("v - slow", "v - slaw", 14, "unknown name 'slaw'; did you mean slow?"),
         ("v - slow", "v - x", 14, "a coordinate needs a period"),
+        ("v - slow", "v[x + 1]", 14, "named by its offset alone"),
+        ("v - slow", "any(car[d] for d in range(2))", 14, "take the max of conditions"),
         ("v - slow", "v - p", 14, "p is the fraction 1/4"),
         ("v - slow", "car[v]", 14, "offset must be constant, and this depends on v"),
         ("v - slow", "car[1, 0]", 14, "offset is like [1]"),
@@ -232,3 +234,11 @@ def test_a_total_may_use_the_helpers_of_a_model_whose_period_is_set_to_one():
     model = {"lattice": "line", "period": 1, "fields": {"s": 2}, "define": ["first = x == 0"]}
     rule = load_rule(model | {"stages": [{"s": "s[1]"}]})
     assert read_density("s * first", rule).weights == {0: 0, 1: 1}
+
+
+@pytest.mark.parametrize(
+    ("formula", "count"), [("s[x + 1] ^ s[x]", 1), ("s[1 - 2 * x]", 0), ("s[(x + 1) % 2 - x]", 0)]
+)
+def test_a_subscript_that_looks_like_a_position_gets_a_note(formula, count):
+    model = {"lattice": "line", "period": 2, "fields": {"s": 2}, "stages": [{"s": formula}] * 2}
+    assert ["is an offset" in note for note in load_rule(model).notes] == [True] * count
