@@ -59,6 +59,8 @@ def classes(rules: Sequence[Rule], law: Law) -> list[Class]:
     states[background] = True
     is_read = states[np.indices(stack.shape[:-1]).reshape(lattice.arity, -1)].all(axis=0)
     rows = [np.where(is_read, stack.reshape(-1, len(rules)), 0)]
+    if law.modulus and not lattice.is_periodic:  # Then `answer` runs every uniform configuration.
+        rows.append(stack[(np.arange(len(stack)),) * lattice.arity])
     for permutation in {p for group in lattice.symmetries for p in group.generators}:
         is_same = stack == stack.transpose(*permutation, lattice.arity)
         rows.append(holds & is_same.reshape(-1, len(rules)).all(axis=0))

@@ -135,3 +135,17 @@ def test_the_short_way_to_currents_on_a_line_gives_those_of_the_search():
             assert list(ours) == sorted(theirs, key=lambda current: current.target)
     with pytest.raises(InternalError, match="do not give the rule"):
         currents.gain_currents(*gains(load_rule("W110"), Law()))
+
+
+def test_tables_that_differ_on_a_uniform_configuration_of_a_group(tmp_path, monkeypatch):
+    """In the second, each cell of a triangle of 2s gains 1. No finite pattern on 0 shows that."""
+
+    def line(gaining):
+        def delta(g, a, b):
+            return (g + (g == a == b == gaining) + (g, a, b).count(1) % 2 * (a - b)) % 3
+
+        return lookup_text(load_rule(delta, lattice="<a | a^3>", states=3))
+
+    path = listed(tmp_path, [line(None), line(None), line(2)])
+    found, _ = compared(path, monkeypatch, lattice="<a | a^3>", modulus=3)
+    assert [each.verdict for each in found] == ["proved", "proved", "refuted"]
