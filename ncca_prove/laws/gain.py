@@ -8,7 +8,6 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -33,14 +32,6 @@ from ncca_prove.space.lattice import Cell, Shape
 
 MAX_LISTED_PATTERNS = 2**16
 """The gain of a density on several cells is a table up to this size, and beyond it a diagram."""
-
-
-class Part(NamedTuple):
-    """A function of the label indices of some cells, and the cell at which it is counted."""
-
-    cell: Cell
-    cells: Shape
-    function: Function
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,21 +67,21 @@ class Gain:
 
     @cached_property
     @within_room()
-    def parts(self) -> list[Part]:
-        """The gain is their sum, over the translates by multiples of `reads.period`."""
+    def parts(self) -> list[Summand]:
+        """Of labels. The gain is their sum over the translates by multiples of `reads.period`."""
         afters, befores = [], []
         for cell, cells, function in self.density:
             if cells[1:]:
-                afters.append(Part(cell, *self._on_several(cells, function)))
+                afters.append(Summand(cell, *self._on_several(cells, function)))
                 continue
             # The rule's own table or diagram serves as it is, however large.
             states = np.arange(len(self.labels.all)) % len(self.rule.states)
             found = np.broadcast_to(leaves(function, [states]), states.shape).tolist()
             weights = tuple([function.values[leaf] for leaf in found])
             rule, inputs = self.step.local(cells[0])
-            afters.append(Part(cell, inputs, weighted_output(rule, weights)))
+            afters.append(Summand(cell, inputs, weighted_output(rule, weights)))
             lost = tuple([-self.law.sign * weight for weight in weights])
-            befores.append(Part(cell, cells, Table(np.arange(len(lost)), lost)))
+            befores.append(Summand(cell, cells, Table(np.arange(len(lost)), lost)))
         return afters + befores
 
     def _on_several(self, shape: Shape, density: Function) -> tuple[Shape, Function]:
@@ -129,7 +120,7 @@ class ExpectedGain(Gain):
         return Gain(self.rule, self.law, self.step)
 
     @cached_property
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[Summand]:
         """Times the `denominator`, so that they are integers."""
         found = []
         for part, mean in zip(self.drawn.parts, self._means, strict=True):

@@ -24,7 +24,7 @@ NEVER: dict[str, Relation] = {"gains": "≤", "loses": "≥"}
 
 
 class Summand(NamedTuple):
-    """What a density counts at a cell: a function of the state indices of some cells."""
+    """What is counted at a cell: a function of the indices of some cells' states, or labels."""
 
     cell: Cell
     cells: Shape

@@ -13,8 +13,7 @@ from ncca_prove.laws.check.flow_check import NeedsDiagram, smallest_flow_pattern
 from ncca_prove.laws.check.identities import Failure, Identity, divergence
 from ncca_prove.laws.check.table_sums import smallest_in_tables
 from ncca_prove.laws.functions import Function, Table, leaves, within_room
-from ncca_prove.laws.gain import Gain, Part, weighted_output
-from ncca_prove.laws.layout import Layout
+from ncca_prove.laws.gain import Gain, weighted_output
 from ncca_prove.laws.witness import breaks, residue
 from ncca_prove.rules.dynamics import Stage
 from ncca_prove.rules.rule import Rule
@@ -34,23 +33,16 @@ def smallest_pattern(gain: Gain, background: int) -> dict[Cell, int] | None:
             if breaks(gain, background, {}):
                 return {}
             return smallest_flow_pattern(flow, weights, background, law.modulus)
-    found = smallest_in_sum(gain.parts, gain.reads, labels.index[background], law.modulus)
-    return found and {cell: labels.all[index] for cell, index in found.items()}
-
-
-def smallest_in_sum(
-    parts: Sequence[Part], layout: Layout, background: int, modulus: int
-) -> dict[Cell, int] | None:
-    """The same for any parts that have this layout's period, with labels as indices."""
-    functions = [part.function for part in parts]
-    usual = (f.values[leaves(f, [background] * len(cells))] for _, cells, f in parts)
-    if residue(sum(usual), modulus):
+    parts, blank = gain.parts, labels.index[background]
+    usual = (f.values[leaves(f, [blank] * len(cells))] for _, cells, f in parts)
+    if residue(sum(usual), law.modulus):
         return {}
-    identities = divergence(replace(layout, shapes=tuple([part.cells for part in parts])))
-    if (failure := _smallest(functions, background, identities, modulus)) is None:
+    identities = divergence(replace(gain.reads, shapes=tuple([part.cells for part in parts])))
+    failure = _smallest([part.function for part in parts], blank, identities, law.modulus)
+    if failure is None:
         return None
     cells = parts[failure.identity.host].cells
-    return {cells[variable]: index for variable, index in failure.values.items()}
+    return {cells[variable]: labels.all[index] for variable, index in failure.values.items()}
 
 
 def smallest_failure(

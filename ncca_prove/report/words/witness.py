@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, repeat
 from typing import Any
 
+from ncca_prove.laws.witness import Witness
 from ncca_prove.report.document import Content, Pictures, Table
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import Text, prose
 from ncca_prove.report.words.rules import entry, has_fields, listed, number_json, state_json
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import Witness
 from ncca_prove.space.lattice import Cell, Lattice
 from ncca_prove.space.patterns import views
 

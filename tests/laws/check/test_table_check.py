@@ -334,6 +334,12 @@ def test_small_patterns_alone_may_prove_a_law(monkeypatch):
     assert smallest_pattern(rule, rule.index, 0) is None
 
 
+def test_one_diagram_with_negative_weights_is_tried_on_small_patterns(monkeypatch):
+    rule = as_diagram(tabulate(lattice_named("line:2"), (0, 1), lambda x: x[0]), range(2))
+    monkeypatch.setattr(levels, "MAX_LEVEL_EDGES", 0)
+    assert len(smallest_failure(rule, {0: -300, 1: -299}, 0, [invariance((1, 0))]).values) == 1
+
+
 def test_the_variables_of_an_identity_ascend():
     assert Identity(((1, 0, (8, None, 1)),)).variables == (1, 8)
 
