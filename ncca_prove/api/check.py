@@ -15,12 +15,12 @@ from ncca_prove.formats.files import (
     read_text,
     write_file,
 )
+from ncca_prove.manuscript.findings import ManuscriptCheck
 from ncca_prove.report.commands.check import check_document, check_json
 from ncca_prove.report.document import Document
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, located
 from ncca_prove.script.findings import ScriptCheck
-from ncca_prove.script.statements import Reading
 from ncca_prove.symbolic.certificate import certify, replay
 
 if TYPE_CHECKING:
@@ -36,11 +36,15 @@ class CheckResult(ScriptCheck, ProofResult):
         return check_json(self)
 
     def _document(self) -> Document:
-        return check_document([self])
+        return self._note([self])
 
     @classmethod
     def _note(cls, results: Sequence[ScriptCheck]) -> Document:
-        return check_document(results)
+        if all(result.skipped is None for result in results):
+            return check_document(results)
+        from ncca_prove.report.commands.manuscript import manuscript_document
+
+        return manuscript_document(results)
 
     @staticmethod
     def _lean(results: Sequence[ScriptCheck], unanswered: Sequence[str]) -> str:
@@ -50,7 +54,20 @@ class CheckResult(ScriptCheck, ProofResult):
 
     @property
     def _inputs(self) -> list[object]:
-        return [*self.files, *(section.lattice for section in self.sections)]
+        return [section.lattice for section in self.sections]
+
+
+class ManuscriptResult(ManuscriptCheck, CheckResult):
+    """Each statement is in `claims`, `assumed` or `skipped`, and all are in `statements`."""
+
+    def to_json(self) -> dict[str, Any]:
+        from ncca_prove.report.commands.manuscript import manuscript_json
+
+        return manuscript_json(self)
+
+    @property
+    def _inputs(self) -> list[object]:
+        return [*self.files, *(each.lattice for each in self.statements)]
 
 
 def check(
@@ -81,7 +98,7 @@ def check(
         raise InputError("give either a file or a text to check")
     outputs = Outputs(latex=latex, fragment=fragment, html=html, lean=lean, others=[certificate])
     outputs.check([file, lattice])
-    name, folder = "<text>", Path()
+    name, folder = "<text>", None
     if file == "-":
         name = "<stdin>"
         text = decode(read_stream(sys.stdin.buffer, name), name) if sys.stdin else ""
@@ -91,22 +108,22 @@ def check(
     content = text or ""
     with time_limit(timeout), located(name):
         if _is_tex(name) or _DOCUMENT.search(content):
-            from ncca_prove.manuscript.reader import read_manuscript
-            from ncca_prove.manuscript.settings import Setting
-            from ncca_prove.script.checker import check_reading
+            from ncca_prove.manuscript.checker import check_manuscript
+            from ncca_prove.manuscript.meaning.settings import Setting
 
-            setting = Setting.given(lattice, symmetry, rule, order, folder)
-            found = check_reading(name, read_manuscript(content, name, setting))
+            setting = Setting.given(lattice, symmetry, rule, order, folder or Path())
+            found = check_manuscript(content, name, setting, folder)
+            result: CheckResult = ManuscriptResult._of(found)
         elif (lattice, symmetry, rule, order) != (None,) * 4:
             raise InputError("the lattice, symmetry, rule and order are for a manuscript only")
         elif content.lstrip().startswith(("{", "[")) or name.lower().endswith(".json"):
-            found = ScriptCheck.of_certificate(name, replay(content))
+            result = CheckResult._of(ScriptCheck.of_certificate(name, replay(content)))
         else:
-            from ncca_prove.script.checker import check_reading
+            from ncca_prove.script.checker import check_script
             from ncca_prove.script.reader import read_script
 
-            found = check_reading(name, Reading(read_script(content, name, folder)))
-    result = CheckResult._of(found)
+            sections = read_script(content, name, folder or Path())
+            result = CheckResult._of(check_script(name, sections))
     write_outputs([result], outputs, certificate)
     return result
 

@@ -2,67 +2,86 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from ncca_prove.algebra.linear import add_to, difference, divide
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import Undecided, located, quoted
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.script.findings import Finding, ScriptCheck, SectionFindings
-from ncca_prove.script.statements import Claim, Reading, Route, Section
+from ncca_prove.script.statements import Claim, Route, Section
 from ncca_prove.symbolic.certificate import certify
 from ncca_prove.symbolic.proof import Identity, StepUse, Sufficiency, Use
 from ncca_prove.symbolic.refutation.small_states import is_contradictory
 from ncca_prove.symbolic.sufficiency import prove_sufficient
 from ncca_prove.symbolic.terms import Equation, Expression, Form, tidy
 
+if TYPE_CHECKING:
+    from ncca_prove.symbolic.refutation.countermodel import Countermodel
+
 _VACUOUS = "no functions meet these assumptions on the states 0 and 1, so it may say nothing"
 
 
-def check_reading(name: str, reading: Reading) -> ScriptCheck:
+def check_script(name: str, sections: Sequence[Section]) -> ScriptCheck:
     """Decide every claim, then certify all that were proved."""
-    found, proofs, asides = [], [], []
-    for section in reading.sections:
-        checker = _Checker(section)
-        findings = []
-        for claim in section.claims:
+    checkers = [Checker(section) for section in sections]
+    for checker in checkers:
+        for claim in checker.section.claims:
             with located(name, claim.line):
-                finding = checker.check(claim)
-            if reading.skipped is not None and finding.repair and not finding.repair.equation.zero:
-                # No author wants 0 = 0. Programs rely on the repair in a script's JSON.
-                finding = replace(finding, repair=None)
-            findings.append(replace(finding, warning=finding.warning or claim.warning))
-        theory = section.theory
+                checker.check(claim)
+    return concluded(name, checkers)
+
+
+def concluded(name: str, checkers: Sequence["Checker"]) -> ScriptCheck:
+    """Their findings, once the kernel has replayed the proofs."""
+    found, proofs, asides = [], [], []
+    for checker in checkers:
+        theory, findings = checker.theory, tuple(checker.findings)
         if steps := [finding.step for finding in findings if finding.step]:
             proofs.append(theory.proof(steps, [step.name for step in steps]))
         if checker.asides:
             asides.append(theory.proof(checker.asides, [step.name for step in checker.asides]))
-        definitions = tuple(theory.definitions.values())
-        found.append(
-            SectionFindings(
-                theory.lattice, theory.symmetry, section.rule_name, definitions, tuple(findings)
-            )
-        )
+        setting = theory.lattice, theory.symmetry, checker.section.rule_name
+        found.append(SectionFindings(*setting, tuple(theory.definitions.values()), findings))
     with located(name):
         if asides:
             certify(asides)
-        return ScriptCheck.of(name, found, certify(proofs) if proofs else None, reading)
+        return ScriptCheck.of(name, found, certify(proofs) if proofs else None)
 
 
-class _Checker:
+class Checker:
+    """Decides the claims of one section, one after another."""
+
     def __init__(self, section: Section) -> None:
-        self.theory = section.theory
+        self.section, self.theory = section, section.theory
+        self.findings: list[Finding] = []
         self.proved: dict[str, Expression] = {}
-        self.asides: list[Identity] = []
+        self.asides: list[Identity | Sufficiency] = []
         """Other things that the report calls true, such as repairs. The kernel replays them too."""
 
-    def check(self, claim: Claim) -> Finding:
+    def check(self, claim: Claim, countermodel: "Countermodel | None" = None) -> Finding:
+        """A countermodel that is known already saves the search for one."""
         try:
             check_time()
             if isinstance(claim.statement, Form):
-                return self._form(claim, claim.statement)
-            return self._identity(claim, claim.statement)
+                finding = self._form(claim, claim.statement)
+            elif countermodel:
+                finding = self._false(claim, claim.statement, countermodel)
+            else:
+                finding = self._identity(claim, claim.statement)
         except Undecided as error:
-            return Finding(claim, Verdict.UNDECIDED, reason=str(error))
+            finding = Finding(claim, Verdict.UNDECIDED, reason=str(error))
+        self.findings.append(finding)
+        return finding
+
+    def aside(self, statement: Equation | Form) -> None:
+        """Something true that is no claim."""
+        name = f"aside {len(self.asides) + 1}"
+        if isinstance(statement, Form):
+            uses = prove_sufficient(self.theory.lattice, statement) or ()
+            self.asides.append(Sufficiency(name, statement, uses))
+        else:
+            self.asides.append(Identity(name, statement, self.theory.reduce(statement.zero)[1]))
 
     def _identity(self, claim: Claim, equation: Equation) -> Finding:
         if claim.route is None:
@@ -73,7 +92,7 @@ class _Checker:
             return self._proved(claim, equation, outcome)
         if self.theory.residue(equation.zero):
             return self._false(claim, equation)
-        self._aside(equation)
+        self.aside(equation)
         reason = f"the claim is true, but its route is wrong: {outcome.cause}"
         return Finding(claim, Verdict.UNDECIDED, reason=reason, route_leaves=outcome.leaves)
 
@@ -104,11 +123,13 @@ class _Checker:
             return _WrongRoute("it gives another equation", tidy(rest))
         return [replace(u, coefficient=factor * u.coefficient) for u, zero in premises if zero]
 
-    def _false(self, claim: Claim, equation: Equation) -> Finding:
+    def _false(
+        self, claim: Claim, equation: Equation, known: "Countermodel | None" = None
+    ) -> Finding:
         from ncca_prove.symbolic.refutation.countermodel import find_countermodel
         from ncca_prove.symbolic.refutation.repair import repair, simplest
 
-        countermodel = find_countermodel(self.theory, equation)
+        countermodel = known or find_countermodel(self.theory, equation)
         finding = Finding(claim, Verdict.REFUTED, countermodel=countermodel)
         if countermodel is None:
             reason = "it does not follow from the balances, but no closed countermodel was found"
@@ -116,15 +137,11 @@ class _Checker:
         try:
             off_by = simplest(self.theory, equation.zero)
             mended = repair(self.theory, equation, off_by)
-            self._aside(Equation(equation.zero, off_by))
-            self._aside(mended.equation)
+            self.aside(Equation(equation.zero, off_by))
+            self.aside(mended.equation)
         except Undecided:
             return finding
         return replace(finding, difference=off_by, repair=mended)
-
-    def _aside(self, equation: Equation) -> None:
-        uses = self.theory.reduce(equation.zero)[1]
-        self.asides.append(Identity(f"aside {len(self.asides) + 1}", equation, uses))
 
     def _form(self, claim: Claim, form: Form) -> Finding:
         from ncca_prove.symbolic.refutation.leak import find_leak

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ncca_prove.runtime.verdict import Verdict
-from ncca_prove.script.statements import Claim, Reading, Skipped
+from ncca_prove.script.statements import Claim
 from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.certificate import Certificate
@@ -95,11 +95,11 @@ class ScriptCheck:
     certificate: Certificate | None
     """For the proved claims, if there are any."""
     is_replay: bool = False
-    skipped: tuple[Skipped, ...] | None = None
-    """What a manuscript holds that was not checked. None for a script."""
-    notes: tuple[str, ...] = ()
-    files: tuple[str, ...] = ()
-    """Those that a manuscript inputs."""
+
+    @property
+    def skipped(self) -> "tuple[Any, ...] | None":
+        """None, as only a manuscript holds what is not checked."""
+        return None
 
     @property
     def claims(self) -> list[Finding]:
@@ -112,32 +112,16 @@ class ScriptCheck:
         name: str,
         sections: Sequence[SectionFindings],
         certificate: Certificate | None,
-        reading: Reading,
     ) -> "ScriptCheck":
         """As between inputs, an undecided claim outranks a refuted one. No claim proves nothing."""
         findings = [finding for section in sections for finding in section.findings]
-        if reading.skipped is not None and any(f.verdict == Verdict.REFUTED for f in findings):
-            verdict = Verdict.REFUTED
-        elif (
-            not reading.is_whole
-            or not findings
-            or any(finding.verdict == Verdict.UNDECIDED for finding in findings)
-        ):
+        if not findings or any(finding.verdict == Verdict.UNDECIDED for finding in findings):
             verdict = Verdict.UNDECIDED
         elif any(finding.verdict != finding.expected for finding in findings):
             verdict = Verdict.REFUTED
         else:
             verdict = Verdict.PROVED
-        return cls(
-            name,
-            verdict,
-            tuple(sections),
-            certificate,
-            False,
-            reading.skipped,
-            reading.notes,
-            reading.files,
-        )
+        return cls(name, verdict, tuple(sections), certificate)
 
     @classmethod
     def of_certificate(cls, name: str, certificate: Certificate) -> "ScriptCheck":

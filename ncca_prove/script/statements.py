@@ -1,7 +1,6 @@
 """What a script says, once it has been read."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from ncca_prove.symbolic.proof import Use
 from ncca_prove.symbolic.terms import DELTA, Equation, Form
@@ -27,8 +26,6 @@ class Claim:
     line: int | None = None
     number: str = ""
     """The number that a manuscript prints beside it."""
-    warning: str = ""
-    """What its reader had to mend or assume."""
     has_zero: bool = False
     """Whether a manuscript writes 0 where the statement has q."""
 
@@ -42,25 +39,3 @@ class Section:
     claims: list[Claim] = field(default_factory=list)
     names: set[str] = field(default_factory=set)
     """Those in its claims. A report could not tell them from a later definition."""
-
-
-class Skipped(NamedTuple):
-    """Something in a manuscript that was not checked."""
-
-    line: int
-    label: str
-    reason: str
-    number: str = ""
-
-
-class Reading(NamedTuple):
-    """All that a script or manuscript holds."""
-
-    sections: list[Section]
-    skipped: tuple[Skipped, ...] | None = None
-    """None for a script, where nothing can be skipped."""
-    notes: tuple[str, ...] = ()
-    is_whole: bool = True
-    """Whether nothing is skipped but definitions, and what the author has excused."""
-    files: tuple[str, ...] = ()
-    """Those that a manuscript inputs."""

@@ -61,3 +61,41 @@ def test_reading_stops_at_the_time_limit(tmp_path, monkeypatch):
     with pytest.raises(Undecided, match="time limit"):
         checked(tmp_path, f"and \\[ {TRUE} \\]\n" * 1000, timeout=50)
     assert next(ticks) < 200
+
+
+def test_an_input_file_is_read_in_place_with_its_own_lines(tmp_path):
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts" / "one.tex").write_text(f"\n\nThus ${FALSE}$.")
+    (claim,) = checked(tmp_path, r"\include{parts/one}").claims
+    assert (claim.verdict, claim.line, claim.name) == ("refuted", 3, "line 3 of one.tex")
+
+
+@pytest.mark.parametrize("name", ["../outside", "link", "missing"])
+def test_a_file_outside_the_folder_is_not_read(tmp_path, name):
+    (folder := tmp_path / "paper").mkdir()
+    (tmp_path / "outside.tex").write_text(f"${FALSE}$")
+    (folder / "link.tex").symlink_to(tmp_path / "outside.tex")
+    result = checked(folder, rf"\[ {TRUE} \] \input{{{name}}}")
+    assert (result.verdict, len(result.claims)) == ("undecided", 1)
+    assert name in result.skipped[0].reason
+
+
+def test_a_file_that_inputs_itself_is_refused(tmp_path):
+    (tmp_path / "loop.tex").write_text("\n\\input{draft}")
+    with pytest.raises(InputError, match=r"loop\.tex:2: the file 'draft' inputs itself"):
+        checked(tmp_path, r"\input{loop}")
+
+
+@pytest.mark.parametrize(
+    ("comment", "claim", "verdicts"),
+    [
+        ("states 0,1", "f(1,0,0) f(0,0,1) = 0", ["proved"]),
+        ("states 0,1,2", "f(2,0,0) f(0,0,2) = 0", ["refuted"]),
+        ("about rule 184", "f(1,0,0) = 1", ["proved"]),
+        ("about all rules", "f(1,0,0) = 1", ["refuted"]),
+        ("assume", "f(x,0,0) = x$. Then $f(0,x,0) + f(0,0,x) = 0", ["proved"]),
+    ],
+)
+def test_comments_correct_the_guesses(comment, claim, verdicts):
+    text = f"\\documentclass{{article}}\n% ncca: {comment}\nWe have ${claim}$."
+    assert [each.verdict for each in check(text=text).claims] == verdicts

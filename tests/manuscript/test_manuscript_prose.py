@@ -4,7 +4,7 @@ import pytest
 
 from ncca_prove import InputError, check
 from tests.helpers.support import cli, compile_latex
-from tests.manuscript.test_manuscripts import checked, verdicts
+from tests.manuscript.test_manuscripts import checked, marks, verdicts
 
 LINE = {"lattice": "line:3", "rule": "f"}
 TRUE, FALSE = r"\[ f(x,y,x) + f(y,x,y) = x + y \]", r"\[ f(x,y,x) = y \]"
@@ -29,42 +29,46 @@ def lemma(text):
         lemma("Let $f$ be the right shift. Then @"),
         lemma("Let $f$ be the identity. Then @"),
         lemma("Let $f$ be as in Theorem 2. Then @"),
-        lemma("Let $f$ be a conserving rule with $f(0,0,x)=0$. Then @"),
         lemma("Every monotone conserving rule satisfies @"),
-        lemma("Every rule with two states satisfies @"),
         lemma(r"Every conserving rule in $\mathcal M$ satisfies @"),
         lemma(r"If \eqref{h} holds and $f$ conserves, then @"),
         lemma("For the rule of Figure 2 we have @"),
         lemma("Reversible rules are tame.") + r"\begin{proof} We have @ \end{proof}",
-        r"\begin{proof} Case 1: $x=y$. Then @ \end{proof}",
         r"\begin{proof} Suppose that the rule is a shift. We compute. Hence @ \end{proof}",
         "From now on all rules are monotone.\n\n" + lemma("We have @"),
         "Let $f$ be a legal rule.\n\n" + lemma("We have @"),
         "\\section{Monotone rules}\n\nWe have @",
-        "Let $y$ be the quiescent state.\n\nWe have @",
-        "\\section{Rules with $x<y$}\n\nWe have @",
         "For the rules of §2 we have @",
         "Setting $x=y$ in (1) gives @",
-        "For all $x<y$ we have @",
-        r"On $\{0,1\}$ we have @",
-        "There is a state $x$ with @",
-        "Suppose that, for all $x$, @",
-        "From @ we get @",
         "We have @ for the right shift.",
-        "We have @ for $x=0$.",
         "We have @ This holds only for shifts.",
-        "Eine Regel ist einseitig, wenn @ gilt.",
+        "For some state $x$ we have @",
     ],
 )
-def test_a_restricted_equation_is_not_refuted_but_a_true_one_is_proved(body):
+def test_under_an_unread_condition_only_a_true_equation_is_decided(body):
     result = checked(body.replace("@", FALSE), **LINE)
     assert not result.claims
     assert any("ncca: check to insist" in each.reason for each in result.skipped)
     insisted = checked(body.replace("@", "\n% ncca: check\n" + FALSE), **LINE)
     assert insisted.verdict == "refuted"
     lead = "All that follows is about conserving rules.\n\n"
-    assert "refuted" not in (outcome := verdicts(lead + body.replace("@", TRUE), **LINE))
-    assert "proved" in outcome or "Every" in body
+    assert [c.verdict for c in checked(lead + body.replace("@", TRUE), **LINE).claims] == ["proved"]
+
+
+@pytest.mark.parametrize(
+    ("body", "outcome"),
+    [
+        (lemma("Let $f$ be a conserving rule with $f(0,0,x)=0$. Then @"), "aR"),
+        (lemma("Let $f$ be a conserving rule with $f(x,y,z)=f(x,y,0)=f(0,y,z)$. Then @"), "aP"),
+        (lemma("Every conserving rule with two states satisfies @"), "R"),
+        (r"\begin{proof} Case 1: $x=y$. Then @ Case 2: $x<y$. Then @ \end{proof}", "PR"),
+        ("Suppose that, for all $x$, @", "a"),
+        ("We have @ for $x=0$.", "R"),
+        ("We have @ for $x=y$.", "P"),
+    ],
+)
+def test_a_condition_that_is_read_is_used(body, outcome):
+    assert marks(body.replace("@", FALSE), **LINE) == outcome
 
 
 @pytest.mark.parametrize(
@@ -84,31 +88,24 @@ def test_an_unrestricted_equation_is_refuted(body):
 
 
 @pytest.mark.parametrize(
-    "body",
+    ("body", "weak", "enough"),
     [
-        lemma("A rule is number-conserving if and only if @"),
-        lemma("A rule conserves number whenever @"),
-        lemma("A conserving rule has @ The converse holds too."),
-        "If @ then $f$ is conserving.",
-        "Each rule satisfying @ is number-conserving.",
-        "It suffices that @",
+        (lemma("A rule is number-conserving if and only if @"), "PR", "PP"),
+        (lemma("A rule conserves number whenever @"), "aR", "aP"),
+        (lemma("A conserving rule has @ The converse holds too."), "Ps", "Ps"),
+        ("If @ then $f$ is conserving.", "aR", "aP"),
+        ("Each rule satisfying @ is number-conserving.", "aR", "aP"),
+        ("It suffices that @", "Ps", "Ps"),
     ],
 )
-def test_a_converse_is_proved_or_listed(body):
-    result = checked(body.replace("@", TRUE), **LINE)
-    assert "only its necessity" in result.claims[0].warning
-    assert ["converse" in each.reason for each in result.skipped] == [True]
-    result = checked(body.replace("@", FORM), **LINE)
-    assert [(c.name, c.verdict) for c in result.claims] == [
-        ("line 3", "proved"),
-        ("line 3, converse", "proved"),
-    ]
-    assert not result.skipped
+def test_a_converse_is_decided_or_listed(body, weak, enough):
+    assert marks(body.replace("@", TRUE), **LINE) == weak
+    assert marks(body.replace("@", FORM), **LINE) == enough
 
 
 def test_a_form_that_says_nothing_is_not_sufficient():
     body = lemma(r"A rule conserves iff \[ f(x,y,z) = f(x,y,z) + f(x,x,x) - x \]")
-    assert verdicts(body, **LINE) == ["proved", "skipped"]
+    assert verdicts(body, **LINE) == ["proved", "refuted"]
 
 
 @pytest.mark.parametrize(
@@ -123,7 +120,7 @@ def test_a_form_that_says_nothing_is_not_sufficient():
 )
 def test_a_claim_about_all_rules_is_not_proved_from_conservation(body):
     result = checked(body.replace("@", TRUE), **LINE)
-    assert (result.claims, "other rules too" in result.skipped[0].reason) == ([], True)
+    assert (result.verdict, len(result.skipped)) == ("undecided", 1)
 
 
 @pytest.mark.parametrize(
@@ -154,26 +151,24 @@ def test_every_report_says_what_is_proved_and_in_which_order(tmp_path):
     assert (outcome.code, outcome.json["claims"][0]["order"]) == (0, [*"NWCES"])
     assert "every number-conserving rule" in outcome.json["meaning"]
     words = cli(*options).words
-    assert "arguments in the order N, W, C, E, S" in words
-    assert "proved means that an equation holds for every number-conserving rule" in words
-    note = (tmp_path / "note.tex").read_text()
-    assert "in the order N, W, C, E, S" in note
-    assert "not the sentences around them" in note
+    assert "every conserving rule on square (N,W,C,E,S), no symmetry" in words
+    assert "proved means that a formula holds for every number-conserving rule" in words
+    assert "in the order N, W, C, E, S" in (tmp_path / "note.tex").read_text()
     compile_latex(tmp_path / "note.tex")
-    assert "arguments in the order C, N, E, S, W" in cli("check", draft).words
+    assert "it holds with the arguments in the order N,W,C,E,S" in cli("check", draft).words
 
 
 @pytest.mark.parametrize(
     ("lead", "verdict"),
     [
-        ("", "refuted"),
+        ("", "skipped"),
         ("Let $f(c,n,e,s,w)$ be the rule.", "refuted"),
         ("Let $f(n,w,c,e,s)$ be the rule.", "proved"),
         (r"Let $f(x_N,x_W,x_C,x_E,x_{\mathrm S})$ be the rule.", "proved"),
         ("Its arguments are north, west, centre, east and south.", "proved"),
         ("% ncca: order N,W,C,E,S, symmetry none\n", "proved"),
         ("% ncca: order rows\n", "proved"),
-        ("Both $f(n,w,c,e,s)$ and $f(c,n,e,s,w)$ occur.", "skipped"),
+        ("Both $f(n,w,c,e,s)$ and $f(c,n,e,s,w)$ occur.", "proved"),
         ("Take $f(a,b,m,d,g)$, where $m$ is the central cell.", "skipped"),
         ("Take $f(n,w,a,b,g)$.", "skipped"),
         ("We write the cell itself last.", "skipped"),
@@ -195,10 +190,9 @@ def test_a_symmetry_and_a_certificate_follow_the_order():
 
 def test_a_proof_that_needs_a_guessed_symmetry_says_so():
     body = rf"Take rotation-symmetric rules. {ONE_CELL} \[ f(x,x,x,x,x) = x \]"
-    claims = checked(body, lattice="square", rule="f").claims
-    assert ["needs rotation symmetry" in claim.warning for claim in claims] == [True, False]
-    (claim, _) = checked(body, lattice="square", symmetry="rotation", rule="f").claims
-    assert "needs" not in claim.warning
+    guess = ("the rules have rotation symmetry", "symmetry rotation")
+    assert guess in checked(body, lattice="square", rule="f").claims[0].guesses
+    assert guess not in checked(body, lattice="square", symmetry="rotation").claims[0].guesses
 
 
 @pytest.mark.parametrize(

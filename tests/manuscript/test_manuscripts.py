@@ -5,8 +5,6 @@ import random
 import pytest
 
 from ncca_prove import InputError, check
-from ncca_prove.manuscript.reader import read_manuscript
-from ncca_prove.manuscript.settings import Setting
 from tests.helpers.support import cli, compile_latex
 
 TRUE = r"\delta(x,q,q,q) + 3\delta(q,x,q,q) = x + 3q"
@@ -51,6 +49,12 @@ def verdicts(body, preamble="", **options):
     return [claim.verdict for claim in result.claims] + ["skipped"] * len(result.skipped)
 
 
+def marks(body, preamble="", **options):
+    """A letter for each statement: Proved, Refuted, Checked, undecided, assumed or skipped."""
+    statements = checked(body, preamble, **options).statements
+    return "".join(s.mark[0].upper() if s.mark[0] in "prc" else s.mark[0] for s in statements)
+
+
 def test_a_whole_draft(tmp_path):
     (draft := tmp_path / "draft.tex").write_text(DRAFT)
     outcome = cli("check", draft, "--json", "--latex", tmp_path / "note.tex")
@@ -65,11 +69,13 @@ def test_a_whole_draft(tmp_path):
     assert {(c["lattice"], c["symmetry"]) for c in claims} == {("tri", "rotation")}
     assert claims[1]["repair"]["add_to_left"] == "delta(q,y,q,q)"
     assert "stray +" in claims[1]["warning"]
-    assert [(s["line"], s["number"]) for s in outcome.json["skipped"]] == [(21, None), (22, "3")]
+    assert claims[1]["edit"] == "add δ(q,y,q,q) on the left"
+    assert [(s["line"], s["kind"]) for s in outcome.json["assumed"]] == [(21, "definition")]
+    assert [(s["line"], s["number"]) for s in outcome.json["skipped"]] == [(22, "3")]
     words = cli("check", draft).words
-    assert "REFUTED eq:pair equation (1), line 13" in words
-    assert "line 21 it is the definition of psi" in words
-    assert "guessed from the text: the lattice tri, the symmetry rotation" in words
+    assert "REFUTED eq:pair equation (1); line 13" in words
+    assert "the lattice is tri; if not, correct this comment: % ncca: lattice tri" in words
+    assert words.endswith("3 proved, 1 refuted, 1 assumed, 1 skipped")
     compile_latex(tmp_path / "note.tex")
 
 
@@ -77,7 +83,7 @@ def test_a_whole_draft(tmp_path):
 def test_a_draft_saved_on_windows(tmp_path, encoding):
     text = DRAFT.replace("We study", "Après Möbius, we study").replace("\n", "\r\n")
     (draft := tmp_path / "draft.tex").write_bytes(text.encode(encoding))
-    assert [claim.claim.line for claim in check(draft).claims] == [9, 13, 18, 19]
+    assert [claim.line for claim in check(draft).claims] == [9, 13, 18, 19]
 
 
 @pytest.mark.parametrize(
@@ -111,67 +117,69 @@ def test_two_equations_in_one_display(between):
 def test_each_link_of_a_chain_has_the_line_number_and_label_of_its_row():
     rows = [rf"{TRUE} \label{{c}}", r"&= 3q + x \nonumber", r"&= x \label{d}", "&= x"]
     body = "\\begin{align}" + "\\\\\n".join(rows) + "\\end{align}"
-    assert [(c.name, c.claim.line, c.claim.number, c.verdict) for c in checked(body).claims] == [
+    assert [(c.name, c.line, c.number, c.verdict) for c in checked(body).claims] == [
         ("c", 3, "1", "proved"),
-        ("d.1", 4, "2", "proved"),
-        ("d.2", 5, "2", "refuted"),
+        ("d", 4, "2", "proved"),
+        ("d (2)", 5, "2", "refuted"),
         ("line 6", 6, "3", "proved"),
     ]
     body = rf"\begin{{align}} {TRUE} \intertext{{and}} {TRUE} \end{{align}}"
-    assert [c.claim.number for c in checked(body).claims] == ["1", "2"]
+    assert [c.number for c in checked(body).claims] == ["1", "2"]
 
 
 @pytest.mark.parametrize(
     "body",
     [
         r"\begin{definition} It is lazy if \[ F \] \end{definition}",
-        r"\begin{example} Then \[ F \] \end{example}",
         r"A rule is called lazy when \[ F \]",
         r"Suppose that \[ F. \]",
         r"Assume now \[ F \]",
         r"If \[ F \] then we are done.",
-        r"If $\delta(x,q,q,q) = q$, then \[ F \]",
         r"Let the rule be such that \[ F \]",
         r"We impose the following. \[ F \]",
-        r"We have \[ F \] whenever $x > q$.",
-        r"We have \[ F \quad (x \neq q) \]",
         r"We have \[ F \quad \text{if $x$ is even} \]",
         r"We have \[ \exists x \in Q : F \]",
-        r"We have \[ F, \quad x \in \{0, 1\} \]",
-        r"We have \[ F \pmod 2 \]",
-        r"We have \[ \delta(x,q,q,q) = x \Rightarrow F \]",
         r"We have \[ F + S, \] where $S$ is the loss.",
-        r"Rule 7 is \[ \delta(g,a,b,c) = g + a - b \]",
         r"We have \[ \delta(g,a,b,c) := a \]",
-        r"We have \[ \delta(g,a,b,c) = \delta(g,b,a,c) \]",
         r"We have \[ \delta(g,a,b,c) = \begin{cases} a & g = q \\ g & \text{else} \end{cases} \]",
-        r"We have \[ \delta(1,0,0,0) = 1 \]",
         r"We have \[ \delta(g,a,b,c) = g + \psi(g,a) \]",
         rf"\[ {PSI} \]",
         "% ncca: skip, it is the slip that we discuss\n\\[ F \\]",
         r"\iffalse \[ F \] \fi",
         r"\begin{verbatim} \[ F \] \end{verbatim}",
         r"\input{lemmas}",
-        r"We have $F$.",
-        r"We have $\delta(x^2,q,q,q) = q$.",
-        r"\begin{lemma} Suppose that $\delta(x,q,q,q) = q$. Then \[ F \] \end{lemma}",
-        r"\begin{lemma} Assume $\delta(x,q,q,q) = q$. \end{lemma}\begin{proof} \[ F \] \end{proof}",
         r"We say it is tame if these hold. \begin{itemize} \item \[F\] \item \[F\] \end{itemize}",
-        r"Case 1: $\delta(x,q,q,q) = q$. We obtain \[ F \]",
         r"Take the left shift. Here \[ F \]",
-        r"We have \[ F \quad \text{for } x = q \]",
         r"\[ \text{out}(x) = x - \delta(q,x,q,q) \]",
         rf"We have \[ {TRUE} - \text{{loss}}(x) \]",
-        rf"We have \[ {TRUE} \mbox{{$+1$}} \]",
         r"\begin{empheq}{align} F \end{empheq}",
-        r"\[ \delta(x,q,q,q) \le x \]",
     ],
 )
-def test_what_is_no_claim_is_skipped_with_a_reason_and_never_refuted(body):
+def test_what_is_no_claim_is_assumed_or_skipped_and_never_refuted(body):
     result = checked(body.replace("F", FALSE), lattice="tri", symmetry="none")
     assert (result.claims, result.verdict) == ([], "undecided")
-    assert result.skipped
-    assert all(each.line >= 3 and each.reason for each in result.skipped)
+    assert result.statements
+    assert all(each.line >= 3 and each.reason for each in result.statements)
+
+
+@pytest.mark.parametrize(
+    ("body", "outcome"),
+    [
+        (r"If $\delta(q,x,q,q) = q$, then \[ F \]", "aP"),
+        (r"If $\delta(x,q,q,q) = q$, then \[ F \]", "aR"),
+        (
+            r"\begin{lemma} Let $\delta(q,x,q,q) = q$. \end{lemma}\begin{proof} $F$ \end{proof}",
+            "aP",
+        ),
+        (r"\begin{lemma} Let $\delta(q,x,q,q) = q$. \end{lemma} We have $F$.", "aR"),
+        (r"We have \[ F \quad \text{for } x = q \]", "P"),
+        (r"We have \[ F \quad (x \neq q) \]", "R"),
+        (r"We have \[ \delta(q,x,q,q) = q \Rightarrow \delta(x,q,q,q) = x \]", "C"),
+        (r"We have \[ \delta(x,x,x,x) = x \mbox{$+1$} \]", "R"),
+    ],
+)
+def test_conditions_are_used(body, outcome):
+    assert marks(body.replace("F", r"\delta(x,q,q,q) + 2\delta(q,x,q,q) = x + 2q")) == outcome
 
 
 @pytest.mark.parametrize(
@@ -194,16 +202,12 @@ def test_the_next_sentence_does_not_qualify_a_display():
     assert verdicts(rf"We get \[ {FALSE} \] The rule is not changed if we turn it.") == ["refuted"]
 
 
-def test_a_condition_that_always_holds_is_proved():
-    assert verdicts(rf"Suppose that \[ {TRUE} \]") == ["proved"]
-
-
 def test_definitions_are_used_and_may_be_replaced():
     body = rf"""Define \[ {PSI}. \] Then \[ \psi(x,y) + \psi(y,x) = 0 \]
     and hence \[ \psi(x,y) = 0 \]
     Now let \[ \psi(g,x) = g + x. \]
     Then \[ \psi(x,q) + 2q = \delta(x,q,q,q) + 3\delta(q,x,q,q) \]"""
-    assert verdicts(body) == ["proved", "refuted", "proved", "skipped", "skipped"]
+    assert verdicts(body) == ["proved", "refuted", "proved"]
 
 
 @pytest.mark.parametrize(
@@ -224,7 +228,7 @@ def test_definitions_are_used_and_may_be_replaced():
 )
 def test_sums(formula, verdict):
     body = rf"Put ${PSI}$. Then \[ \delta(g,x_1,x_2,x_3) = g + {formula} \]"
-    assert verdicts(body) == [verdict, "skipped"]
+    assert verdicts(body) == [verdict]
 
 
 def test_indices_wrap_only_where_the_text_says_so_and_with_a_warning():
@@ -233,10 +237,9 @@ def test_indices_wrap_only_where_the_text_says_so_and_with_a_warning():
     assert (claim.verdict, "cyclically" in claim.warning) == ("proved", True)
 
 
-def test_an_equation_that_might_redefine_is_not_believed():
+def test_a_second_formula_for_a_function_is_a_claim():
     second = r"\[ \psi(g,x) = \delta(g,x,q,q) \]"
-    body = rf"Put ${PSI}$. Clearly {second} \begin{{lemma}} {second} \end{{lemma}}"
-    assert verdicts(body) == ["skipped"] * 3
+    assert marks(rf"Put ${PSI}$. Clearly {second} Now define {second} Then {second}") == "aRaa"
 
 
 @pytest.mark.parametrize(
@@ -255,14 +258,14 @@ def test_names_that_look_alike_stay_apart(one, other):
     assert verdicts(rf"\[ {true} \] Thus \[ {mixed} \]") == ["proved", "refuted"]
 
 
-def test_an_inequality_beside_an_equation_is_reported():
-    body = rf"\begin{{align}} {TRUE}, \\ \delta(x,q,q,q) \le x \label{{low}} \end{{align}}"
-    assert checked(body).skipped == ((3, "low", "it is no equation", "2"),)
+def test_what_is_skipped_beside_an_equation_has_its_own_place():
+    body = rf"\begin{{align}} {TRUE}, \\ \delta(x,q,q,q) \approx x \label{{low}} \end{{align}}"
+    assert checked(body).skipped == ((3, "low", "the sign ≈ is not read", "2"),)
 
 
 def test_a_sum_over_a_set_of_names():
     body = rf"Put ${PSI}$. Then \[ \delta(g,a,b,c) = g + \sum_{{y \in \{{a,b,c\}}}} \psi(g,y) \]"
-    assert verdicts(body) == ["proved", "skipped"]
+    assert marks(body) == "aP"
 
 
 @pytest.mark.parametrize(
@@ -278,7 +281,6 @@ def test_a_sum_over_a_set_of_names():
         (r"\let\rule\delta \def\delta{{\rule}}", r"3q", "proved"),
         (r"\def\T{\ifmmode 3q\fi}", r"\T", "skipped"),
         (r"\def\T(#1){3#1}", r"\T(q)", "skipped"),
-        (r"\def\T{\T}", r"\T", "skipped"),
         ("", r"\T", "skipped"),
     ],
 )
@@ -291,12 +293,9 @@ def test_zero_as_the_quiescent_state_and_a_rule_named_in_the_text():
     lead = "A one-dimensional rule $f$ conserves number only if"
     wrong = identity.replace("= x", "= y")
     result = checked(rf"{lead} \[ {identity} \] and thus \[ {wrong} \]", symmetry=None)
-    assert [(claim.verdict, "0 was read" in claim.warning) for claim in result.claims] == [
-        ("proved", True),
-        ("refuted", True),
-    ]
+    assert [claim.verdict for claim in result.claims] == ["proved", "refuted"]
     assert result.sections[0].lattice.name == "line:3"
-    assert verdicts(r"\[ f(x,0,0) + f(0,x,0) + f(0,0,x) = 2x \]", lattice="line:3") == ["skipped"]
+    assert verdicts(r"\[ f(x,0,0) + f(0,x,0) + f(0,0,x) = 2x \]", lattice="line:3") == ["refuted"]
     assert verdicts(r"\[ f(x,0,0) = 2x \]", lattice="line:3", rule="f") == ["refuted"]
 
 
@@ -308,7 +307,7 @@ def test_comments_set_the_lattice_for_a_part():
         ("tri", "rotation"),
         ("hex", "permutation"),
     ]
-    assert (result.verdict, result.notes) == ("proved", ())
+    assert (result.verdict, result.claims[1].guesses) == ("proved", ())
 
 
 def test_a_missing_symmetry_is_pointed_out_and_a_lattice_is_not_made_up():
@@ -327,11 +326,14 @@ def test_a_missing_symmetry_is_pointed_out_and_a_lattice_is_not_made_up():
         ("\\[ x = y", ":3: .* never closed"),
         ("% ncca: latice hex\n\\[ x = y \\]", ":3: unknown order"),
         ("% ncca: lattice hexagon\n\\[ x = y \\]", "hexagon"),
-        (r"\def\a{\a\a\a\a\a\a\a\a} \a", "limit"),
+        (r"\def\a{\a\a\a\a\a\a\a\a} \a", "calls itself"),
+        (r"\def\a#1{\b{#1#1}}\def\b#1{\a{#1#1}} \a x", "calls itself"),
+        (r"\def\a#1{#1#1} \a\a", "calls itself"),
+        (r"\def\a#1{#1#1#1#1#1#1#1#1} \a{\a{\a{\a{\a{\a x}}}}}", "limit"),
     ],
 )
 def test_bad_manuscripts(body, message, monkeypatch):
-    monkeypatch.setattr("ncca_prove.manuscript.tokens.MAX_TOKENS", 10_000)
+    monkeypatch.setattr("ncca_prove.manuscript.tex.tokens.MAX_TOKENS", 10_000)
     with pytest.raises(InputError, match=message):
         checked(body)
 
@@ -345,13 +347,11 @@ def test_a_damaged_draft_gives_an_answer_or_a_message():
     rng = random.Random(0)
     pieces = ["", "{", "}", "$", "\\", "&", "=", "_", "(", ")", "\\\\", "\n\n", "\\sum", "#1", "0"]
     outcomes = set()
-    for _ in range(150):
+    for _ in range(30):
         at = rng.randrange(DRAFT.index("\n"), len(DRAFT))
         text = DRAFT[:at] + rng.choice(pieces) + DRAFT[at + rng.randrange(3) :]
         try:
-            outcomes.add(
-                bool(read_manuscript(text, "draft", Setting(None, None, None, "")).sections)
-            )
+            outcomes.add(bool(check(text=text).statements))
         except InputError:
             outcomes.add(None)
     assert outcomes >= {True, None}

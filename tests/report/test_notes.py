@@ -269,11 +269,11 @@ def test_a_theorem_gives_sympy_equations_and_a_notebook_its_statement():
 
 
 def test_the_note_on_a_manuscript_lists_what_was_skipped(tmp_path):
-    body = r"\begin{equation}\delta(x,q,q,q)+3\delta(q,x,q,q)=x+3q\end{equation} \[ \int_0^1 y \]"
+    body = r"\begin{equation}\delta(x,q,q,q)+3\delta(q,x,q,q)=x+3q\end{equation} \[ \int y = 1 \]"
     draft = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
     result = ncca_prove.check(text=draft, lattice="tri", symmetry="rotation")
     text = result.to_latex()
-    assert "that were not checked" in text and "Proved:" in text
+    assert "Skipped:" in text and "Proved:" in text
     (tmp_path / "note.tex").write_text(text)
     compile_latex(tmp_path / "note.tex")
 

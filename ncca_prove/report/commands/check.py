@@ -5,16 +5,13 @@ from itertools import count
 from typing import Any
 
 from ncca_prove.algebra.linear import Number
-from ncca_prove.formats.tables.input_order import input_names
 from ncca_prove.report.document import (
     Content,
     Document,
-    Facts,
     Headline,
     Medium,
     Only,
     Section,
-    Table,
     brief,
     detail,
     paragraph,
@@ -22,24 +19,22 @@ from ncca_prove.report.document import (
 )
 from ncca_prove.report.prose import prose, strong
 from ncca_prove.report.words.check import (
-    MEANING,
     arguments_of,
     changes_of,
     correction_of,
-    why_skipped,
 )
 from ncca_prove.report.words.claims import Claims
 from ncca_prove.report.words.groups import group_in_prose
 from ncca_prove.report.words.notation import Notation
 from ncca_prove.report.words.proof_steps import setting
-from ncca_prove.report.words.rules import in_prose, noted
+from ncca_prove.report.words.rules import in_prose
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.runtime.words import counted
 from ncca_prove.script.findings import Finding, ScriptCheck, SectionFindings
 from ncca_prove.space.builtin_lattices import is_builtin_name
 from ncca_prove.symbolic.terms import Q
 
-_TERMS = prose(
+TERMS = prose(
     "Each claim below says that every number-conserving rule of a given lattice and symmetry "
     "satisfies an equation, or that every rule of a given form conserves number. Throughout, $q$ "
     r"is a state that the rule fixes on a uniform background. The \emph{balance} of a finite "
@@ -54,19 +49,10 @@ _METHOD = prose(
 
 def check_json(script: ScriptCheck) -> dict[str, Any]:
     """The object of `--json`."""
-    claims = [_claim_json(s, finding) for s in script.sections for finding in s.findings]
+    claims = [claim_json(s, finding) for s in script.sections for finding in s.findings]
     data: dict[str, Any] = {"verdict": script.verdict.value, "file": script.name, "claims": claims}
     if script.is_replay and script.certificate:
         data["statement"] = script.certificate.statement
-    if script.skipped is not None:
-        data["skipped"] = [
-            {"line": line, "label": label or None, "number": number or None, "reason": reason}
-            for line, label, reason, number in script.skipped
-        ]
-        data |= {"notes": list(script.notes), "meaning": MEANING}
-        orders = (input_names(s.lattice) for s in script.sections for _ in s.findings)
-        for claim, order in zip(claims, orders, strict=True):
-            claim["order"] = order
     return data
 
 
@@ -74,31 +60,26 @@ def check_document(scripts: Sequence[ScriptCheck]) -> Document:
     """A line for each claim, with its proof in a note, and the evidence where it is not proved."""
     subject = scripts[0].name if len(scripts) == 1 else f"{len(scripts)} files"
     keys = count(1)
-    body = [_script(script, f"{script.name}: " * (len(scripts) > 1), keys) for script in scripts]
-    return Document(f"On the equations of {subject}", [detail(_TERMS, _METHOD), body])
+    body = [
+        script_body(script, f"{script.name}: " * (len(scripts) > 1), keys) for script in scripts
+    ]
+    return Document(f"On the equations of {subject}", [detail(TERMS, _METHOD), body])
 
 
-def _script(script: ScriptCheck, prefix: str, keys: Iterator[int]) -> Iterator[Content]:
+def script_body(script: ScriptCheck, prefix: str, keys: Iterator[int]) -> Iterator[Content]:
     verdict = Headline(script.verdict, f"{script.name}: {_summary(script)}")
-    is_manuscript = script.skipped is not None
-    remarks = [*script.notes, *[MEANING] * (is_manuscript and bool(script.certificate))]
-    yield Only(Medium.PAGE, verdict), detail(Facts(noted(remarks)))
+    yield Only(Medium.PAGE, verdict)
     for section in script.sections:
         claims = Claims(script, section, f"{next(keys)}-")
-        yield detail(_proofs(claims, prefix))
-        order = f"; arguments {arguments_of(section)}" * is_manuscript
-        title = strong(setting(section.lattice, section.symmetry) + order)
+        yield detail(proofs(claims, prefix))
+        title = strong(setting(section.lattice, section.symmetry))
         yield None if script.is_replay else brief(paragraph(title, claims.findings()))
     if script.is_replay and script.certificate:
         yield brief(script.certificate.statement)
-    if script.skipped:
-        rows = [(f"line {each.line}", why_skipped(each)) for each in script.skipped]
-        yield brief(strong("skipped"), Facts(rows))
-        yield detail(Section(f"{prefix}Equations that were not checked", Table((), rows, "ll")))
-    yield brief(paragraph(Facts(noted(remarks))), verdict)
+    yield brief(verdict)
 
 
-def _proofs(claims: Claims, prefix: str) -> Iterator[Content]:
+def proofs(claims: Claims, prefix: str) -> Iterator[Content]:
     section, typesetter = claims.section, claims.typesetter
     definitions = [definition.equation for definition in section.definitions]
     defined = paragraph("Define", typesetter.displays(definitions)) if definitions else None
@@ -147,18 +128,17 @@ def _summary(script: ScriptCheck) -> str:
         (Verdict.PROVED, True): "proved but marked false",
     }
     outcomes = [words.get((f.verdict, f.claim.expected_false), "undecided") for f in script.claims]
-    outcomes += ["skipped"] * len(script.skipped or ())
     counts = ", ".join(f"{outcomes.count(word):,} {word}" for word in dict.fromkeys(outcomes))
     if not script.claims:
         return "no equation could be checked" + f"; {counts}" * bool(counts)
     return counts + "; the kernel replayed every proof" * bool(script.certificate)
 
 
-def _exact(value: Number) -> int | str:
+def exact(value: Number) -> int | str:
     return int(value) if value.denominator == 1 else str(value)
 
 
-def _claim_json(section: SectionFindings, finding: Finding) -> dict[str, Any]:
+def claim_json(section: SectionFindings, finding: Finding) -> dict[str, Any]:
     notation = Notation(section.rule_name)
     data: dict[str, Any] = {"name": finding.name, "verdict": finding.verdict.value}
     data |= {"expected": finding.expected.value, "line": finding.claim.line}
@@ -177,7 +157,7 @@ def _claim_json(section: SectionFindings, finding: Finding) -> dict[str, Any]:
 
         data["countermodel"] = {"rule": rule_object(found.rule, section.symmetry.name)}
     if model := finding.countermodel:
-        sides = {"left": _exact(model.left), "right": _exact(model.right)}
+        sides = {"left": exact(model.left), "right": exact(model.right)}
         data["countermodel"] |= {"assignment": model.assignment, **sides}
     if leak := finding.leak:
         from ncca_prove.report.words.witness import witness_json

@@ -47,13 +47,12 @@ def short_argument(theorem: Theorem) -> Argument | None:
     name = _NAMES.get((theorem.lattice.name, theorem.symmetry.name))
     if name is None or theorem.lattice != builtin_lattice(theorem.lattice.name):
         return None
-    from ncca_prove.script.checker import check_reading
+    from ncca_prove.script.checker import check_script
     from ncca_prove.script.reader import read_script
-    from ncca_prove.script.statements import Reading
 
     script = _TEMPLATES / f"{name}.proof"
     (section,) = read_script(read_text(script), script.name)
-    found = check_reading(script.name, Reading([section]))
+    found = check_script(script.name, [section])
     steps = {f.name: f.step for f in found.claims if isinstance(f.step, Identity)}
     proved = [step.equation for step in steps.values()]
     if found.verdict != Verdict.PROVED or any(e not in proved for e in theorem.form.equations):

@@ -8,17 +8,13 @@ from ncca_prove.algebra.linear import Number
 from ncca_prove.formats.tables.input_order import input_names, reading_order
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.script.findings import Finding, SectionFindings
-from ncca_prove.script.statements import Claim, Skipped
+from ncca_prove.script.statements import Claim
 from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, Term, substitute, variable
 
 if TYPE_CHECKING:
     from ncca_prove.symbolic.refutation.countermodel import Countermodel
     from ncca_prove.symbolic.refutation.repair import Repair
 
-MEANING = (
-    "proved means that an equation holds for every number-conserving rule with the lattice and "
-    "symmetry shown, on every state set; the sentence around it is not proved"
-)
 MAX_SHOWN_CHANGES = 12
 """A repair of more terms than this is a new equation, and is only counted."""
 
@@ -106,9 +102,3 @@ def place_of(claim: Claim) -> str:
     """Where a manuscript has the claim, unless its name says so."""
     line = f"line {claim.line}" * (not claim.name.startswith("line "))
     return ", ".join(filter(None, [f"equation ({claim.number})" * bool(claim.number), line]))
-
-
-def why_skipped(skipped: Skipped) -> str:
-    """The reason, after any label and number."""
-    name = " ".join(filter(None, [skipped.label, f"({skipped.number})" * bool(skipped.number)]))
-    return f"{name}: {skipped.reason}" if name else skipped.reason

@@ -1,0 +1,1 @@
+"""What a formula means with the definitions and the setting in force."""

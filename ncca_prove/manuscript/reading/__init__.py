@@ -1,0 +1,1 @@
+"""Sentences to claims, definitions and hypotheses, each with its scope."""

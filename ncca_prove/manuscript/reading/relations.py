@@ -1,0 +1,274 @@
+"""The relations of one sentence: which it defines, which it supposes, and which it claims."""
+
+import re
+from dataclasses import replace
+
+from ncca_prove.manuscript.meaning.scope import Fact, Premise, Scope, Topic
+from ncca_prove.manuscript.meaning.statements import Assertion, Statement
+from ncca_prove.manuscript.reading.context import FOR_EVER, SECTION, SENTENCE, Level
+from ncca_prove.manuscript.reading.definitions import Candidate, sides_of
+from ncca_prove.manuscript.reading.hypotheses import Hypotheses
+from ncca_prove.manuscript.reading.names import is_update
+from ncca_prove.manuscript.reading.prose import CONSERVING, IFF, Mention
+from ncca_prove.manuscript.reading.roles import Role, Roles
+from ncca_prove.manuscript.tex.displays import Formula
+from ncca_prove.manuscript.tex.symbols import shown
+from ncca_prove.manuscript.tex.tree import STATE_SETS, Node, first_numbers, links, numeral
+
+_DENIED = (
+    r"\b(not|never|n't|cannot|no longer) (\w+ ){0,2}(satisf"
+    r"|obey|hold|true|valid|the case|have|imply"
+    r"|follow)|\b(fail(s|ed)?|violat\w+|false|wrong\w*"
+    r"|incorrect\w*|impossible|tempting|erroneous\w*"
+    r"|misprint\w*|conjectur\w+|whether(?! or not)|might|would|counterexample"
+    r"|no (\S+ ){0,4}(satisf\w+|obeys?|has|have|can))\b"
+)
+_SOMETIMES = r"\b(some|there (is|are|exists?)|either|at least one)\b"
+_NOTATION = r"\b(abbreviat|shorthand|notation|denot|we write)\w*[^,¤]*$"
+_GOVERNED = (
+    r"\b(for|if|when\w*|with|where|case|that|given|on|provided|all|any|every)\b[^,;]*$|[,;] *$"
+)
+_EQUIVALENT = rf"{IFF}|\bequivalent to\b|\bnecessary and sufficient\b"
+_ENTRY = re.compile(r"\d{3,}[→↦]\d+|[A-Z]_\{.+\}=\d+")
+"""As 110 ↦ 0 and N_3 = 144, which are not read, but must not pass unseen."""
+_MORE_WORDS = r"\b(and|where|with)\b[^¤]*\b(is|are)\b|¤ (is|are) (anti|odd|skew)"
+
+
+class Relations:
+    """Those at the places in `found` have no role yet."""
+
+    def __init__(self, hypotheses: Hypotheses, requests: dict[int, str], level: Level) -> None:
+        """`requests` are the comments in the sentence, by their places."""
+        self.context, self.hypotheses, self.level = hypotheses.context, hypotheses, level
+        self.formulas = formulas = self.context.sentence.formulas
+        self.found = {at: formula for at, formula in formulas.items() if formula.is_relation}
+        self.default = self.context.request
+        self.requests: dict[int, str] = {}
+        """By display. A comment before one is about that display alone."""
+        for start, word in requests.items():
+            displays = (f.display for at, f in formulas.items() if at > start and f.display)
+            self.requests[next(displays, -1)] = word
+        self.own: dict[int, dict[Topic, Premise]] = {}
+        """For each claim, the conditions that follow it."""
+        self.perhaps: dict[Topic, Fact] = {}
+        """Conditions that the claims may or may not stand under."""
+
+    def read(self, roles: Roles, said: list[Mention], declared: set[int], is_count: bool) -> None:
+        """In a sentence that counts rules, each relation is a condition on them."""
+        context, hypotheses = self.context, self.hypotheses
+        hypotheses.quantify()
+        self.found = {at: formula for at, formula in self.found.items() if at not in declared}
+        definiens = hypotheses.definiens()
+        about = self._about()
+        if is_count:
+            self.found = {at: self.found[at] for at in sorted(about)}
+        else:
+            self._define(roles.of([*self.found], about), about if definiens else set())
+        about = self._about()
+        if definiens is not None:
+            meaning = [self._take(at) for at in sorted(about) if at >= definiens]
+            hypotheses.define_term([context.note("definition", f).formula or f for f in meaning])
+        if not definiens:
+            hypotheses.read_words(said, roles, self.level)
+        cast = roles.of([*self.found], about)
+        for at in self.found:
+            request = self._turn_to(at)
+            if is_count or request == "assume" or (request == "check" and at in about):
+                cast[at] = {"assume": Role.SUPPOSED, "check": Role.CLAIM}.get(
+                    request, Role.CONDITION
+                )
+        self._suppose(cast, about)
+        self._claim_all(cast)
+        context.request = self.default
+
+    def _turn_to(self, at: int) -> str:
+        self.context.request = self.requests.get(self.formulas[at].display, self.default)
+        return self.context.request
+
+    def _take(self, at: int) -> Formula:
+        self._turn_to(at)
+        return self.found.pop(at)
+
+    def _about(self) -> set[int]:
+        """The places of the relations that speak of the rule, or of a function of its cells."""
+        context = self.context
+        return {
+            at
+            for at, formula in self.found.items()
+            if context.is_about_rule(formula)
+            or _ENTRY.fullmatch("".join(formula.texts))
+            or (formula.tree and context.unknown(formula.tree))
+            or ((sides := sides_of(formula.tree)) and is_update(*sides))
+        }
+
+    def _define(self, cast: dict[int, Role], others: set[int]) -> None:
+        context = self.context
+        for at, formula in [*self.found.items()]:
+            if at in others or self._turn_to(at) == "skip" or not (sides := sides_of(formula.tree)):
+                continue
+            level = self.hypotheses.lasting(at, cast[at], self.level)
+            if Candidate(context, at, sides, cast[at]).define(level):
+                del self.found[at]
+                if formula.tree and "=:" not in formula.texts:
+                    self._claim(formula, context.scope, first=1)
+
+    def _suppose(self, cast: dict[int, Role], about: set[int]) -> None:
+        context, waiting, is_closed = self.context, list[int](), False
+        for at, formula in self.found.items():
+            request, role = self._turn_to(at), cast[at]
+            if at in about and role in (Role.CLAIM, Role.EITHER):
+                self.own[at] = {}
+            if at in about and role == Role.CLAIM:
+                waiting, is_closed = [at] if is_closed else [*waiting[-50:], at], False
+                continue
+            if at not in about and _says_nothing(formula, context.names.states):
+                if formula.display and not formula.tree and {*formula.texts} & {*"=<>≤≥"}:
+                    context.note("skipped", formula, formula.fault)
+                continue
+            premise, topic = self.hypotheses.premise(at, role), context.fresh("premise")
+            level = self.hypotheses.lasting(at, role, self.level)
+            if at in about and role != Role.EITHER:
+                context.note("hypothesis" if premise else "skipped", formula, formula.fault)
+            elif at not in about and formula.display and _is_equation(formula):
+                reason = formula.fault or "it does not seem to mention the rule"
+                context.note("skipped", formula, reason)
+            is_loose = role == Role.PUT or not (
+                role == Role.SUPPOSED or context.leads(_GOVERNED, at)
+            )
+            if request == "skip" or not premise:
+                context.add(
+                    "caveat", f"the condition {formula}"[:80], level if at in about else SENTENCE
+                )
+            elif waiting and role == Role.CONDITION and not context.says(r"\bthen\b", at, at + 200):
+                is_closed = True
+                for claim in waiting:
+                    self.own[claim][topic] = premise
+            elif role == Role.EITHER or (at not in about and is_loose):
+                self.perhaps[topic] = Fact(premise, premise.line)
+            else:
+                context.set(topic, premise, level, premise.line)
+
+    def _claim_all(self, cast: dict[int, Role]) -> None:
+        context, made = self.context, list[Statement]()
+        iff = re.search(_EQUIVALENT, context.text)
+        start, end = iff.span() if iff else (0, 0)
+        is_criterion = context.says(rf"(?:{CONSERVING})[^¤]{{0,30}}$", start - 60, start)
+        is_criterion |= bool(iff) and context.says(
+            rf"^([^¤]{{0,60}}|.{{0,12}})(?:{CONSERVING})", end
+        )
+        promised = {n for p in context.scope.every("promise", "premise") for n in p.tree.names}
+        for at, own in self.own.items():
+            request, formula = self._turn_to(at), self.found[at]
+            if not (tree := formula.tree):
+                made += self._claim(formula, context.scope)
+                continue
+            scope, doubt = context.scope_for(tree).having(own), ""
+            before = re.split(
+                r"\b(?:so|hence|thus|therefore|but|instead)\b", context.text[max(at - 150, 0) : at]
+            )
+            around = before[-1] + re.split(r"[,;:¤]", context.text[at + 1 : at + 60])[0]
+            is_notation = context.leads(_NOTATION, at) or ":=" in formula.texts
+            if unknown := context.unknown(tree) - promised:
+                # A formula for it may come later, and is then claimed to meet this equation.
+                context.note(
+                    "skipped", formula, f"{min(unknown)} is not defined, nor is one sought"
+                )
+                context.add(
+                    "promise", Premise(tree, formula.tokens[0].line, frozenset("q")), ("section",)
+                )
+            elif is_notation and not tree.children[0].letter and request != "check":
+                context.note(
+                    "skipped", formula, "it seems to bring in a notation, which is not read"
+                )
+            elif re.search(_DENIED, around) and request != "check":
+                context.note(
+                    "skipped", formula, "the text seems to deny it; write % ncca: check to insist"
+                )
+            else:
+                if re.search(_SOMETIMES, around) or context.says(r"^[ ,]*or +¤", at + 1, at + 9):
+                    doubt = "the text may claim it only in some cases"
+                if context.says(r"(following|conditions|these) are equivalent"):
+                    doubt = "it is one of several conditions that are said to be equivalent"
+                if iff and not is_criterion:
+                    others = [p for p in self.own if (p < start) != (at < start)]
+                    given = [self.hypotheses.premise(p, Role.CONDITION) for p in others]
+                    scope = scope.having({context.fresh("premise"): premise for premise in given})
+                    doubt = (
+                        doubt if any(given) else "it is said to be equivalent to something unread"
+                    )
+                made += self._claim(
+                    formula, scope, doubt, otherwise="hypothesis" * (cast[at] == Role.EITHER)
+                )
+                is_mutual = (doubt and (iff or "equivalent" in doubt)) or context.says(r"\bsuffic")
+                if is_mutual and not is_criterion:
+                    context.note("skipped", formula, "its converse is not checked")
+        if iff and is_criterion and self.own:
+            self._converse(made)
+
+    def _converse(self, needs: list[Statement]) -> None:
+        context, premises, first = self.context, dict[Topic, Premise](), min(self.own)
+        for at, own in self.own.items():
+            if tree := self.found[at].tree:
+                conditions = tuple(
+                    p.tree for p in own.values() if p.tree.names & context.names.states
+                )
+                tree = Node("⇒", "", (Node("and", "", conditions), tree)) if conditions else tree
+                line = self.found[at].tokens[0].line
+                premises[context.fresh("premise")] = Premise(tree, line, frozenset("q"))
+        dropped = {topic: None for topic, _ in context.scope.each("promise")}
+        scope = context.scope.having({**dropped, **premises, "conserving": False})
+        is_more = len(premises) < len(self.own) or context.says(_MORE_WORDS, first)
+        doubt = "some of its conditions are in words" * (is_more or context.says("antisymm|skew"))
+        claim = context.note("claim", self.found[first], doubt, Assertion(Node("conserves"), scope))
+        claim.text, claim.link, claim.needs = (
+            "the converse: a rule that meets this conserves",
+            None,
+            needs,
+        )
+
+    def _claim(
+        self, formula: Formula, scope: Scope, doubt: str = "", first: int = 0, otherwise: str = ""
+    ) -> list[Statement]:
+        """One for each link of a chain."""
+        context, tree, rules = self.context, formula.tree, self.context.names.rules
+        if tree is None:
+            context.note("skipped", formula, formula.fault)
+            if formula.texts[0] in rules and rules.isdisjoint(formula.texts[1:]):
+                # It may give a rule, and what follows may be about that.
+                context.add("doubt", f"the formula on line @{formula.tokens[0].line}", SECTION)
+            return []
+        perhaps = {
+            topic: fact for topic, fact in self.perhaps.items() if fact.value.tree is not tree
+        }
+        scope = replace(scope, lapsed={**scope.lapsed, **perhaps})
+        values = [node for node in tree.walk() if context.is_rule(node)]
+        if any((value.number or 256) < 256 for value in values):
+            scope = scope.having({"states": first_numbers(numeral(2))})
+        elif values and not (first or context.subject or context.get("general")):
+            context.set("general", True, FOR_EVER)
+        made, chain = [], links(tree)
+        for i, link in [*enumerate(chain)][first:]:
+            text = shown(formula.texts[link.start : link.end]) if chain[1:] else str(formula)
+            place = context.place(formula, link.children[-1].start)
+            place = place if i else place._replace(line=formula.tokens[0].line)
+            claim = Statement("claim", place, text, doubt, [Assertion(link, scope)], formula, i)
+            claim.otherwise = otherwise
+            made.append(context.record(claim))
+        return made
+
+
+def _is_equation(formula: Formula) -> bool:
+    """Whether it says more than a side condition such as y = x does."""
+    sides = sides_of(formula.tree)
+    is_value = sides is not None and sides[0].kind == "name"
+    return not formula.tree or ("=" in formula.texts and not is_value and "…" not in formula.texts)
+
+
+def _says_nothing(formula: Formula, states: frozenset[str]) -> bool:
+    """As x ∈ Q, or a relation between things that are neither states nor parameters."""
+    if (tree := formula.tree) is None:
+        return bool({"∈", "→"} & {*formula.texts}) or states.isdisjoint(formula.texts)
+    whole = (
+        tree.children[-1].children[0] if tree.children[-1].kind == "power" else tree.children[-1]
+    )
+    return not tree.names or (tree.signs == ["∈"] and bool(STATE_SETS.fullmatch(whole.letter)))

@@ -1,0 +1,1 @@
+"""LaTeX to sentences, tables and the trees of formulas. It is never run as TeX."""
