@@ -106,7 +106,6 @@ class SimulateResult(Simulation, ProofResult):
     def _lean(results: Sequence[Simulation], unanswered: Sequence[str]) -> str:
         from ncca_prove.lean.simulation import simulation_lean
 
-        _check_lean(results[0].target)
         return simulation_lean(results[0])
 
     @property
@@ -170,7 +169,7 @@ def simulate(
                 f"simulate moves one number from cell to cell, and {loaded.name} has the fields "
                 + ", ".join(fields)
             )
-        result = _simulate(source, load_lattice(on), codes, as_printed, progress, bool(lean))
+        result = _simulate(source, load_lattice(on), codes, as_printed, progress)
     if output and not isinstance(result.evidence, Witness):
         write_rule(result.rule, output, "permutation")
     outputs.write([result], timeout=timeout)
@@ -178,16 +177,9 @@ def simulate(
 
 
 def _simulate(
-    source: Rule,
-    target: Lattice,
-    codes: str,
-    as_printed: bool,
-    progress: Progress | None,
-    for_lean: bool,
+    source: Rule, target: Lattice, codes: str, as_printed: bool, progress: Progress | None
 ) -> SimulateResult:
     check_request(source, target, codes, as_printed)
-    if for_lean:
-        _check_lean(target)
     found = decide(source)
     if found.witness:
         return SimulateResult(source, target, found.verdict, found.witness)
@@ -199,19 +191,10 @@ def _simulate(
         if as_printed or target.name != "tri" or not target.is_periodic:
             raise InputError(_no_flow(source, target, motion, as_printed))
         motion = _currents(source)
-    built = construct(source, motion, target, codes, as_printed)
-    if for_lean:
-        from ncca_prove.lean.simulation import check_simulation_size
-
-        check_simulation_size(built)
-    proof = prove(built, progress)
+    proof = prove(construct(source, motion, target, codes, as_printed), progress)
     if not as_printed and (failed := [c for c in proof.checks if c.counterexample is not None]):
         raise InternalError(f"the rule that was built fails its own check: {failed[0]}")
     return SimulateResult(source, target, proof.verdict, proof)
-
-
-def _check_lean(target: Lattice) -> None:
-    target.periodic("Lean's proof of a simulation")
 
 
 def _cells(lattice: Lattice, states: Mapping[Position, int]) -> dict[Cell, int]:

@@ -19,7 +19,7 @@ from ncca_prove.simulation.trial import Mismatch
 SMALL_TABLE = 1_024
 
 
-def check_simulation_size(built: Construction) -> None:
+def _check_size(built: Construction) -> None:
     """Refuse a construction that Lean would take too long over."""
     check_size(source := _stated_source(built))
     check_size(built.rule)
@@ -31,6 +31,7 @@ def check_simulation_size(built: Construction) -> None:
 
 def simulation_lean(simulation: Simulation) -> str:
     """The main result is `Simulates`; or, if nothing was built, that the source leaks."""
+    simulation.target.periodic("Lean's proof of a simulation")
     name, evidence = simulation.source.name, simulation.evidence
     file = LeanFile(f"The simulation of {name} on {simulation.target.name}.")
     source = file.on(simulation.source.lattice).inner("Source")
@@ -43,7 +44,7 @@ def simulation_lean(simulation: Simulation) -> str:
         return file.text()
 
     built = evidence.built
-    check_simulation_size(built)
+    _check_size(built)
     rule = _stated_source(built)
     how = "" if rule is built.source else ", by the two-cell flow that was found for it"
     source.state(f"/-! The rule {comment(name)}{how}. -/")

@@ -37,12 +37,14 @@ def command(as_json: bool, **options: Any) -> int:
     Example:
       ncca-prove simulate hex-flow.toml --on tri -o tri.toml
     """
-    from ncca_prove.api.simulate import simulate
+    from ncca_prove.api.simulate import SimulateResult, simulate
     from ncca_prove.report.text.progress import progress_bar
 
-    with progress_bar("simulate") as update:
-        result = simulate(
-            progress=lambda done, total: update(done, total, f"{done:,} of {total:,} cases"),
-            **options,
-        )
-    return common.show(result, as_json)
+    def job() -> SimulateResult:
+        with progress_bar("simulate") as update:
+            return simulate(
+                progress=lambda done, total: update(done, total, f"{done:,} of {total:,} cases"),
+                **options,
+            )
+
+    return common.attempt(job, as_json)
