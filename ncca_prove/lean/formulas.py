@@ -18,12 +18,8 @@ from ncca_prove.lean.document import Scope, indented
 from ncca_prove.lean.expressions import needs_operations, operand, term, truth
 from ncca_prove.lean.flows import flow_conserves
 from ncca_prove.lean.source import applied, as_written, integer, linear
-from ncca_prove.lean.written import expressions_of, flow_inputs, state_formula
-from ncca_prove.rules.expressions import (
-    Operation,
-    is_linear,
-    parts,
-)
+from ncca_prove.lean.written import flow_inputs, state_formula
+from ncca_prove.rules.expressions import Operation, parts
 from ncca_prove.rules.formula import Formula
 from ncca_prove.runtime.errors import InputError, Undecided
 
@@ -35,10 +31,7 @@ _CASES = "grind (splits := 1000)"
 
 def is_provable(formula: Formula) -> bool:
     """Whether Lean can be expected to decide its closure. Over fractions `grind` may give up."""
-    if formula.is_real:
-        return False
-    expressions = expressions_of(formula)
-    return all(map(is_linear, expressions)) and not needs_operations(expressions)
+    return not formula.is_real and formula.is_linear and not needs_operations(formula.expressions)
 
 
 def shows_motion(formula: Formula) -> bool:

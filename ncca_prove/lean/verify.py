@@ -32,7 +32,6 @@ from ncca_prove.lean.rules import (
 )
 from ncca_prove.lean.source import comment
 from ncca_prove.lean.witnesses import breaking_torus, refutation
-from ncca_prove.lean.written import expressions_of
 from ncca_prove.rules.formula import Formula
 from ncca_prove.rules.rule import LocalRule, Rule
 from ncca_prove.runtime.errors import InputError
@@ -154,7 +153,7 @@ def _write_weights(file: LeanFile, rule: LocalRule, claims: Sequence[Claim]) -> 
 
 def _write_formula(scope: Scope, formula: Formula, result: Verification) -> None:
     stated, name = StatedFormula(scope, formula), result.rule.name
-    if formula.is_real and needs_operations(expressions_of(formula)):
+    if formula.is_real and needs_operations(formula.expressions):
         raise InputError("on real states, Lean takes a list only if its entries are numbers")
     if formula.is_real and not result.witness:
         scope.file.omit(f"the irrational states of {name}: core Lean has only the rationals")

@@ -4,9 +4,6 @@ from ncca_prove.formats.formulas.written import Written
 from ncca_prove.lean.document import Scope, indented
 from ncca_prove.lean.expressions import check_terms, defined, needs_operations, term
 from ncca_prove.lean.source import applied, as_written, linear
-from ncca_prove.rules.expressions import (
-    Expression,
-)
 from ncca_prove.rules.formula import Formula
 from ncca_prove.rules.rule import Rule
 
@@ -30,7 +27,7 @@ def state_formula(scope: Scope, formula: Formula, signature: str = ": Rule") -> 
     if formula.text:
         expression = written.read(formula.text)
     used = {name: written.definitions[name] for name in written.used(expression)}
-    if needs_operations([expression, *expressions_of(formula), *(d.body for d in used.values())]):
+    if needs_operations([expression, *formula.expressions, *(d.body for d in used.values())]):
         scope.file.define("operations")
     lines = [
         f"let {as_written(name)}{defined(map(as_written, arguments), body, names)}"
@@ -49,9 +46,3 @@ def state_formula(scope: Scope, formula: Formula, signature: str = ": Rule") -> 
 def flow_inputs(formula: Formula) -> list[str]:
     """A parameter may be called g, or like any other input that the formula does not name."""
     return [f"input{i}" for i in range(formula.lattice.arity)]
-
-
-def expressions_of(formula: Formula) -> list[Expression]:
-    """All that its statement needs."""
-    bounds = [end for end in formula.interval if end is not None]
-    return [formula.expression, *formula.assumptions, *bounds]

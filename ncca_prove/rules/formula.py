@@ -22,6 +22,7 @@ from ncca_prove.rules.expressions import (
     constant,
     evaluate,
     fault,
+    is_linear,
     operation,
     parts,
     substituted,
@@ -90,6 +91,17 @@ class Formula:
             for i in self.lattice.neighbour_indices
         )
         return operation("+", own, *gains)
+
+    @property
+    def expressions(self) -> list[Expression]:
+        """All that define the family: its own, the assumptions and the ends of the interval."""
+        ends = [end for end in self.interval if end is not None]
+        return [self.expression, *self.assumptions, *ends]
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether all of those are."""
+        return all(map(is_linear, self.expressions))
 
     @property
     def input_names(self) -> tuple[str, ...]:

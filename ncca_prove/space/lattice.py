@@ -12,7 +12,7 @@ from operator import add, mul, sub
 from typing import TypeAlias, TypeVar
 
 from ncca_prove.runtime.errors import InputError, quoted
-from ncca_prove.space.symmetry import Permutation, Symmetry
+from ncca_prove.space.symmetry import Symmetry
 
 Cell: TypeAlias = tuple[int, ...]
 """A translation, then a site: the cell is where that translation takes the site's origin.
@@ -191,12 +191,6 @@ class Lattice(ABC):
             tuple(sorted([(move(cell, to), label) for cell, label in pattern.items()]))
             for to in self.anchors(pattern)
         )
-
-    def stabiliser(self, shape: Shape) -> list[Permutation]:
-        """For each translation of the shape onto itself, the position to which each cell goes."""
-        first, *_ = anchors = self.anchors(shape)
-        offsets = [self.relative(cell, first) for cell in shape]
-        return [tuple([shape.index(self.shifted(cell, to)) for cell in offsets]) for to in anchors]
 
     def symmetry(self, name: str) -> Symmetry:
         """The symmetry of that name."""

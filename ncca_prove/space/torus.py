@@ -53,12 +53,6 @@ class Quotient(ABC):
         """The number of cells."""
         return math.prod(self.shape)
 
-    def neighbours(self) -> NDArray[np.intp]:
-        """For each cell of a flattened array, the indices of its inputs."""
-        numbers = np.arange(self.cell_count).reshape(self.shape)
-        read = [self.read(numbers, cell) for cells in self.lattice.neighbourhoods for cell in cells]
-        return np.stack(read, axis=-1).reshape(self.cell_count, self.lattice.arity)
-
 
 @dataclass(frozen=True)
 class Torus(Quotient):

@@ -14,14 +14,16 @@ def test_translates_share_one_canonical_form(name):
     far = (*range(5, 5 + lattice.dimension), 0)
     moved = [tuple(np.add(cell, far).tolist()) for cell in reversed(shape)]
     assert lattice.canonical(moved) == lattice.canonical(shape) != lattice.canonical(shape[1:])
-    assert lattice.stabiliser(shape) == [tuple(range(len(shape)))]
+    assert lattice.anchors(shape) == [min(shape)]
 
 
-def test_a_torus_lists_the_inputs_of_each_cell():
+def test_a_torus_reads_the_inputs_of_each_cell():
     torus = Torus(load_lattice("tri"), (3, 4))
     cells = list(torus.cells())
     expected = [
         [cells.index((x % 3, y % 4, site)) for x, y, site in torus.lattice.inputs(cell)]
         for cell in cells
     ]
-    assert torus.neighbours().tolist() == expected
+    numbers = np.arange(len(cells)).reshape(torus.shape)
+    read = [torus.read(numbers, cell) for inputs in torus.lattice.neighbourhoods for cell in inputs]
+    assert np.stack(read, axis=-1).reshape(len(cells), -1).tolist() == expected

@@ -30,6 +30,7 @@ from ncca_prove.rules.rule import Indices, Rule
 from ncca_prove.rules.states import brief_states
 from ncca_prove.runtime.errors import InputError, located, quoted
 from ncca_prove.runtime.limits import MAX_FILE_BYTES
+from ncca_prove.runtime.words import counted
 from ncca_prove.space.builtin_lattices import lattice_reference
 from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
@@ -87,7 +88,7 @@ def rule_file(rule: Rule, format: str, symmetry: str = "none") -> Written:
     """What a file in one of FORMATS would hold."""
     if is_model(rule) and format in MODEL_FORMATS:
         text = model_text(rule, is_json=format == "json")
-        return Written(text.encode(), f"a model with {_counted(len(rule.labels.fields), 'field')}")
+        return Written(text.encode(), f"a model with {counted(len(rule.labels.fields), 'field')}")
     if format == "wolfram" and rule.model and rule.model.word and not rule.model.boundary:
         return Written(f"{rule.model.word}\n".encode(), "Wolfram numbers")
     if isinstance(rule, BlockRule) and check_format(format) not in BLOCK_FORMATS:
@@ -152,7 +153,7 @@ def _document(rule: Rule, symmetry: Symmetry, is_json: bool) -> Written:
         head = "".join(f"{name} = {toml_value(value)}\n" for name, value in data.items())
         body = "".join(f"  {row},\n" for row in rows)
         text = f"{head}{key} = [\n{body}]\n"
-    summary = _row_summary(len(rows), symmetry) if key == "table" else _counted(len(rows), "pair")
+    summary = _row_summary(len(rows), symmetry) if key == "table" else counted(len(rows), "pair")
     kept = "blocks stay as they are" if isinstance(rule, BlockRule) else "cells keep their state"
     rest = f"; other {kept}" if "default" in data else ""
     return Written(text.encode(), f"a {key} of {summary}{rest}")
@@ -221,11 +222,7 @@ def _has_a_name(lattice: Lattice) -> bool:
 
 def _row_summary(count: int, symmetry: Symmetry) -> str:
     orbits = f", one for each orbit of {symmetry.name} symmetry" if symmetry.generators else ""
-    return _counted(count, "row") + orbits
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return counted(count, "row") + orbits
 
 
 _WRITERS: dict[str, Callable[[Rule, Symmetry], Written]] = {

@@ -22,7 +22,6 @@ from ncca_prove.rules.expressions import (
     evaluate,
     fault,
     first_fault,
-    is_linear,
     operation,
     substituted,
     value,
@@ -197,7 +196,7 @@ def _filled(formula: Formula, states: list[int]) -> list[int]:
 
 def _is_small(formula: Formula) -> bool:
     entries: int = len(formula.states) ** _escape(formula)[1]
-    return 0 < entries <= SMALL_TABLE * (1 if _is_linear(formula) else 2**8)
+    return 0 < entries <= SMALL_TABLE * (1 if formula.is_linear else 2**8)
 
 
 def _diagram_escape(formula: Formula, diagram: Diagram) -> Example | None:
@@ -231,7 +230,7 @@ def _search(formula: Formula, ask: Ask, subject: str) -> Example | None:
         return _patiently(formula, ask(formula).least_example)
     except Undecided as error:
         check_time()
-        if _is_linear(formula):
+        if formula.is_linear:
             raise
         if formula.is_real:
             cause = f"the formula is not linear, and its {subject} was not decided: {error}"
@@ -255,15 +254,10 @@ def _search(formula: Formula, ask: Ask, subject: str) -> Example | None:
 
 
 def _patiently(formula: Formula, work: Callable[[], T]) -> T:
-    if _is_linear(formula):
+    if formula.is_linear:
         return work()
     with time_limit(max(min(NON_LINEAR_SECONDS, seconds_left() / 2), 1e-3)):
         return work()
-
-
-def _is_linear(formula: Formula) -> bool:
-    bounds = [end for end in formula.interval if end is not None]
-    return all(map(is_linear, [formula.expression, *formula.assumptions, *bounds]))
 
 
 def _instances(formula: Formula) -> Iterator[tuple[dict[str, int], Formula]]:

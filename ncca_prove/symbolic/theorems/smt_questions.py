@@ -6,7 +6,6 @@ can only make the question harder, so their choice needs no trust.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from itertools import groupby, product
 from operator import itemgetter
@@ -27,19 +26,12 @@ Picker: TypeAlias = Callable[[Entry], Entry]
 
 
 @lru_cache(maxsize=1024)
-def _real(value: Number) -> str:
-    value = Fraction(value)
-    size = f"{abs(value.numerator)}.0"
-    size = size if value.denominator == 1 else f"(/ {size} {value.denominator}.0)"
-    return size if value >= 0 else f"(- {size})"
-
-
 def _sum(terms: Iterable[tuple[str, Number]]) -> str:
     """The positive terms minus the others: a solver reads that far faster than factors of −1."""
     plus: list[str] = []
     minus: list[str] = []
     for term, c in terms:
-        (plus if c > 0 else minus).append(term if abs(c) == 1 else f"(* {_real(abs(c))} {term})")
+        (plus if c > 0 else minus).append(term if abs(c) == 1 else f"(* {smt.real(abs(c))} {term})")
     total = smt.joined("+", plus or ["0.0"])
     return f"(- {total} {smt.joined('+', minus)})" if minus else total
 
@@ -82,7 +74,7 @@ class Necessity:
         changes = [f"(not (= {self._names[e]} {self._names[e[centre],]}))" for e in self._entries]
         lines = [
             *self._premises(self.theory.lattice.arity),
-            *(f"(assert (= {self._names[entry]} {_real(value)}))" for entry, value in values),
+            *(f"(assert (= {self._names[entry]} {smt.real(value)}))" for entry, value in values),
             f"(assert {smt.joined('or', changes)})",
         ]
         return Obligation("non-vacuity", "sat", "QF_LRA", "\n".join(lines))
@@ -215,7 +207,7 @@ def sufficiency(theory: Theory, form: Form, states: States) -> Iterator[Obligati
         "(declare-sort State 0)",
         "(declare-fun value (State) Real)",
         *(f"(declare-const {name} State)" for name in (*members, *form.inputs, Q)),
-        *(f"(assert (= (value {m}) {_real(s)}))" for m, s in zip(members, states, strict=True)),
+        *(f"(assert (= (value {m}) {smt.real(s)}))" for m, s in zip(members, states, strict=True)),
         *(
             f"(assert {smt.joined('or', [f'(= {name} {member})' for member in members])})"
             for name in (*form.inputs, Q)

@@ -4,6 +4,7 @@ import copy
 import random
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 from ncca_prove import InputError, InternalError, Undecided, load_lattice
@@ -160,9 +161,9 @@ def test_a_shape_can_be_its_own_translate():
     lattice = load_lattice("modular")
     triangle, edge = cells(lattice, "1", "b", "b^2"), cells(lattice, "b", "b a")
     path = triangle[:2]
-    assert sorted(lattice.stabiliser(triangle)) == [(0, 1, 2), (1, 2, 0), (2, 0, 1)]
-    assert sorted(lattice.stabiliser(edge)) == [(0, 1), (1, 0)]
-    assert lattice.stabiliser(path) == [(0, 1)]
+    assert lattice.anchors(triangle) == sorted(triangle)
+    assert lattice.anchors(edge) == sorted(edge)
+    assert len(lattice.anchors(path)) == 1
     assert lattice.canonical(cells(lattice, "a b", "a b^2")) == lattice.canonical(path)
     one, other = (dict(zip(edge, labels, strict=True)) for labels in ("xy", "yx"))
     assert lattice.normalised(one) == lattice.normalised(other)
@@ -213,7 +214,8 @@ def test_a_quotient_obeys_the_relations_and_never_varies(name):
     lattice = load_lattice(name)
     quotient = finite_quotient(lattice, 300)
     assert 100 < quotient.cell_count <= 300
-    inputs = quotient.neighbours()
+    numbers = np.arange(quotient.cell_count).reshape(quotient.shape)
+    inputs = np.stack([quotient.read(numbers, cell) for cell in lattice.neighbourhoods[0]], -1)
     for cell in cells(lattice, "a b", "b a b"):
         row = quotient.index(cell)[0]
         assert inputs[row].tolist() == [quotient.index(other)[0] for other in lattice.inputs(cell)]
