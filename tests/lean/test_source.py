@@ -89,8 +89,17 @@ def test_what_is_too_large_is_refused(tmp_path):
     with pytest.raises(InputError, match="limit is a table of 100,000 entries") as refusal:
         verify(traffic_table("hex", 6), engine="table", lean=tmp_path / "out.lean")
     assert refusal.value.result.verdict == "proved"
-    with pytest.raises(InputError, match="for Lean"):
-        simulate(traffic_table("hex", 4), "tri", lean=tmp_path / "out.lean")
+    assert not (tmp_path / "out.lean").exists()
+
+
+def test_a_simulation_that_is_too_large_still_has_its_verdict(tmp_path, monkeypatch):
+    monkeypatch.setattr("ncca_prove.lean.simulation.MAX_CASES", 1)
+    with pytest.raises(InputError, match="the limit for Lean is 1") as refusal:
+        simulate("W184", "tri", lean=tmp_path / "out.lean")
+    assert refusal.value.result.verdict == "proved"
+    outcome = cli("simulate", "W184", "--on", "tri", "--lean", tmp_path / "out.lean")
+    assert (outcome.code, outcome.out.split()[0]) == (2, "PROVED")
+    assert "was not written" in " ".join(outcome.err.split())
     assert not (tmp_path / "out.lean").exists()
 
 

@@ -202,6 +202,7 @@ def test_the_files_are_written_and_lean_is_refused(tmp_path):
     assert "retraction" in page.read_text(encoding="utf-8")
     outcome = cli("simulate", TREE, "--on", "tree:4", "--lean", tmp_path / "g.lean")
     assert (outcome.code, "Lean's proof" in outcome.err) == (2, True)
+    assert outcome.out.startswith("PROVED")
     with pytest.raises(InputError, match="Lean's proof"):
         simulated("tree:3", 3, "tree:4").to_lean()
 
