@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, Literal, TypeVar
 
 from ncca_prove.runtime.background import waited_for
@@ -37,6 +38,7 @@ def number(value: int) -> str:
     return str(value) if value >= 0 else f"(- {-value})"
 
 
+@lru_cache(maxsize=1024)
 def real(value: int | Fraction) -> str:
     """A rational literal."""
     size = f"{abs(value.numerator)}.0"

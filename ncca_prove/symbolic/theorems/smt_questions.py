@@ -6,7 +6,7 @@ can only make the question harder, so their choice needs no trust.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from itertools import groupby, product
 from operator import itemgetter
 from typing import Any, TypeAlias
@@ -25,13 +25,14 @@ from ncca_prove.symbolic.theory import Theory
 Picker: TypeAlias = Callable[[Entry], Entry]
 
 
-@lru_cache(maxsize=1024)
 def _sum(terms: Iterable[tuple[str, Number]]) -> str:
     """The positive terms minus the others: a solver reads that far faster than factors of −1."""
     plus: list[str] = []
     minus: list[str] = []
     for term, c in terms:
-        (plus if c > 0 else minus).append(term if abs(c) == 1 else f"(* {smt.real(abs(c))} {term})")
+        (plus if c > 0 else minus).append(
+            term if abs(c) == 1 else f"(* {smt.real(max(c, -c))} {term})"
+        )
     total = smt.joined("+", plus or ["0.0"])
     return f"(- {total} {smt.joined('+', minus)})" if minus else total
 
