@@ -109,7 +109,7 @@ def invariants(
             second_opinion=_asks_z3(engine),
         )
     result = InvariantsResult._of(findings)
-    outputs.write([result])
+    outputs.write([result], timeout=timeout)
     return result
 
 

@@ -82,7 +82,7 @@ def reversible(
         result = ReversibleResult._of(decide_reversibility(loaded))
     if output is not None and format is not None:
         result = _with_output(result, output, format)
-    outputs.write([result])
+    outputs.write([result], timeout=timeout)
     return result
 
 

@@ -153,7 +153,7 @@ def verify(
         given = {"lattice": lattice, "symmetry": symmetry, "states": states, "order": order}
         flags = _flags(findings.parameters, given | {"boundary": boundary, "modulus": modulus})
         result = replace(result, invariants_command=_invariants_command(rule, flags))
-    outputs.write([result])
+    outputs.write([result], timeout=timeout)
     return result
 
 
