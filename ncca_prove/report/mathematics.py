@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ncca_prove.algebra.linear import Number
 from ncca_prove.runtime.words import GREEK
 
+_LONGEST_FRACTION = 24
 _COMMANDS = GREEK | dict(
     pair.split(":")
     for pair in "φ:varphi ≤:le ≥:ge ≠:ne ·:cdot ×:times ∘:circ →:to ←:leftarrow ↦:mapsto …:dots "  # noqa: SIM905
@@ -87,3 +89,11 @@ def _without_commands(tex: str) -> str:
     tex = re.sub(r"\\t?frac\{([^{}]*)\}\{([^{}]*)\}", r"\1/\2", tex)
     tex = tex.replace("∑", "Σ").replace("∗", "*")
     return re.sub(r"\\([A-Za-z]+) ?|\\(.)|[{}_]", shown, tex)
+
+
+def number(value: Number) -> Math:
+    """An integer or a fraction."""
+    digits = str(abs(value))
+    if value.denominator > 1 and len(digits) < _LONGEST_FRACTION:
+        digits = f"\\tfrac{{{abs(value.numerator)}}}{{{value.denominator}}}"
+    return Math("-" * (value < 0) + digits, str(value))

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any
 
-from ncca_prove.algebra.linear import Number
 from ncca_prove.report.document import (
     Content,
     Document,
@@ -24,15 +23,16 @@ from ncca_prove.report.words.check import (
     correction_of,
 )
 from ncca_prove.report.words.claims import Claims
+from ncca_prove.report.words.definitions import any_rule
 from ncca_prove.report.words.groups import group_in_prose
 from ncca_prove.report.words.notation import Notation
 from ncca_prove.report.words.proof_steps import setting
-from ncca_prove.report.words.rules import in_prose
+from ncca_prove.report.words.rules import in_prose, number_json
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.runtime.words import counted
 from ncca_prove.script.findings import Finding, ScriptCheck, SectionFindings
 from ncca_prove.space.builtin_lattices import is_builtin_name
-from ncca_prove.symbolic.terms import Q
+from ncca_prove.symbolic.terms import DELTA, Q
 
 TERMS = prose(
     "Each claim below says that every number-conserving rule of a given lattice and symmetry "
@@ -86,10 +86,13 @@ def proofs(claims: Claims, prefix: str) -> Iterator[Content]:
     # The abbreviations come first, but are known only when the rest is written.
     findings = selected([defined, paragraph(claims.findings())], Medium.LATEX)
     order = f"The rule's arguments are read {arguments_of(section)}."
+    lattice, script = section.lattice, claims.script
+    is_drawn = is_builtin_name(lattice.name) and not script.is_replay and script.skipped is None
+    name = typesetter.notation.symbol(DELTA)
     opening = paragraph(
-        group_in_prose(section.lattice),
+        any_rule(lattice, section.symmetry, name) if is_drawn else group_in_prose(lattice),
         _geometry(section),
-        order * (claims.script.skipped is not None),
+        order * (script.skipped is not None),
         typesetter.abbreviations(),
     )
     title = f"{prefix}Rules on {in_prose(section.lattice, section.symmetry)}"
@@ -134,10 +137,6 @@ def _summary(script: ScriptCheck) -> str:
     return counts + "; the kernel replayed every proof" * bool(script.certificate)
 
 
-def exact(value: Number) -> int | str:
-    return int(value) if value.denominator == 1 else str(value)
-
-
 def claim_json(section: SectionFindings, finding: Finding) -> dict[str, Any]:
     notation = Notation(section.rule_name)
     data: dict[str, Any] = {"name": finding.name, "verdict": finding.verdict.value}
@@ -157,7 +156,7 @@ def claim_json(section: SectionFindings, finding: Finding) -> dict[str, Any]:
 
         data["countermodel"] = {"rule": rule_object(found.rule, section.symmetry.name)}
     if model := finding.countermodel:
-        sides = {"left": exact(model.left), "right": exact(model.right)}
+        sides = {"left": number_json(model.left), "right": number_json(model.right)}
         data["countermodel"] |= {"assignment": model.assignment, **sides}
     if leak := finding.leak:
         from ncca_prove.report.words.witness import witness_json

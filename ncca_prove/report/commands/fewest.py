@@ -9,7 +9,6 @@ from ncca_prove.report.commands.census import shown_rule
 from ncca_prove.report.document import (
     Content,
     Document,
-    Pictures,
     Statement,
     Values,
     brief,
@@ -17,17 +16,13 @@ from ncca_prove.report.document import (
     heading,
     paragraph,
 )
-from ncca_prove.report.mathematics import Math, name_in_math
+from ncca_prove.report.mathematics import Math
 from ncca_prove.report.prose import math, prose
 from ncca_prove.report.words import rules
-from ncca_prove.report.words.definitions import definition
-from ncca_prove.report.words.groups import group_in_prose
+from ncca_prove.report.words.definitions import PRINTED_ENTRIES, any_rule, definition
 from ncca_prove.report.words.reasons import reason
-from ncca_prove.rules.formula import numbered_inputs
 from ncca_prove.rules.states import format_states
 from ncca_prove.space.builtin_lattices import lattice_reference
-
-PRINTED_ENTRIES = 200
 
 
 def fewest_json(found: Fewest, output: str | None) -> dict[str, Any]:
@@ -70,12 +65,8 @@ def fewest_document(found: Fewest, output: str | None) -> Document:
 
 
 def _terms(found: Fewest) -> Iterator[Content]:
-    lattice, symmetry = found.lattice, found.symmetry
-    inputs = list(map(name_in_math, numbered_inputs(lattice)))
-    yield prose("A rule gives the shaded cell the next state $δ({})$.", inputs)
-    yield group_in_prose(lattice, inputs), Pictures(rules.neighbourhoods(lattice, inputs))
-    if images := [math("δ({})", [inputs[i] for i in order]) for order in symmetry.generators]:
-        yield prose(r"It has \emph{{} symmetry} if that always equals {}.", symmetry.name, images)
+    lattice = found.lattice
+    yield any_rule(lattice, found.symmetry, Math("δ"))
     yield prose(
         r"The states are any finite set of integers. The rule is \emph{conserving} if a step keeps "
         r"their sum on every {}. Each configuration gives one linear equation in the entries of "

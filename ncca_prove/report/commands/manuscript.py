@@ -10,7 +10,7 @@ from ncca_prove.manuscript.deciding.census import wolfram_number
 from ncca_prove.manuscript.deciding.identities import plain
 from ncca_prove.manuscript.deciding.problems import Counterexample
 from ncca_prove.manuscript.findings import Guess, ManuscriptCheck, Reviewed
-from ncca_prove.report.commands.check import TERMS, claim_json, exact, proofs, script_body
+from ncca_prove.report.commands.check import TERMS, claim_json, proofs, script_body
 from ncca_prove.report.document import (
     Content,
     Document,
@@ -30,6 +30,7 @@ from ncca_prove.report.words.check import MAX_SHOWN_CHANGES, changes_of, correct
 from ncca_prove.report.words.claims import Claims
 from ncca_prove.report.words.notation import Notation
 from ncca_prove.report.words.proof_steps import described, setting
+from ncca_prove.report.words.rules import number_json
 from ncca_prove.rules.states import format_states
 from ncca_prove.script.findings import ScriptCheck
 from ncca_prove.symbolic.terms import DELTA
@@ -99,7 +100,9 @@ def _evidence(each: Reviewed) -> dict[str, Any]:
     data: dict[str, Any] = {"rule": rule_object(model.rule, symmetry) if model.rule else None}
     data |= {"assignment": model.assignment, "parameters": dict(model.parameters)}
     sides = {"left": model.left, "right": model.right}
-    return {"countermodel": data | {k: v if v is None else exact(v) for k, v in sides.items()}}
+    return {
+        "countermodel": data | {k: v if v is None else number_json(v) for k, v in sides.items()}
+    }
 
 
 def _totals(found: ManuscriptCheck) -> dict[str, int]:

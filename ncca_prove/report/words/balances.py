@@ -5,7 +5,6 @@ from itertools import islice
 from string import ascii_lowercase
 from typing import Any
 
-from ncca_prove.algebra.linear import Number
 from ncca_prove.laws.currents.channels import Channel, ListedCurrent
 from ncca_prove.laws.currents.channels import Values as Amounts
 from ncca_prove.laws.monotone.bounds import Slack
@@ -23,11 +22,6 @@ from ncca_prove.space.lattice import Shape
 SHOWN_CASES = 8
 PRINTED_CASES = 100
 MAX_JSON_VALUES = 2**18
-
-
-def exact_json(number: Number, as_text: bool = False) -> int | str:
-    """A fraction is text, such as `"1/3"`."""
-    return str(number) if as_text or number.denominator > 1 else int(number)
 
 
 def currents_json(rule: Rule, currents: Sequence[ListedCurrent], as_text: bool) -> list[Any]:
@@ -112,8 +106,9 @@ def _test(rule: Rule, letter: str, some: States, labels: States) -> str:
 def _values_json(rule: Rule, amounts: Amounts, as_text: bool) -> list[list[object]] | None:
     if amounts.count() > MAX_JSON_VALUES:
         return None
+    amount = str if as_text else rules.number_json
     has_coins = len(amounts.labels) > len(rule.states)
     return [
-        [*(rules.state_json(rule, s, with_coins=has_coins) for s in key), exact_json(n, as_text)]
+        [*(rules.state_json(rule, s, with_coins=has_coins) for s in key), amount(n)]
         for key, n in sorted(amounts.items())
     ]

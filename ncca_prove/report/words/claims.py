@@ -17,11 +17,11 @@ from ncca_prove.report.document import (
     detail,
     paragraph,
 )
-from ncca_prove.report.mathematics import Math
+from ncca_prove.report.mathematics import Math, number
 from ncca_prove.report.prose import Prose, Styled, Text, math, prose
 from ncca_prove.report.words import check as words
 from ncca_prove.report.words.formulas import Formulas, equated
-from ncca_prove.report.words.notation import Notation, latex_sum, number
+from ncca_prove.report.words.notation import Notation, latex_sum
 from ncca_prove.report.words.proof_steps import described, how
 from ncca_prove.report.words.proofs import Typesetter
 from ncca_prove.rules.states import format_states

@@ -9,13 +9,12 @@ from ncca_prove.formats.tables.rows_to_write import TooManyRows
 from ncca_prove.formats.writing.rule_files import rule_object
 from ncca_prove.laws.rule_symmetry import strongest_symmetry
 from ncca_prove.report.document import Content, Formula, Pictures
-from ncca_prove.report.mathematics import Math
+from ncca_prove.report.mathematics import Math, name_in_math, number
 from ncca_prove.report.prose import Text, joined, math, prose
 from ncca_prove.report.words.blocks import changed_blocks
 from ncca_prove.report.words.closure import closure
 from ncca_prove.report.words.expressions import typed, typed_assumptions
 from ncca_prove.report.words.groups import group_in_prose
-from ncca_prove.report.words.notation import number
 from ncca_prove.report.words.rules import (
     entry,
     equations,
@@ -34,6 +33,8 @@ from ncca_prove.rules.field_formulas import COORDINATES
 from ncca_prove.rules.flow import Flow
 from ncca_prove.rules.model import Model
 from ncca_prove.rules.rule import Rule
+from ncca_prove.space.lattice import Lattice
+from ncca_prove.space.symmetry import Symmetry
 
 PRINTED_ENTRIES = 200
 _SEARCHED_ENTRIES = 2**20
@@ -65,6 +66,16 @@ def definition(rule: Rule) -> Iterator[Content]:
     else:
         yield _neighbourhood(rule), states, _table(rule)
     yield (f"(In reading the rule: {note}.)" for note in rule.notes)
+
+
+def any_rule(lattice: Lattice, symmetry: Symmetry, name: Math) -> Iterator[Content]:
+    """The order of a rule's arguments, and what its symmetry asks."""
+    inputs = list(map(name_in_math, formulas.numbered_inputs(lattice)))
+    yield prose("A rule gives the shaded cell the next state ${}({})$.", name, inputs)
+    yield group_in_prose(lattice, inputs), Pictures(neighbourhoods(lattice, inputs))
+    if images := [math("{}({})", name, [inputs[i] for i in x]) for x in symmetry.generators]:
+        equal = joined(" and ", images)
+        yield prose(r"It has \emph{{} symmetry} if that always equals {}.", symmetry.name, equal)
 
 
 def key_to(typist: Typist) -> list[Text]:

@@ -5,13 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ncca_prove.algebra.linear import Number
-from ncca_prove.report.mathematics import Math, name_in_math
+from ncca_prove.report.mathematics import Math, name_in_math, number
 from ncca_prove.report.prose import math
 from ncca_prove.runtime.words import GREEK
 from ncca_prove.symbolic.terms import DELTA, Equation, Expression, Q, Term
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}
-_LONGEST_FRACTION = 24
 
 
 @dataclass(frozen=True)
@@ -104,14 +103,6 @@ def latex_sum(expression: Expression, write: Callable[[Term], str]) -> str:
         size = "" if abs(c) == 1 and body else number(max(c, -c)).tex
         pieces.append(("-" if c < 0 else "+" * bool(pieces)) + size + body)
     return "".join(pieces) or "0"
-
-
-def number(value: Number) -> Math:
-    """An integer or a fraction."""
-    digits = str(abs(value))
-    if value.denominator > 1 and len(digits) < _LONGEST_FRACTION:
-        digits = f"\\tfrac{{{abs(value.numerator)}}}{{{value.denominator}}}"
-    return Math("-" * (value < 0) + digits, str(value))
 
 
 def _split(name: str) -> tuple[str, str]:
