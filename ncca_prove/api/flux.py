@@ -22,8 +22,8 @@ from ncca_prove.laws.weights import WeightsLike
 from ncca_prove.report.commands.flux import flux_csv, flux_document, flux_json
 from ncca_prove.report.commands.verify import verify_document
 from ncca_prove.report.document import Document
-from ncca_prove.report.pictures.flux import flux_scene
 from ncca_prove.report.pictures.raster import png
+from ncca_prove.report.words.flux.plot import flux_scene
 from ncca_prove.rules.runs import MAX_STEPS
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit

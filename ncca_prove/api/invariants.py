@@ -19,8 +19,8 @@ from ncca_prove.laws.search.invariants import Invariants, find_invariants
 from ncca_prove.laws.weights import parse_modulus
 from ncca_prove.report.commands.invariants import invariants_document, invariants_json
 from ncca_prove.report.document import Document
-from ncca_prove.report.pictures.invariants import invariants_panels
 from ncca_prove.report.pictures.panel import Panel
+from ncca_prove.report.words.invariants.panels import invariants_panels
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.deadline import time_limit

@@ -40,7 +40,7 @@ from ncca_prove.report.pictures.run import (
 )
 from ncca_prove.report.text.progress import progress_bar
 from ncca_prove.report.text.run import SHOWN_STEPS
-from ncca_prove.report.words.rules import has_fields
+from ncca_prove.report.words.rule.rules import has_fields
 from ncca_prove.rules.configurations import Configuration, random_configuration
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.runs import Colouring, Run, check_steps, record

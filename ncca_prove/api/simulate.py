@@ -20,7 +20,7 @@ from ncca_prove.laws.weights import plain_weights
 from ncca_prove.report.commands.simulate import simulation_document, simulation_json
 from ncca_prove.report.document import Document
 from ncca_prove.report.pictures.panel import Panel
-from ncca_prove.report.pictures.simulation import simulation_panels
+from ncca_prove.report.words.simulation.panels import simulation_panels
 from ncca_prove.rules.diagrams import diagram_of, moved
 from ncca_prove.rules.flow import Flow, FlowRule
 from ncca_prove.rules.rule import Rule

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from ncca_prove import InputError, flux, run
-from ncca_prove.report.words.flux import axes
+from ncca_prove.report.words.flux.sentences import axes
 from tests.helpers.support import PROOFS, cli
 
 MODELS = PROOFS / "models"

@@ -10,9 +10,9 @@ from ncca_prove import invariants, load_rule, verify
 from ncca_prove.laws.decision import decide_law
 from ncca_prove.report.document import Document
 from ncca_prove.report.latex.writer import latex
-from ncca_prove.report.words.conditions import boxes
-from ncca_prove.report.words.currents import explaining_figures
-from ncca_prove.report.words.reasons import current_json, reason
+from ncca_prove.report.words.conservation.conditions import boxes
+from ncca_prove.report.words.conservation.currents import explaining_figures
+from ncca_prove.report.words.conservation.reasons import current_json, reason
 from ncca_prove.rules.labels import Labels
 from tests.helpers.support import PROOFS, compile_latex
 

@@ -14,12 +14,12 @@ import ncca_prove
 from ncca_prove.report.document import Document, Section, Table
 from ncca_prove.report.latex.writer import latex
 from ncca_prove.report.mathematics import summands, with_commands
-from ncca_prove.report.words import arguments, claims
-from ncca_prove.report.words import check as words
-from ncca_prove.report.words.arguments import short_argument
-from ncca_prove.report.words.formulas import Formulas
-from ncca_prove.report.words.notation import Notation
-from ncca_prove.report.words.proofs import Typesetter
+from ncca_prove.report.words.identities import arguments, claims
+from ncca_prove.report.words.identities import check as words
+from ncca_prove.report.words.identities.arguments import short_argument
+from ncca_prove.report.words.identities.formulas import Formulas
+from ncca_prove.report.words.identities.notation import Notation
+from ncca_prove.report.words.identities.proofs import Typesetter
 from ncca_prove.script.reader import read_script
 from ncca_prove.space.builtin_lattices import builtin_lattice
 from ncca_prove.symbolic.cyclic_sums import Shift

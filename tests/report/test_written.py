@@ -6,8 +6,8 @@ from ncca_prove import load_rule, verify
 from ncca_prove.report.document import Document, paragraph
 from ncca_prove.report.html.writer import page
 from ncca_prove.report.latex.writer import latex
-from ncca_prove.report.words.definitions import definition
-from ncca_prove.report.words.written import Typist
+from ncca_prove.report.words.rule.definitions import definition
+from ncca_prove.report.words.rule.written import Typist
 from tests.helpers.support import PROOFS, compile_latex
 
 FIELDS = {"c": (0, 1), "v": (0, 1, 2)}

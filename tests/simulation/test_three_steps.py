@@ -10,7 +10,7 @@ import pytest
 
 from ncca_prove import InputError, InternalError, Verdict, load_rule, run, simulate
 from ncca_prove.report.pictures.arrows import arrow
-from ncca_prove.report.pictures.simulation import run_panels
+from ncca_prove.report.words.simulation.panels import run_panels
 from ncca_prove.simulation.construction import construct
 from ncca_prove.simulation.proof import prove
 from ncca_prove.simulation.unrolling import Unrolling

@@ -38,6 +38,6 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
                ncca-prove invariants HPP.rule --states 16 --period 2 --alternating
     """
     from ncca_prove.api.invariants import invariants, invariants_many
-    from ncca_prove.report.words.invariants import gist
+    from ncca_prove.report.words.invariants.sentences import gist
 
     return answer_rules(rules, invariants, gist, many=invariants_many, **options)

@@ -10,7 +10,7 @@ from ncca_prove.formats.writing.rule_files import LINE_FORMATS, rule_bytes, rule
 from ncca_prove.report.document import Content, Document, Facts, Headline, Values, paragraph
 from ncca_prove.report.printed_rules import briefest_toml
 from ncca_prove.report.prose import Text, prose, strong
-from ncca_prove.report.words.rules import entry, noted
+from ncca_prove.report.words.rule.rules import entry, noted
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import format_states
 from ncca_prove.runtime.verdict import Verdict

@@ -17,17 +17,17 @@ from ncca_prove.report.document import (
     selected,
 )
 from ncca_prove.report.prose import prose, strong
-from ncca_prove.report.words.check import (
+from ncca_prove.report.words.identities.check import (
     arguments_of,
     changes_of,
     correction_of,
 )
-from ncca_prove.report.words.claims import Claims
-from ncca_prove.report.words.definitions import any_rule
-from ncca_prove.report.words.groups import group_in_prose
-from ncca_prove.report.words.notation import Notation
-from ncca_prove.report.words.proof_steps import setting
-from ncca_prove.report.words.rules import in_prose, number_json
+from ncca_prove.report.words.identities.claims import Claims
+from ncca_prove.report.words.identities.notation import Notation
+from ncca_prove.report.words.identities.proof_steps import setting
+from ncca_prove.report.words.rule.definitions import any_rule
+from ncca_prove.report.words.rule.groups import group_in_prose
+from ncca_prove.report.words.rule.rules import in_prose, number_json
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.runtime.words import counted
 from ncca_prove.script.findings import Finding, ScriptCheck, SectionFindings
@@ -159,7 +159,7 @@ def claim_json(section: SectionFindings, finding: Finding) -> dict[str, Any]:
         sides = {"left": number_json(model.left), "right": number_json(model.right)}
         data["countermodel"] |= {"assignment": model.assignment, **sides}
     if leak := finding.leak:
-        from ncca_prove.report.words.witness import witness_json
+        from ncca_prove.report.words.rule.witness import witness_json
 
         data["countermodel"] |= {
             "assignment": {Q: 0},

@@ -4,7 +4,7 @@ from typing import Any
 
 from ncca_prove.formats.writing.conversion import Conversion
 from ncca_prove.report.document import Document, heading
-from ncca_prove.report.words.rules import noted
+from ncca_prove.report.words.rule.rules import noted
 from ncca_prove.rules.states import brief_states
 
 

@@ -18,9 +18,9 @@ from ncca_prove.report.document import (
 )
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.prose import math, prose
-from ncca_prove.report.words import rules
-from ncca_prove.report.words.definitions import PRINTED_ENTRIES, any_rule, definition
-from ncca_prove.report.words.reasons import reason
+from ncca_prove.report.words.conservation.reasons import reason
+from ncca_prove.report.words.rule import rules
+from ncca_prove.report.words.rule.definitions import PRINTED_ENTRIES, any_rule, definition
 from ncca_prove.rules.states import format_states
 from ncca_prove.space.builtin_lattices import lattice_reference
 

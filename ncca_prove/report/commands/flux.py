@@ -15,11 +15,11 @@ from ncca_prove.report.document import (
     heading,
     paragraph,
 )
-from ncca_prove.report.pictures.flux import flux_scene
 from ncca_prove.report.text.flux import flux_plot
-from ncca_prove.report.words.flux import STARTS, dots, rounded, series
-from ncca_prove.report.words.rules import noted, setting, shortened
-from ncca_prove.report.words.witness import witness_json
+from ncca_prove.report.words.flux.plot import flux_scene
+from ncca_prove.report.words.flux.sentences import STARTS, dots, rounded, series
+from ncca_prove.report.words.rule.rules import noted, setting, shortened
+from ncca_prove.report.words.rule.witness import witness_json
 
 TABLED_POINTS = 12
 

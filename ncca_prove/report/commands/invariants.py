@@ -22,10 +22,11 @@ from ncca_prove.report.document import (
 )
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import strong
-from ncca_prove.report.words import invariants as words
-from ncca_prove.report.words.invariants import SHOWN_TERMS, SHOWN_VECTORS
-from ncca_prove.report.words.reasons import brief_moves, currents_json, proved_law
-from ncca_prove.report.words.rules import (
+from ncca_prove.report.words.conservation.reasons import brief_moves, currents_json, proved_law
+from ncca_prove.report.words.invariants import sentences as words
+from ncca_prove.report.words.invariants.sentences import SHOWN_TERMS, SHOWN_VECTORS
+from ncca_prove.report.words.invariants.totals import as_printed, as_total, weighting_total
+from ncca_prove.report.words.rule.rules import (
     engine_names,
     noted,
     setting,
@@ -33,9 +34,8 @@ from ncca_prove.report.words.rules import (
     state_set,
     states_json,
 )
-from ncca_prove.report.words.totals import as_printed, as_total, weighting_total
-from ncca_prove.report.words.witness import cells_json
-from ncca_prove.report.words.written import Typist
+from ncca_prove.report.words.rule.witness import cells_json
+from ncca_prove.report.words.rule.written import Typist
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import format_states
 
@@ -114,7 +114,7 @@ def invariants_document(findings: Invariants) -> Document:
 
 
 def _note(findings: Invariants) -> Iterator[Content]:
-    from ncca_prove.report.words.invariants_note import invariants_note
+    from ncca_prove.report.words.invariants.note import invariants_note
 
     rule, laws = findings.rule, findings.laws
     if laws is None:

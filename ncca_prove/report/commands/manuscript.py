@@ -26,11 +26,11 @@ from ncca_prove.report.document import (
 )
 from ncca_prove.report.prose import plain as text_of
 from ncca_prove.report.prose import strong
-from ncca_prove.report.words.check import MAX_SHOWN_CHANGES, changes_of, correction_of
-from ncca_prove.report.words.claims import Claims
-from ncca_prove.report.words.notation import Notation
-from ncca_prove.report.words.proof_steps import described, setting
-from ncca_prove.report.words.rules import number_json
+from ncca_prove.report.words.identities.check import MAX_SHOWN_CHANGES, changes_of, correction_of
+from ncca_prove.report.words.identities.claims import Claims
+from ncca_prove.report.words.identities.notation import Notation
+from ncca_prove.report.words.identities.proof_steps import described, setting
+from ncca_prove.report.words.rule.rules import number_json
 from ncca_prove.rules.states import format_states
 from ncca_prove.script.findings import ScriptCheck
 from ncca_prove.symbolic.terms import DELTA

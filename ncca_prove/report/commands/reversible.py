@@ -23,8 +23,8 @@ from ncca_prove.report.document import (
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import Text, math, prose
-from ncca_prove.report.words.definitions import definition, key_to
-from ncca_prove.report.words.rules import (
+from ncca_prove.report.words.rule.definitions import definition, key_to
+from ncca_prove.report.words.rule.rules import (
     entry,
     has_blocks,
     has_fields,
@@ -34,8 +34,8 @@ from ncca_prove.report.words.rules import (
     setting,
     states_json,
 )
-from ncca_prove.report.words.witness import frames_shown
-from ncca_prove.report.words.written import Typist
+from ncca_prove.report.words.rule.witness import frames_shown
+from ncca_prove.report.words.rule.written import Typist
 from ncca_prove.reversibility.collisions import Collision
 from ncca_prove.reversibility.decision import Reach, Reversibility
 from ncca_prove.rules.configurations import Configuration

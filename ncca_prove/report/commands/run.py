@@ -7,7 +7,7 @@ from typing import Any
 from ncca_prove.formats.patterns.fields import field_arrays
 from ncca_prove.report.document import Content, Document, Drawing, Facts, paragraph
 from ncca_prove.report.text.run import SHOWN_STEPS, run_cells
-from ncca_prove.report.words.rules import has_fields, noted, setting, shortened
+from ncca_prove.report.words.rule.rules import has_fields, noted, setting, shortened
 from ncca_prove.rules.configurations import Configuration
 from ncca_prove.rules.runs import Run
 from ncca_prove.runtime.words import counted

@@ -18,12 +18,12 @@ from ncca_prove.report.document import (
     heading,
     paragraph,
 )
-from ncca_prove.report.pictures.simulation import key_panels, mismatch_panels
 from ncca_prove.report.prose import prose
-from ncca_prove.report.words.definitions import definition
-from ncca_prove.report.words.rules import noted
-from ncca_prove.report.words.simulation import ADJECTIVES, claim_of, conclusion, placement
-from ncca_prove.report.words.witness import cells_json, entries_used, step_panels, witness_json
+from ncca_prove.report.words.rule.definitions import definition
+from ncca_prove.report.words.rule.rules import noted
+from ncca_prove.report.words.rule.witness import cells_json, entries_used, step_panels, witness_json
+from ncca_prove.report.words.simulation.panels import key_panels, mismatch_panels
+from ncca_prove.report.words.simulation.sentences import ADJECTIVES, claim_of, conclusion, placement
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import brief_states
 from ncca_prove.runtime.verdict import Verdict
@@ -107,7 +107,7 @@ def simulation_document(simulation: Simulation) -> Document:
 
 
 def _note(proof: SimulationProof) -> Iterator[Content]:
-    from ncca_prove.report.words.simulation_note import simulation_note
+    from ncca_prove.report.words.simulation.note import simulation_note
 
     yield simulation_note(proof)
 

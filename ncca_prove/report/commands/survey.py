@@ -11,8 +11,8 @@ from ncca_prove.report.document import Content, Document, Formula, Table, brief,
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.notes import note
 from ncca_prove.report.prose import Text, prose
-from ncca_prove.report.words.forms import NOTATION
-from ncca_prove.report.words.groups import group_in_prose, word_in_math
+from ncca_prove.report.words.identities.forms import NOTATION
+from ncca_prove.report.words.rule.groups import group_in_prose, word_in_math
 from ncca_prove.rules.states import format_states
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.space.groups.cayley import CayleyGraph

@@ -16,10 +16,10 @@ from ncca_prove.report.document import (
 )
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import prose, strong
-from ncca_prove.report.words.forms import NOTATION, counterexample, functions_of, windows
-from ncca_prove.report.words.groups import group_in_prose
-from ncca_prove.report.words.proof_steps import how, setting
-from ncca_prove.report.words.rules import in_prose, neighbourhoods
+from ncca_prove.report.words.identities.forms import NOTATION, counterexample, functions_of, windows
+from ncca_prove.report.words.identities.proof_steps import how, setting
+from ncca_prove.report.words.rule.groups import group_in_prose
+from ncca_prove.report.words.rule.rules import in_prose, neighbourhoods
 from ncca_prove.rules.states import format_states
 from ncca_prove.runtime.words import counted
 from ncca_prove.symbolic.terms import DELTA
@@ -103,7 +103,7 @@ def _opening(theorem: Theorem) -> str:
 
 
 def _note(theorem: Theorem) -> Iterator[Content]:
-    from ncca_prove.report.words.theorem_note import theorem_note
+    from ncca_prove.report.words.identities.theorem_note import theorem_note
 
     yield theorem_note(theorem)
 

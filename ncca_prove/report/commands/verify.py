@@ -21,17 +21,21 @@ from ncca_prove.report.document import (
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import joined, prose
-from ncca_prove.report.words import rules
-from ncca_prove.report.words.blocks import changed_blocks
-from ncca_prove.report.words.currents import MOST_MOVES, example_moves, explaining_figures
-from ncca_prove.report.words.definitions import definition, key_to
-from ncca_prove.report.words.expressions import typed, typed_assumptions, typed_states
-from ncca_prove.report.words.flows import flow_pairs
-from ncca_prove.report.words.groups import cell_in_math
-from ncca_prove.report.words.reasons import channel_json, current_json, reason
-from ncca_prove.report.words.rules import has_blocks
-from ncca_prove.report.words.witness import entries_used, step_panels, step_shown, witness_json
-from ncca_prove.report.words.written import Typist
+from ncca_prove.report.words.conservation.currents import (
+    MOST_MOVES,
+    example_moves,
+    explaining_figures,
+)
+from ncca_prove.report.words.conservation.flows import flow_pairs
+from ncca_prove.report.words.conservation.reasons import channel_json, current_json, reason
+from ncca_prove.report.words.rule import rules
+from ncca_prove.report.words.rule.blocks import changed_blocks
+from ncca_prove.report.words.rule.definitions import definition, key_to
+from ncca_prove.report.words.rule.expressions import typed, typed_assumptions, typed_states
+from ncca_prove.report.words.rule.groups import cell_in_math
+from ncca_prove.report.words.rule.rules import has_blocks
+from ncca_prove.report.words.rule.witness import entries_used, step_panels, step_shown, witness_json
+from ncca_prove.report.words.rule.written import Typist
 from ncca_prove.runtime.words import counted
 
 SHOWN_BLOCKS = 12

@@ -32,12 +32,13 @@ from ncca_prove.report.document import (
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import prose
-from ncca_prove.report.words import balances, rules
-from ncca_prove.report.words.currents import ANY_STATE
-from ncca_prove.report.words.definitions import definition
-from ncca_prove.report.words.reasons import reason
-from ncca_prove.report.words.rules import proposition
-from ncca_prove.report.words.witness import by_field, cells_json, frames_shown
+from ncca_prove.report.words.conservation import balances
+from ncca_prove.report.words.conservation.currents import ANY_STATE
+from ncca_prove.report.words.conservation.reasons import reason
+from ncca_prove.report.words.rule import rules
+from ncca_prove.report.words.rule.definitions import definition
+from ncca_prove.report.words.rule.rules import proposition
+from ncca_prove.report.words.rule.witness import by_field, cells_json, frames_shown
 from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.words import counted
 from ncca_prove.space.lattice import Cell, Shape

@@ -4,7 +4,7 @@ from rich.text import Text
 
 from ncca_prove.laws.flux import FundamentalDiagram
 from ncca_prove.report.text.console import text
-from ncca_prove.report.words.flux import STARTS, axes, dots, rounded, series
+from ncca_prove.report.words.flux.sentences import STARTS, axes, dots, rounded, series
 
 _COLUMNS, _LEAST_ROWS = 41, 10
 _MARKS = "*o+"

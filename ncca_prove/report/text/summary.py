@@ -13,7 +13,7 @@ from ncca_prove.formats.tables.sources import RuleLike, label_of
 from ncca_prove.report.document import Document, Facts
 from ncca_prove.report.text.console import print_report, text, verdict_word
 from ncca_prove.report.text.writer import terminal
-from ncca_prove.report.words.rules import states_of
+from ncca_prove.report.words.rule.rules import states_of
 from ncca_prove.runtime.errors import InputError, Undecided
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.runtime.words import counted

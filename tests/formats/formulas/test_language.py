@@ -9,7 +9,7 @@ import pytest
 from ncca_prove import InputError, Undecided, verify
 from ncca_prove.formats.formulas.language import Scope, read_definition, read_expression
 from ncca_prove.laws.families.formula_questions import Question
-from ncca_prove.report.words.expressions import typed
+from ncca_prove.report.words.rule.expressions import typed
 from ncca_prove.rules.expressions import Input, evaluate, fault, first_fault, value
 from ncca_prove.rules.formula import Formula, Interval
 from ncca_prove.runtime import smt

@@ -6,8 +6,8 @@ from itertools import product
 from ncca_prove.laws.law import Law, WeightedPattern, corner, extent, stagger, staggerings
 from ncca_prove.laws.search.invariants import Invariants
 from ncca_prove.laws.weights import is_affine, is_plain
-from ncca_prove.report.words.rules import shortened
-from ncca_prove.report.words.totals import as_total, weighting_total
+from ncca_prove.report.words.invariants.totals import as_total, weighting_total
+from ncca_prove.report.words.rule.rules import shortened
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import format_states

@@ -8,7 +8,7 @@ from ncca_prove.report.document import Content, Statement, Values, paragraph
 from ncca_prove.report.mathematics import Math, name_in_math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import Text, joined, math, prose
-from ncca_prove.report.words.expressions import typed_assumptions, typed_states
+from ncca_prove.report.words.rule.expressions import typed_assumptions, typed_states
 from ncca_prove.rules import formula as formulas
 from ncca_prove.rules.expressions import Operation
 from ncca_prove.rules.rule import Rule

@@ -10,11 +10,11 @@ from ncca_prove.laws.search.weightings import Trial, decisive_patterns
 from ncca_prove.report.document import Content, Statement, Table, paragraph
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.prose import Text, prose
-from ncca_prove.report.words import invariants as words
-from ncca_prove.report.words.definitions import definition
-from ncca_prove.report.words.reasons import reason
-from ncca_prove.report.words.rules import has_blocks, proposition, state_words
-from ncca_prove.report.words.totals import as_printed
+from ncca_prove.report.words.conservation.reasons import reason
+from ncca_prove.report.words.invariants import sentences as words
+from ncca_prove.report.words.invariants.totals import as_printed
+from ncca_prove.report.words.rule.definitions import definition
+from ncca_prove.report.words.rule.rules import has_blocks, proposition, state_words
 from ncca_prove.rules.rule import Rule
 
 PROVED_LAWS = 6

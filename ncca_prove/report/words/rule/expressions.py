@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ncca_prove.report.mathematics import Math
-from ncca_prove.report.words.written import Typist
+from ncca_prove.report.words.rule.written import Typist
 from ncca_prove.rules.expressions import (
     COMPARISONS,
     Expression,

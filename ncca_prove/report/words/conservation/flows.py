@@ -7,7 +7,7 @@ from operator import itemgetter
 from ncca_prove.laws.decision import Verification
 from ncca_prove.report.document import Content, Table, Values, brief, detail, paragraph
 from ncca_prove.report.prose import Text, math, prose
-from ncca_prove.report.words.rules import entry, listed, state_set
+from ncca_prove.report.words.rule.rules import entry, listed, state_set
 from ncca_prove.rules.flow import Flow, by_rows
 from ncca_prove.rules.states import States
 

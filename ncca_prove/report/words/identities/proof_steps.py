@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ncca_prove.report.words.notation import Notation
+from ncca_prove.report.words.identities.notation import Notation
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import format_states
 from ncca_prove.runtime.words import counted

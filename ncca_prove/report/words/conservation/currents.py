@@ -14,8 +14,8 @@ from ncca_prove.laws.currents.formula_currents import FormulaCurrent
 from ncca_prove.laws.decision import Verification
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.tiling import tiling
-from ncca_prove.report.words.conditions import bit_of, clauses, conditions
-from ncca_prove.report.words.expressions import typed
+from ncca_prove.report.words.conservation.conditions import bit_of, clauses, conditions
+from ncca_prove.report.words.rule.expressions import typed
 from ncca_prove.rules.expressions import is_truth
 from ncca_prove.rules.formula import Formula
 from ncca_prove.rules.rule import Rule

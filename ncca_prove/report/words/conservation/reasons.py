@@ -26,8 +26,8 @@ from ncca_prove.report.document import (
 from ncca_prove.report.mathematics import Math, name_in_math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import math, prose
-from ncca_prove.report.words.conditions import Box, conditions
-from ncca_prove.report.words.currents import (
+from ncca_prove.report.words.conservation.conditions import Box, conditions
+from ncca_prove.report.words.conservation.currents import (
     ANY_STATE,
     MOST_NAMED,
     Figure,
@@ -39,10 +39,10 @@ from ncca_prove.report.words.currents import (
     occasion,
     state_label,
 )
-from ncca_prove.report.words.expressions import typeset
-from ncca_prove.report.words.flows import flow_reason
-from ncca_prove.report.words.groups import cell_in_math
-from ncca_prove.report.words.rules import (
+from ncca_prove.report.words.conservation.flows import flow_reason
+from ncca_prove.report.words.rule.expressions import typeset
+from ncca_prove.report.words.rule.groups import cell_in_math
+from ncca_prove.report.words.rule.rules import (
     entry,
     has_fields,
     input_names,

@@ -11,7 +11,7 @@ from ncca_prove.symbolic.proof import Identity
 from ncca_prove.symbolic.terms import Definition, Equation, Term
 from ncca_prove.symbolic.theorems.theorem import Theorem
 
-_TEMPLATES = Path(__file__).parents[1] / "templates"
+_TEMPLATES = Path(__file__).parents[2] / "templates"
 _NAMES = {("hex", "rotation"): "hex_rotation", ("moore", "none"): "moore"}
 
 

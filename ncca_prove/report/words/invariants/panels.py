@@ -3,7 +3,7 @@
 from ncca_prove.laws.law import Law, Patterns, WeightedPattern
 from ncca_prove.laws.search.invariants import Invariants
 from ncca_prove.report.pictures.panel import Panel
-from ncca_prove.report.words import invariants as words
+from ncca_prove.report.words.invariants import sentences as words
 
 
 def invariants_panels(findings: Invariants) -> list[list[Panel]]:

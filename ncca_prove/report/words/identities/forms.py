@@ -6,8 +6,8 @@ from ncca_prove.report.document import Content, Values
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import Text, prose
-from ncca_prove.report.words.notation import Notation
-from ncca_prove.report.words.proof_steps import described
+from ncca_prove.report.words.identities.notation import Notation
+from ncca_prove.report.words.identities.proof_steps import described
 from ncca_prove.rules.states import format_states
 from ncca_prove.symbolic.terms import DELTA, Term
 from ncca_prove.symbolic.theorems.theorem import Theorem

@@ -10,10 +10,10 @@ from ncca_prove.laws.currents.channels import Values as Amounts
 from ncca_prove.laws.monotone.bounds import Slack
 from ncca_prove.report.document import Content, Facts, Values, brief, detail
 from ncca_prove.report.pictures.panel import Panel
-from ncca_prove.report.words import rules
-from ncca_prove.report.words.conditions import boxes
-from ncca_prove.report.words.currents import ANY_STATE, lettered, occasion, state_label
-from ncca_prove.report.words.reasons import channel_json
+from ncca_prove.report.words.conservation.conditions import boxes
+from ncca_prove.report.words.conservation.currents import ANY_STATE, lettered, occasion, state_label
+from ncca_prove.report.words.conservation.reasons import channel_json
+from ncca_prove.report.words.rule import rules
 from ncca_prove.rules.labels import Labels
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import States

@@ -9,7 +9,7 @@ from ncca_prove.report.document import Content, Pictures, Table
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import Text, prose
-from ncca_prove.report.words.rules import entry, has_fields, listed, number_json, state_json
+from ncca_prove.report.words.rule.rules import entry, has_fields, listed, number_json, state_json
 from ncca_prove.rules.rule import Rule
 from ncca_prove.space.lattice import Cell, Lattice
 from ncca_prove.space.patterns import views

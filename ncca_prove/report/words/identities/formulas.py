@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from ncca_prove.report.mathematics import summands
-from ncca_prove.report.words.notation import Notation, latex_sum
+from ncca_prove.report.words.identities.notation import Notation, latex_sum
 from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
 from ncca_prove.symbolic.cyclic_sums import Folded, Shift, respelled

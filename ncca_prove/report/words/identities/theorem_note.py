@@ -8,12 +8,12 @@ from ncca_prove.report.document import Content, Pictures, Table
 from ncca_prove.report.mathematics import number
 from ncca_prove.report.notes import note
 from ncca_prove.report.prose import Text, joined, math, prose
-from ncca_prove.report.words.arguments import short_argument
-from ncca_prove.report.words.forms import NOTATION, counterexample, functions_of, windows
-from ncca_prove.report.words.formulas import Formulas, equated, grid_writer
-from ncca_prove.report.words.groups import group_in_prose
-from ncca_prove.report.words.proofs import Typesetter
-from ncca_prove.report.words.rules import neighbourhoods, set_of
+from ncca_prove.report.words.identities.arguments import short_argument
+from ncca_prove.report.words.identities.forms import NOTATION, counterexample, functions_of, windows
+from ncca_prove.report.words.identities.formulas import Formulas, equated, grid_writer
+from ncca_prove.report.words.identities.proofs import Typesetter
+from ncca_prove.report.words.rule.groups import group_in_prose
+from ncca_prove.report.words.rule.rules import neighbourhoods, set_of
 from ncca_prove.space.builtin_lattices import is_builtin_name
 from ncca_prove.symbolic.cyclic_sums import best_shift
 from ncca_prove.symbolic.proof import BalanceUse, Characterisation, Identity, Sufficiency

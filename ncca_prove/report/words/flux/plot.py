@@ -9,7 +9,7 @@ import numpy as np
 from ncca_prove.laws.flux import FundamentalDiagram
 from ncca_prove.report.pictures.palette import INK, PALE, Colour
 from ncca_prove.report.pictures.scene import MARGIN, Label, Mesh, Scene, text_width
-from ncca_prove.report.words.flux import STARTS, axes, dots, rounded, series
+from ncca_prove.report.words.flux.sentences import STARTS, axes, dots, rounded, series
 
 _WIDTH, _HEIGHT, _TOP = 440, 280, 70
 _COLOURS: list[Colour] = [(34, 94, 168), (230, 97, 1), (90, 174, 97)]

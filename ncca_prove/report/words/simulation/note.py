@@ -9,11 +9,11 @@ from ncca_prove.report.document import Content, Pictures, Table
 from ncca_prove.report.mathematics import Math
 from ncca_prove.report.notes import note
 from ncca_prove.report.pictures.panel import Panel
-from ncca_prove.report.pictures.simulation import key_panels, mismatch_panels, run_panels
 from ncca_prove.report.prose import Text, math, prose
-from ncca_prove.report.words.groups import group_in_prose, word_in_math
-from ncca_prove.report.words.rules import entry, listed, set_of
-from ncca_prove.report.words.simulation import ADJECTIVES, quotient_in_words
+from ncca_prove.report.words.rule.groups import group_in_prose, word_in_math
+from ncca_prove.report.words.rule.rules import entry, listed, set_of
+from ncca_prove.report.words.simulation.panels import key_panels, mismatch_panels, run_panels
+from ncca_prove.report.words.simulation.sentences import ADJECTIVES, quotient_in_words
 from ncca_prove.runtime.verdict import Verdict
 from ncca_prove.runtime.words import counted
 from ncca_prove.simulation.construction import Construction

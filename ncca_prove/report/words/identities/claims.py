@@ -19,11 +19,11 @@ from ncca_prove.report.document import (
 )
 from ncca_prove.report.mathematics import Math, number
 from ncca_prove.report.prose import Prose, Styled, Text, math, prose
-from ncca_prove.report.words import check as words
-from ncca_prove.report.words.formulas import Formulas, equated
-from ncca_prove.report.words.notation import Notation, latex_sum
-from ncca_prove.report.words.proof_steps import described, how
-from ncca_prove.report.words.proofs import Typesetter
+from ncca_prove.report.words.identities import check as words
+from ncca_prove.report.words.identities.formulas import Formulas, equated
+from ncca_prove.report.words.identities.notation import Notation, latex_sum
+from ncca_prove.report.words.identities.proof_steps import described, how
+from ncca_prove.report.words.identities.proofs import Typesetter
 from ncca_prove.rules.states import format_states
 from ncca_prove.runtime.words import counted
 from ncca_prove.script.findings import Finding, ScriptCheck, SectionFindings
@@ -80,7 +80,7 @@ class Claims:
             )
             yield Facts(list(self._evidence(finding)))
             if finding.leak:
-                from ncca_prove.report.words.witness import step_panels
+                from ncca_prove.report.words.rule.witness import step_panels
 
                 yield detail("This rule meets every condition, and changes a total:")
                 yield Pictures(step_panels(finding.leak.rule, finding.leak.witness))

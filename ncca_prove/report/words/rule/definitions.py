@@ -11,11 +11,11 @@ from ncca_prove.laws.rule_symmetry import strongest_symmetry
 from ncca_prove.report.document import Content, Formula, Pictures
 from ncca_prove.report.mathematics import Math, name_in_math, number
 from ncca_prove.report.prose import Text, joined, math, prose
-from ncca_prove.report.words.blocks import changed_blocks
-from ncca_prove.report.words.closure import closure
-from ncca_prove.report.words.expressions import typed, typed_assumptions
-from ncca_prove.report.words.groups import group_in_prose
-from ncca_prove.report.words.rules import (
+from ncca_prove.report.words.rule.blocks import changed_blocks
+from ncca_prove.report.words.rule.closure import closure
+from ncca_prove.report.words.rule.expressions import typed, typed_assumptions
+from ncca_prove.report.words.rule.groups import group_in_prose
+from ncca_prove.report.words.rule.rules import (
     entry,
     equations,
     has_blocks,
@@ -26,7 +26,7 @@ from ncca_prove.report.words.rules import (
     neighbourhoods,
     set_of,
 )
-from ncca_prove.report.words.written import Typist
+from ncca_prove.report.words.rule.written import Typist
 from ncca_prove.rules import formula as formulas
 from ncca_prove.rules.expressions import Array
 from ncca_prove.rules.field_formulas import COORDINATES

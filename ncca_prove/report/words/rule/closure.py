@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from ncca_prove.laws.families.formula_algebra import Simplifier, collected, multiples
 from ncca_prove.report.prose import Text, prose
-from ncca_prove.report.words.expressions import typeset
+from ncca_prove.report.words.rule.expressions import typeset
 from ncca_prove.rules.expressions import Input, Operation
 from ncca_prove.rules.formula import Formula
 from ncca_prove.runtime.deadline import time_limit

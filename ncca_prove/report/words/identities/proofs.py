@@ -8,10 +8,10 @@ from ncca_prove.report.document import Content, Formula, Section, Table
 from ncca_prove.report.mathematics import Math, number
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.prose import SLOT, Ref, Text, as_text, math, parsed, prose
-from ncca_prove.report.words.formulas import Formulas
-from ncca_prove.report.words.groups import word_in_math
-from ncca_prove.report.words.notation import Notation
-from ncca_prove.report.words.proof_steps import grouped
+from ncca_prove.report.words.identities.formulas import Formulas
+from ncca_prove.report.words.identities.notation import Notation
+from ncca_prove.report.words.identities.proof_steps import grouped
+from ncca_prove.report.words.rule.groups import word_in_math
 from ncca_prove.space.lattice import Cell, Lattice
 from ncca_prove.space.patterns import views
 from ncca_prove.symbolic.cyclic_sums import Folded, respelled

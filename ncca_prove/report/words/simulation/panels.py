@@ -6,8 +6,8 @@ from string import ascii_letters
 from ncca_prove.laws.witness import Witness
 from ncca_prove.report.pictures.panel import Panel
 from ncca_prove.report.pictures.scene import short_number
-from ncca_prove.report.words.simulation import key_in_words, story
-from ncca_prove.report.words.witness import step_panels
+from ncca_prove.report.words.rule.witness import step_panels
+from ncca_prove.report.words.simulation.sentences import key_in_words, story
 from ncca_prove.simulation.construction import Construction
 from ncca_prove.simulation.encoding import Encoding
 from ncca_prove.simulation.proof import Simulation, SimulationProof

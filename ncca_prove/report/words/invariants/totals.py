@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from ncca_prove.formats.models.totals import read_total
 from ncca_prove.laws.law import Law, WeightedPattern, Written, corner
-from ncca_prove.report.words.written import MAX_PRINTED
+from ncca_prove.report.words.rule.written import MAX_PRINTED
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.field_formulas import COORDINATES
 from ncca_prove.rules.labels import Labels

@@ -1,0 +1,1 @@
+"""Why a total is kept: currents, two-cell flows and slacks."""

@@ -1,0 +1,1 @@
+"""A fundamental diagram."""

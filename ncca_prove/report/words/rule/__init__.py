@@ -1,0 +1,1 @@
+"""A rule as a report states it: its lattice, its definition, and one step."""

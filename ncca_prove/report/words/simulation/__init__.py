@@ -1,0 +1,1 @@
+"""One rule simulated by another."""
