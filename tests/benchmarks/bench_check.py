@@ -34,7 +34,13 @@ def script(count, symmetry, false_every=0):
     return "\n".join(lines)
 
 
-def measure():
+def headlines():
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "claims.proof")).write_text(script(200, "permutation", 4), "utf-8")
+        yield against_import("`check`, 200 hexagonal claims, a quarter false", ["check", path], 10)
+
+
+def others():
     with tempfile.TemporaryDirectory() as folder:
 
         def saved(*arguments):
@@ -44,7 +50,6 @@ def measure():
 
         for words, arguments in [
             ("all true", (200, "permutation")),
-            ("a quarter false", (200, "permutation", 4)),
             ("all true, rotation symmetry", (200, "rotation")),
         ]:
             name = f"`check`, 200 hexagonal claims, {words}"

@@ -19,8 +19,21 @@ PATIENCE = 20
 KNOWN = {row[:3]: row[3] for row in QUICK + SLOW}
 
 
-def measure():
-    count("line:3", 2)  # Compile the search, or load it.
+def headlines():
+    # Compile the searches, or load them.
+    count("line:3", 2), count("line:3", 5), count("line:3", 2, reversible=True)
+    for command, at_most in [
+        ("line:3 --states 6", 15),
+        ("line:3 --states 7 --reversible", 100),
+        ("moore --states 2", None),
+    ]:
+        yield against_import(f"`count {command}`", ["count", *command.split()], at_most)
+    taken = seconds(lambda: python("-m", "ncca_prove", "count", "line:3", "--states", 7), 1)
+    detail = f"{taken:.0f} s / 600 s; the import takes {import_seconds():.2f} s"
+    yield Measurement("`count line:3 --states 7`", taken / 600, "ten minutes", detail, at_most=1)
+
+
+def others():
     for case in [("square", "none", 3), ("line:3", "none", 4)]:
         yield from against_listing(case)
     for case in [("line:3", "none", 4), ("line:6", "none", 2), ("hex", "none", 2)]:
@@ -28,7 +41,8 @@ def measure():
     yield against_ganak(("square", "none", 3))
     for case in [("square", "rotation", 7), ("line:6", "none", 2)]:
         yield against_import(f"`count {title(case)}`", ["count", *title(case).split()], at_most=30)
-    yield from records()
+    for command in ("square --states 4 --reversible", "tri --states 5"):
+        yield against_import(f"`count {command}`", ["count", *command.split()])
     yield from slow_counts()
     yield from growth()
 
@@ -104,21 +118,6 @@ def against_ganak(case):
     own, ganak = ours(case), theirs(case, ganak_counter)
     detail = f"{spelled(ganak)} / {own * 1e3:.1f} ms"
     return Measurement(f"Ganak counting `{title(case)}`", ganak / own, "our search", detail)
-
-
-def records():
-    """Counting by extremes, and the walk over reversible rules."""
-    count("line:3", 5), count("line:3", 2, reversible=True)  # Compile them, or load them.
-    for command, at_most in [
-        ("line:3 --states 6", 15),
-        ("line:3 --states 7 --reversible", 100),
-        ("square --states 4 --reversible", None),
-        ("tri --states 5", None),
-    ]:
-        yield against_import(f"`count {command}`", ["count", *command.split()], at_most)
-    taken = seconds(lambda: python("-m", "ncca_prove", "count", "line:3", "--states", 7), 1)
-    detail = f"{taken:.0f} s / 600 s"
-    yield Measurement("`count line:3 --states 7`", taken / 600, "ten minutes", detail, at_most=1)
 
 
 def slow_counts():

@@ -16,13 +16,23 @@ from tests.benchmarks.harness import Measurement, against_import, import_seconds
 GOLLY = Path("/usr/share/golly/Rules")
 # A square table has 100,000 rows on the first, and 1,048,576 on the second.
 STATES = (10, 16)
+LISTED = 30_000
 
 
-def measure():
+def headlines():
     yield from packaged()
+    with tempfile.TemporaryDirectory() as folder:
+        find("line:3", 4, limit=LISTED, format="lut", output=(path := Path(folder, "rules.lut")))
+        title = f"`verify` on a list of {LISTED:,} conserving look-up strings on 4 states"
+        arguments = ["verify", path, "--lattice", "line:3"]
+        yield against_import(title, arguments, 5)
+        yield against_import("The same with `--json`", [*arguments, "--json"], 25)
+
+
+def others():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        yield from long_lists(folder)
+        yield random_list(folder / "random.wolfram")
         for format, parse in (("csv", csv_rows), ("json", json.loads), ("toml", None)):
             yield from listed(folder, format, parse)
         paths = [golly_table(folder, lines) for lines in (2_000, 20_000)]
@@ -30,7 +40,7 @@ def measure():
 
 
 def packaged():
-    times = {path: seconds(partial(load_rule, path)) for path in sorted(GOLLY.glob("*.rule"))}
+    times = {path: seconds(partial(load_rule, path), 1) for path in sorted(GOLLY.glob("*.rule"))}
     slowest, yardstick = max(times, key=times.get), import_seconds()
     title = f"Reading the slowest of Golly's {len(times)} rules ({slowest.stem})"
     detail = f"{times[slowest]:.3f} s / {yardstick:.2f} s"
@@ -38,18 +48,11 @@ def packaged():
     yield against_import("`verify` on it, reading included", ["verify", slowest], 5, codes=(0, 1))
 
 
-def long_lists(folder, size=30_000):
-    conserving, random_ones = folder / "conserving.lut", folder / "random.wolfram"
-    find("line:3", 4, limit=size, format="lut", output=conserving)
+def random_list(path):
     rng = random.Random(0)
-    random_ones.write_text("".join(f"W{rng.randrange(3**27)}\n" for _ in range(size)))
-    for what, arguments, code in (
-        ("conserving look-up strings on 4 states", [conserving, "--lattice", "line:3"], 0),
-        ("of those, with their currents", [conserving, "--lattice", "line:3", "--json"], 0),
-        ("random Wolfram numbers on 3 states", [random_ones, "--states", 3], 1),
-    ):
-        title = f"`verify` on a list of {size:,} {what}"
-        yield against_import(title, ["verify", *arguments], 100, codes=(code,), repeats=1)
+    path.write_text("".join(f"W{rng.randrange(3**27)}\n" for _ in range(LISTED)))
+    title = f"`verify` on a list of {LISTED:,} random Wolfram numbers on 3 states"
+    return against_import(title, ["verify", path, "--states", 3], 25, codes=(1,))
 
 
 def csv_rows(text):

@@ -1,6 +1,7 @@
 """Families of rules against the import, tabulation against a Python function, and currents."""
 
 from functools import partial
+from itertools import product
 
 from ncca_prove import load_rule
 from ncca_prove.laws.decision import decide
@@ -11,7 +12,7 @@ from tests.helpers.support import PROOFS
 RULES = PROOFS / "rules"
 
 
-def measure():
+def headlines():
     for name in ("burgers", "fukui-ishibashi", "hex-sandpile", "hex-diffusion"):
         yield against_import(f"`verify {name}.toml`", ["verify", RULES / f"{name}.toml"], 3)
     yield tabulation()
@@ -24,8 +25,8 @@ def tabulation():
         return g - 6 * (g >= 6) + sum(x >= 6 for x in neighbours)
 
     formula = seconds(lambda: load_rule(RULES / "hex-sandpile.toml", set="T=6").dense())
-    # The reader calls a function twice for each entry, and one pass is the fair comparison.
-    function = seconds(partial(load_rule, sandpile, lattice="hex", states=12), 1) / 2
+    # One call for each entry takes over a minute, so it is timed on one entry in 144.
+    function = 144 * seconds(lambda: [sandpile(5, 6, *x) for x in product(range(12), repeat=5)])
     title, detail = "Tabulating the sandpile on 12 states", f"{formula:.2f} s / {function:.0f} s"
     return Measurement(title, formula / function, "its Python function", detail, at_most=0.1)
 

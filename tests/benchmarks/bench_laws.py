@@ -1,4 +1,4 @@
-"""`invariants` on windows and periods, and `verify --never`, as whole commands."""
+"""`invariants` on windows and periods, `verify --never` and `fewest`, as whole commands."""
 
 import json
 import subprocess
@@ -25,7 +25,9 @@ def _answers(name, arguments, at_most, summary, expected):
     return Measurement(name, taken / yardstick, "the import", detail, at_most=at_most)
 
 
-def measure():
+def headlines():
+    fewest = "fewest square --symmetry rotation"
+    yield against_import(f"`{fewest}`", fewest.split(), at_most=20)
     yield against_import(
         "`verify --never gains`, all 256 elementary rules",
         ["verify", *(f"W{number}" for number in range(256)), "--never", "gains"],

@@ -21,7 +21,7 @@ def _checked(name, text, at_most):
     return Measurement(name, taken / yardstick, "the import", detail, at_most=at_most)
 
 
-def measure():
+def headlines():
     yield _checked("Lean on `theorem hex`", theorem("hex").to_lean(), 30)
     table = verify_lean([verify(traffic_table("hex", 4))])
     yield _checked("Lean on a table of 16,384 entries", table, 30)

@@ -15,7 +15,7 @@ NASCH = PROOFS / "models" / "nasch.toml"
 CELLS, STEPS, TOP = 100_000, 3_000, 5
 
 
-def measure():
+def headlines():
     yield against_import("`verify nasch.toml`", ["verify", NASCH], 3)
     yield against_import("`verify nasch.toml --set V=9`", ["verify", NASCH, "--set", "V=9"], 10)
     yield against_import("`verify fhp.toml`", ["verify", NASCH.with_name("fhp.toml")], 10)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ncca_prove import load_lattice, run
 from ncca_prove.rules.rule import TableRule
-from tests.benchmarks.harness import Measurement, against_import, python, seconds
+from tests.benchmarks.harness import Measurement, against_import, import_seconds, python, seconds
 from tests.helpers.gated_rules import gated_traffic
 from tests.helpers.large_rules import hex_flow, traffic_table
 from tests.helpers.support import PROOFS
@@ -18,13 +18,21 @@ from tests.judges.oracle import GEOMETRY
 STEPS = 20
 
 
-def measure():
+def headlines():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        title = "`simulate --on tri` in two steps, hex, 16 states"
+        yield against_import(title, command(folder, "hex", 16, "tri"), at_most=15)
+        yield from in_three_steps(folder)
+    yield against_numpy("hex", 7, 1024)
+
+
+def others():
     with tempfile.TemporaryDirectory() as folder:
         yield from on_triangles(Path(folder))
-        yield from in_three_steps(Path(folder))
         yield from on_hexagons(Path(folder))
         yield from pattern_files(Path(folder))
-    for name, count in (("moore", 2), ("hex", 7), ("square", 32)):
+    for name, count in (("moore", 2), ("square", 32)):
         yield against_numpy(name, count, 1024)
     yield against_numpy("hex", 7, 3240, steps=4)
 
@@ -69,12 +77,14 @@ def in_three_steps(folder):
     for name, path in (("hex-rotation", rotation), ("random currents", saved(gated_traffic(3)))):
         arguments = ["simulate", path, "--on", "tri"]
         title = f"`simulate --on tri` in three steps, hex, 3 states, {name}"
-        yield against_import(title, arguments, at_most=30)
-        _, peak = cost(arguments)
+        (taken, peak), yardstick = cost(arguments), import_seconds()
+        detail = f"{taken:.2f} s / {yardstick:.2f} s"
+        yield Measurement(title, taken / yardstick, "the import", detail, at_most=30)
         yield Measurement("Its peak memory", peak / 1e9, "1 GB", f"{peak / 1e6:.0f} MB", 1)
     taken, peak = cost(["simulate", saved(traffic_table("square", 4)), "--on", "tri"])
     title = "`simulate --on tri` in three steps, square, 4 states"
-    yield Measurement(title, taken / 300, "5 minutes", f"{taken:.0f} s; {peak / 1e6:.0f} MB", 1)
+    detail = f"{taken:.0f} s; {peak / 1e6:.0f} MB; the import takes {import_seconds():.2f} s"
+    yield Measurement(title, taken / 300, "5 minutes", detail, 1)
 
 
 def on_hexagons(folder):

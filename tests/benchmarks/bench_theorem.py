@@ -21,9 +21,14 @@ def _slowest(name, lattices, at_most):
     return replace(worst, name=f"`theorem`, slowest of {len(rows)} {name} ({worst.name})")
 
 
-def measure():
+def headlines():
     yield against_import("`--help`", ["--help"], at_most=0.5)
     yield against_import("`theorem hex`", ["theorem", "hex"], at_most=3)
+    for group in GROUPS:
+        yield against_import(f"`theorem {group}`", ["theorem", group], at_most=5, repeats=1)
+
+
+def others():
     yield _slowest("cases with at most 7 inputs", SMALL, 15)
     yield _slowest("symmetries of `moore`", ["moore"], 100)
     yield _slowest("cases on built-in groups", GROUPS, 5)

@@ -33,7 +33,16 @@ GOLLY = Path("/usr/share/golly/Rules")
 TABLES = [("hex", 10, 14), ("square", 26, 41), ("moore", 6, 8), ("tri", 57, 101)]
 
 
-def measure():
+def headlines():
+    yield against_import("`verify W184`", ["verify", "W184"])
+    yield against_sum(traffic_table("hex", 10), at_most=4)
+    yield against_sum(large := traffic_table("hex", 14))
+    yield peak_memory(large)
+    with tempfile.TemporaryDirectory() as folder:
+        yield on_flow(Path(folder), "verify", dense_hex_flow(1_000), 5)
+
+
+def others():
     for name, small, large in TABLES:
         yield from dense(name, small, large)
     yield from (against_sum(long_shift(inputs)) for inputs in (24, 26))
@@ -45,18 +54,21 @@ def measure():
     yield slowest_golly_rule("invariants")
 
 
+def on_flow(folder, command, data, at_most):
+    (folder / "flow.json").write_text(json.dumps(data))
+    size = f"{len(data['states']):,} states and {len(data['flow']):,} pairs"
+    title = f"`{command}`, hexagonal flow, {size}"
+    return against_import(title, [command, folder / "flow.json"], at_most)
+
+
 def commands(folder):
     for command, data, at_most in [
         ("verify", hex_flow(1_000), 5),
-        ("verify", dense_hex_flow(1_000), 5),
         ("verify", hex_flow(10_000), None),
         ("invariants", hex_flow(1_000), None),
         ("invariants", hex_flow(10_000), None),
     ]:
-        (folder / "flow.json").write_text(json.dumps(data))
-        size = f"{len(data['states']):,} states and {len(data['flow']):,} pairs"
-        title = f"`{command}`, hexagonal flow, {size}"
-        yield against_import(title, [command, folder / "flow.json"], at_most)
+        yield on_flow(folder, command, data, at_most)
     for fault, kind in ((False, "conserving"), (True, "one deep entry changed")):
         (folder / "Pile.rule").write_text(moore_sandpile(fault))
         title = f"`verify`, Golly table on Moore, 17 states, {kind}"
@@ -79,10 +91,20 @@ def long_shift(inputs):
     return TableRule(lattice=builtin_lattice(f"line:{inputs}"), states=(0, 1), table=table)
 
 
-def against_sum(rule):
-    check, total = seconds(partial(table_check, rule)), seconds(rule.table.sum, 5)
+def against_sum(rule, at_most=10):
+    check, total = seconds(partial(table_check, rule), 9), seconds(rule.table.sum, 9)
     title = f"Table check, {rule.lattice.name}, {rule.entry_count:,} entries"
-    return Measurement(title, check / total, "`table.sum()`", f"{check:.3f} s / {total:.3f} s", 10)
+    detail = f"{check * 1e3:.1f} ms / {total * 1e3:.1f} ms"
+    return Measurement(title, check / total, "`table.sum()`", detail, at_most)
+
+
+def peak_memory(rule):
+    tracemalloc.start()
+    decide(rule)
+    peak = tracemalloc.get_traced_memory()[1] + rule.table.nbytes
+    tracemalloc.stop()
+    detail = f"{peak / 1e6:.0f} MB, the table included"
+    return Measurement("Its peak memory", peak / rule.table.nbytes, "the table's", detail, 4)
 
 
 def table_check(rule):
@@ -98,12 +120,7 @@ def dense(name, *counts):
         whole, total = seconds(partial(decide, rule)), seconds(rule.table.sum, 5)
         detail = f"{whole:.3f} s / {total:.3f} s"
         yield Measurement("The same with symmetry and flow", whole / total, "`table.sum()`", detail)
-        tracemalloc.start()
-        decide(rule)
-        peak = tracemalloc.get_traced_memory()[1] + rule.table.nbytes
-        tracemalloc.stop()
-        detail = f"{peak / 1e6:.0f} MB, the table included"
-        yield Measurement("Its peak memory", peak / rule.table.nbytes, "the table's", detail, 4)
+        yield peak_memory(rule)
         costs.append(seconds(partial(table_check, rule)) / rule.entry_count)
     detail = f"{costs[1] * 1e9:.2f} ns / {costs[0] * 1e9:.2f} ns"
     title = f"Time per entry, {name}, {counts[1]} states"

@@ -6,6 +6,11 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from functools import lru_cache
+
+LONG_SECONDS = 4
+FRESH_SECONDS = 30
+"""How long one timing of the yardstick serves."""
 
 
 @dataclass
@@ -25,9 +30,9 @@ class Measurement:
 
 
 def seconds(work, repeats=3):
-    """The median wall time of a call."""
+    """The median wall time of a call. A long one is made once."""
     times = []
-    for _ in range(repeats):
+    while len(times) < repeats and max(times, default=0) < LONG_SECONDS:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
@@ -47,11 +52,16 @@ def python(*arguments, codes=(0,)):
 
 def import_seconds():
     """The yardstick."""
+    return _import_seconds(time.monotonic() // FRESH_SECONDS)
+
+
+@lru_cache(maxsize=1)
+def _import_seconds(period):
     return seconds(lambda: python("-c", "import sympy, z3, rich.console"))
 
 
 def against_import(name, arguments, at_most=None, codes=(0,), repeats=3):
-    """Time a whole command, start-up included, next to a fresh timing of the yardstick."""
+    """Time a whole command, start-up included, next to a recent timing of the yardstick."""
     yardstick = import_seconds()
     taken = seconds(lambda: python("-m", "ncca_prove", *arguments, codes=codes), repeats)
     detail = f"{taken:.2f} s / {yardstick:.2f} s"
