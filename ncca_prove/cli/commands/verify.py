@@ -39,7 +39,8 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
     """Decide exactly whether each RULE conserves the sum of its states.
 
     A RULE is a TOML, JSON, CSV, TSV, xlsx, .npy or Golly file, a rule string, a formula, or a text
-    file with one rule string to a line. A proof comes with the currents, which say what moves
+    file with one rule string to a line. It may also be a model: a file with fields, stages and
+    coins, which names its own totals. A proof comes with the currents, which say what moves
     where, and a refutation with the smallest pattern whose total changes. Several rules give a
     summary table and share one --latex or --picture file; --timeout is for each rule.
 
@@ -48,6 +49,7 @@ def command(rules: tuple[str, ...], **options: Any) -> int:
                ncca-prove verify W6171534259461 --states 3
                ncca-prove verify "next = c + min(l, L-c) - min(c, L-r)" --states 0..L
                ncca-prove verify B3/S23 --picture witness.png
+               ncca-prove verify proofs/models/nasch.toml --set V=3
                ncca-prove verify W168 --never gains
                ncca-prove verify rules/*.rule --jobs 4
     """
