@@ -60,6 +60,22 @@ def _decided(problem: Problem) -> Outcome:
         return proved
     if others:
         raise Needs(others[0])
+    symmetry = problem.symmetry
+    if (
+        not states
+        and problem.is_conserving
+        and symmetry
+        and symmetry.generators
+        and linear.goals
+        and all(linear.goals)
+    ):
+        # On the few states that could be tried, the only such rule may be the identity.
+        with suppress(Unread, Undecided):
+            letter = min(problem.states_node.names)
+            tried = _for_each(letter, problem.claim, problem.scope, problem.parameters)
+            if tried.verdict == Verdict.REFUTED:
+                return tried
+        raise Undecided("it does not follow from the balances, but no counterexample was found")
     return _on_states(linear, problem.expansion.states())
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 from ncca_prove.algebra.linear import Number
@@ -108,6 +107,7 @@ class Problem:
             if each.truth != 1 and needed >= {*variables(each.truth)} - {*each.universal}
         ]
         self.is_conserving: bool = scope.get("conserving", True)
+        self.symmetry = self._symmetry(expansion.lattice) if expansion.lattice else None
 
     def _suppose(self, premise: Premise) -> None:
         expansion, unread = self.expansion, f"the hypothesis on line @{premise.line}"
@@ -151,40 +151,25 @@ class Problem:
     def lattice(self) -> Lattice | None:
         return self.expansion.lattice
 
-    @cached_property
-    def symmetry(self) -> Symmetry | None:
-        """One that the prose suggests counts only if the lattice has it."""
-        if (lattice := self.lattice) is None:
-            return None
+    def _symmetry(self, lattice: Lattice) -> Symmetry:
+        """Hypotheses that only permute the arguments give way to the symmetry that they make."""
         name = self.scope.get("symmetry", "none")
         if "symmetry" in self.scope.given.facts:
             return lattice.symmetry(name)
-        if name == "none" and (turns := self._permutations()):
-            group = {*Symmetry("", lattice.arity, lattice.centre, turns).elements}
-            same = (
-                s for s in lattice.symmetries if s.order == len(group) and {*s.elements} == group
-            )
-            name = next(same, lattice.symmetries[0]).name
-        known = [symmetry.name for symmetry in lattice.symmetries]
-        if name in ("mirror", "symmetric") and lattice.is_line:
-            name = "dihedral"
-        if name not in known and name != "none":
+        name = "dihedral" if name == "mirror" and lattice.is_line else name
+        if name not in [each.name for each in lattice.symmetries]:
             self.doubts.append(f"a symmetry that {lattice.name} does not have under that name")
-        return lattice.symmetry(name if name in known else "none")
-
-    def _permutations(self) -> tuple[tuple[int, ...], ...]:
-        """Those of its arguments that the hypotheses say leave the rule as it is."""
-        found = []
-        for truth, universal, _ in self.hypotheses:
-            sides = [given for function, given in calls(truth) if function == DELTA]
-            is_swap = len(sides) == 2 and truth == operation("=", *(call(DELTA, s) for s in sides))
-            if (
-                is_swap
-                and {*sides[0]} == {*sides[1]} == {*universal}
-                and len(universal) == len(sides[0])
-            ):
-                found.append(tuple(map(sides[0].index, sides[1])))
-        return tuple(found)
+            name = "none"
+        said = lattice.symmetry(name)
+        turns = {each: turn for each in self.hypotheses if (turn := _permutation(each))}
+        if turns and not said.is_full and lattice.arity < 8:
+            generators = (*said.generators, *turns.values())
+            group = {*Symmetry("", lattice.arity, lattice.centre, generators).elements}
+            for known in lattice.symmetries:
+                if known.order == len(group) and {*known.elements} == group:
+                    self.hypotheses = [each for each in self.hypotheses if each not in turns]
+                    return known
+        return said
 
     @property
     def truths(self) -> list[Value]:
@@ -210,6 +195,16 @@ class Problem:
         if variable in self.sizes | said and is_plain:
             return variable
         raise Unread(f"{variable} is neither a state nor defined")
+
+
+def _permutation(hypothesis: Hypothesis) -> tuple[int, ...]:
+    """That of the arguments, if it says that the rule is the same after one."""
+    truth, universal, _ = hypothesis
+    sides = [given for function, given in calls(truth) if function == DELTA]
+    if len(sides) != 2 or truth != operation("=", *(call(DELTA, side) for side in sides)):
+        return ()
+    is_general = {*sides[0]} == {*sides[1]} == {*universal} and len(universal) == len(sides[0])
+    return tuple(map(sides[0].index, sides[1])) if is_general else ()
 
 
 def allows(scope: Scope, parameters: Mapping[str, int]) -> bool:

@@ -607,7 +607,9 @@ class Expansion:
     def lattice_of(self, arity: int, offsets: Offsets = ()) -> Lattice:
         given = self.scope.given
         order = Order(offsets) if offsets else self.scope.get(("order", arity), Order())
-        hints = self.scope.get("lattice", ())
+        # A text that speaks of conservation and never of the plane is about a line.
+        is_prose = self.scope.get("on conservation") or self.parameters.keys() - {SIZE}
+        hints = self.scope.get("lattice") or ("line",) * bool(is_prose)
         lattice = lattice_for(arity, hints, Order() if given.order else order, given.lattice)
         return reordered(lattice, given_columns(given.order, lattice)) if given.order else lattice
 

@@ -173,6 +173,14 @@ class Counts:
                 key: earlier.scope.get(key) for key in ("states", "inputs", "lattice", "symmetry")
             }
             base = base.having({key: value for key, value in facts.items() if value})
+        formulas = context.sentence.formulas.values()
+        is_prose = not self.numbers and not any(formula.is_relation for formula in formulas)
+        stray = re.search(rf"\b(exactly|precisely) {NUMBER}", self.text) if is_prose else None
+        names = context.names.rules | context.derived
+        is_about = context.says(rf"\b{RULE}") or any(names & {*each.texts} for each in formulas)
+        if stray and is_about and not context.says(r"\b(if|when)\b"):
+            span = stray.start(), len(self.text)
+            context.said("skipped", span, reason="it counts something else than conserving rules")
         totals = [match for match in self.numbers if self._is_total(match)]
         counted = [match for match in self.numbers if match not in totals]
         for match in self.numbers:
@@ -255,8 +263,8 @@ class Counts:
                 own[key] = values[0]
         return own
 
-    def read_list(self) -> bool:
-        """A list of the conserving rules says that there are no others. Returns if there is one."""
+    def read_list(self) -> None:
+        """A list of the conserving rules says that there are no others."""
         context, earlier = self.context, self.context.last_count
         for match in _LISTED.finditer(self.text):
             at, formula = match.start("codes"), context.sentence.formulas.get(match.start("codes"))
@@ -295,5 +303,4 @@ class Counts:
                 "skipped" if reason else "claim", (at, match.end()), census, reason=reason
             )
             statement.text = "rules " + statement.text
-            return True
-        return False
+            return

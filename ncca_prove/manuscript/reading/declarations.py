@@ -35,7 +35,7 @@ _FOLLOWING = (
 )
 _NAMING_STATES = r"\b(states?( set| space)?|alphabet|values|over|on)( is| are| be| in| from)? *$"
 _ANY_RULE = r"\b(every|any|all|arbitrary) (local )?(rules?|automat\w+)\b"
-_ON_A_LINE = r"\binputs?\b|wolfram|\bcars\b|\bradius\b"
+_ON_A_LINE = r"\binputs?\b|wolfram|\bcars\b|\bradius\b|\bwidth\b"
 _IN_A_ROW = re.compile(r"_\{[ij][-+]\d\}|\w\(\d{4,}\)")
 
 

@@ -80,13 +80,11 @@ _STATES = (
     rf"(?P<numbers>{NUMBERS}|¤)(?:-(?:state|valued|letter"
     r"|symbol)\b|(?<!one) (?:possible )?states\b(?! ¤))"
 )
-_LISTED_STATES = (
-    rf"\b(?:(?:the|two|three|with|on) states(?: are|,? namely|,)?|values) (?P<numbers>{NUMBERS}|¤)"
-)
+_LISTED_STATES = rf"\b(?:(?:the|two|three|with|on) states(?: are|,? namely|,)?|values|heights) (?P<numbers>{NUMBERS}|¤)"
 _INPUTS = (
-    rf"(?P<numbers>{NUMBERS}|¤)(?:[- ](?:inputs?\b|arguments\b)|-(?:(?:site|cell)(?= (?:neighbo|"
-    rf"{RULE}))|neighbou?r\b))|neighbou?rhoods? (?:of )?(?:size"
-    rf"|length|width) (?P<after>{NUMBERS}|¤)"
+    rf"(?P<numbers>{NUMBERS}|¤)(?:[- ](?:inputs?\b|arguments\b)|-neighbou?r\b"
+    rf"|-(?:site|cell)(?= (?:neighbo|{RULE})))"
+    rf"|(?:neighbou?rhoods? (?:of )?(?:size|length)|\bwidth) (?P<after>{NUMBERS}|¤)"
 )
 _RADIUS = rf"\b(?:radius|radii|range)[- ](?P<numbers>{NUMBERS}|¤)(?P<half>/2|[- ]half| and a half)?"
 _ANY_STATES = (

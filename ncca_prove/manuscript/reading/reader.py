@@ -279,7 +279,8 @@ class _Reader:
             )
             if not context.within("heading"):
                 counts.read()
-                if not counts.read_list() and not counts.numbers:
+                counts.read_list()
+                if not counts.numbers:
                     assert_in_words(context, roles)
         return roles.at(len(context.text))
 

@@ -29,7 +29,7 @@ _CUES = re.compile(
     r"|claim|notice) that|because|since|to (?:get|obtain|find))\b)"
     r"|\b(?P<suppose>suppose|assume[sd]?|impos\w+|require"
     r"|restrict\w*|case (?:\d+|\(?[ivx]+\)|\(?[a-d]\))"
-    r"|(?:assumption|hypothesis)(?= that| ?:| ¤))\b"
+    r"|(?<!this )(?<!that )(?:assumption|hypothesis)(?= that| ?:| ¤))\b"
     r"|\b(?P<let>let(?! us (?!assume|suppose|consider"
     r"|take|fix|define|put|set|write))|consider|fix|assign"
     r"|(?:^ *|(?<=we )|(?<=now )|(?<=and ))(?:take|choose|pick|put|set)|define[sd]?|denotes?)\b"

@@ -75,7 +75,8 @@ def read_table(context: Context, table: Table) -> None:
             return
     cells = [cell for row in rows for cell in row]
     is_topic = re.search(rf"rule|{CONSERVING}", context.text + " ".join(c.words for c in cells))
-    is_about = any(cell.tree and context.is_about_rule(cell.tree) for cell in cells)
+    known = context.derived | context.names.rules
+    is_about = any(cell.tree and cell.tree.names & known for cell in cells)
     if is_about or (
         (is_topic or context.says("defin|values")) and any(cell.states for cell in cells)
     ):
@@ -166,6 +167,16 @@ def _entries(context: Context, grid: Grid) -> Iterator[Entry]:
             for head, cell in zip(heads[1:], record[1:], strict=True):
                 if cell.tree:
                     yield _Cell(tree=calls[0]), letters, record[0].states + head.states, cell.tree
+        return
+    corner, axes = heads[0].tree, [*heads[1:], *(record[0] for record in records)]
+    is_function = (
+        corner and corner.is_letter and corner.text in context.derived | context.names.rules
+    )
+    if corner and is_function and all(len(cell.states) == 1 for cell in axes):
+        for record in records if not context.says(r"(first|¤) (\w+ ){1,3}columns") else ():
+            for head, cell in zip(heads[1:], record[1:], strict=True):
+                if cell.tree:
+                    yield heads[0], (), record[0].states + head.states, cell.tree
         return
     first = {record[0].text for record in records}
     is_words = len({*map(len, first)}) == 1 and any(
