@@ -38,7 +38,7 @@ def counted(census: Census) -> Outcome:
         expansion.lattice = lattice = expansion.lattice or expansion.lattice_of(expansion.arity())
     except Needs:
         raise Unread("the text does not say for which states and inputs") from None
-    symmetry = problem.symmetry or lattice.symmetry("none")
+    symmetry = problem.symmetry = problem.symmetry or problem.symmetry_on(lattice)
     if problem.doubts and census.kind != "all":
         raise Unread(f"it stands under a condition that is not read: {problem.doubts[0]}")
     space = RuleSpace(lattice, symmetry, states)

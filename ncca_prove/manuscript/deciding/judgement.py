@@ -96,6 +96,9 @@ def _doubt(outcome: Outcome, part: Assertion | Census) -> str:
         return f"it stands under a condition that is not read: {problem.doubts[0]}"
     if "≠" in problem.claim.signs and problem.variables:
         return "it may only mean that the two sides can differ"
+    is_unsaid = part.scope.get("on symmetry") and part.scope.get("symmetry") is None
+    if is_unsaid and problem.expansion.rule and (needed := symmetry_needed(problem)):
+        return f"it holds with {needed} symmetry, and the text speaks of a symmetry"
     for words, rival in _rivals(problem, part.scope):
         with suppress(Unread, Undecided):
             if _outcome(part, rival).verdict != Verdict.REFUTED:

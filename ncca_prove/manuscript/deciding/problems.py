@@ -107,7 +107,7 @@ class Problem:
             if each.truth != 1 and needed >= {*variables(each.truth)} - {*each.universal}
         ]
         self.is_conserving: bool = scope.get("conserving", True)
-        self.symmetry = self._symmetry(expansion.lattice) if expansion.lattice else None
+        self.symmetry = self.symmetry_on(expansion.lattice) if expansion.lattice else None
 
     def _suppose(self, premise: Premise) -> None:
         expansion, unread = self.expansion, f"the hypothesis on line @{premise.line}"
@@ -151,7 +151,7 @@ class Problem:
     def lattice(self) -> Lattice | None:
         return self.expansion.lattice
 
-    def _symmetry(self, lattice: Lattice) -> Symmetry:
+    def symmetry_on(self, lattice: Lattice) -> Symmetry:
         """Hypotheses that only permute the arguments give way to the symmetry that they make."""
         name = self.scope.get("symmetry", "none")
         if "symmetry" in self.scope.given.facts:

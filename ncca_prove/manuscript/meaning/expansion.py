@@ -609,7 +609,8 @@ class Expansion:
         order = Order(offsets) if offsets else self.scope.get(("order", arity), Order())
         # A text that speaks of conservation and never of the plane is about a line.
         is_prose = self.scope.get("on conservation") or self.parameters.keys() - {SIZE}
-        hints = self.scope.get("lattice") or ("line",) * bool(is_prose)
+        is_prose = is_prose and self.scope.get("symmetry", "none") in ("none", "mirror")
+        hints = self.scope.get("lattice") or ("unsaid",) * bool(is_prose)
         lattice = lattice_for(arity, hints, Order() if given.order else order, given.lattice)
         return reordered(lattice, given_columns(given.order, lattice)) if given.order else lattice
 

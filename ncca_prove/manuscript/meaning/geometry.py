@@ -59,7 +59,7 @@ def _named(arity: int, hints: Sequence[str], order: Order) -> Lattice:
     if arity == 5 and columns_by_name(order.names, builtin_lattice("square")):
         names.append("square")
     # With no hint, five or more arguments are as likely to lie in the plane as on a line.
-    for name in names + ["line"] * (arity not in _ARITIES.values()):
+    for name in names + ["line"] * ("unsaid" in hints or arity not in _ARITIES.values()):
         if name == "line" and 2 <= arity <= MAX_INPUTS:
             return builtin_lattice(f"line:{arity}")
         if _ARITIES.get(name) == arity:

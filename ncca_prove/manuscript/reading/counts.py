@@ -23,8 +23,9 @@ MAX_COUNTS = 40
 """In one sentence."""
 
 _NOUN = re.compile(
-    r"(?: +(?!(?:of|is|are|for|with|in|to|and|the|an?|that)\b)[\w¤-]+,?){0,6}? +"
-    rf"(?:{RULE}|ones|of (?:them|these|which|the)|solutions|classes|orbits|tables)"
+    r"(?: +(?!(?:of|is|are|for|with|in|to|and|the|an?|that|\w+[^sua]s)\b)[\w¤-]+,?){0,6}? +"
+    rf"(?:{RULE}|ones|of (?:them|these|which|the)|solutions|classes|orbits|tables"
+    r"|such \w+s\b)"
 )
 _VERB = (
     r"\b(exists?|remains?|exactly|precisely|only|just"
@@ -37,6 +38,7 @@ _BARE = (
 )
 _NO_COUNT = r"\b(section|table|figure|theorem|lemma|in|case|than|state|by|these|those|first|last) $"
 _GOES_ON = r"\b(such|them|these|those|their|(the|this) (count|number)s?|there are)\b"
+_CONDITION = r"\b(satisf\w+|with|such that|which|ha(s|ve|ving)|obey\w*)\b"
 _GOVERNED = r"\b(for|with|on|when|if)\b"
 _CLASSES = re.compile(
     r"\b(up to|modulo|under|identif\w+) (?=[^,;.]{0,40}(symmetr"
@@ -100,7 +102,9 @@ class Counts:
             and self.settings
             and context.says(r"\bthere (are|exist|is)")
         )
-        self.is_topic = context.says(rf"{CONSERVING}|\bsuch\b") or self.goes_on or bool(is_taken)
+        self.is_topic = (
+            context.says(rf"{CONSERVING}|\bsuch\b|\bdo(es)? so\b") or self.goes_on or bool(is_taken)
+        )
         """Whether the rules that it speaks of are the conserving ones."""
         self.numbers = self._numbers()
 
@@ -164,7 +168,14 @@ class Counts:
                     rf"{RULE}|\b(count|number)s?\b|there"
                 )
                 has_count |= bool(noun) or is_said
-        return found[:MAX_COUNTS] if has_count else []
+        # A formula about the rule must be a condition on what is counted, or else this is no count.
+        relations = (
+            at
+            for at, f in context.sentence.formulas.items()
+            if f.is_relation and context.is_about_rule(f)
+        )
+        is_count = has_count and all(context.leads(_CONDITION, at) for at in relations)
+        return found[:MAX_COUNTS] if is_count else []
 
     def read(self) -> None:
         context, base = self.context, self.context.scope
@@ -212,7 +223,7 @@ class Counts:
         return not self.is_topic or (is_whole and not (noun and re.search(CONSERVING, noun[0])))
 
     def _plain(self, start: int, end: int) -> str:
-        return _CLASSES.sub("", self.blanked[start:end])
+        return _CLASSES.sub("", re.sub(r"\bsuch \w+s\b", "", self.blanked[start:end]))
 
     def _qualified(self, census: Census, words: str, rest: str) -> tuple[Census, str]:
         """With what the words say of the rules, and why that is not clear. `rest` is unread."""

@@ -26,7 +26,7 @@ CONSERVING = (
 )
 IFF = r"\b(?:iff|if,? and only if|(?:exactly|precisely) (?:when|if)|when and only when)\b"
 STANDING = re.compile(
-    r"\b(throughout(?! (its|the (evol|comp|latt|grid)))|from (now|here) on|hence?forth|hereafter"
+    r"\b(throughout(?! (its|the (evol|comp|latt|grid)))|from now|from here on|hence?forth|hereafter"
     r"|in (what follows|the sequel|the following,)|(the rest|the remainder|in) (of )?(this|the) "
     r"((sub)?section|paper|note|chapter|article|letter"
     r"|notes)|(we|will|shall|is|are) always|standing)\b"
@@ -45,7 +45,7 @@ CYCLIC = r"cyclic|periodic|modulo|\bmod\b|clockwise|\brings?\b|\btor(us|i)\b|cir
 _SYMMETRIES = {
     "none": r"\b(no|without( any)?) (\w+[- ]+){0,3}symmetr|anisotropic"
     r"|(drop|remove|abandon)\w* (the |this |our )?([\w-]+ (of )?)?symmetr",
-    "permutation": r"permutation(ally)?[- ](symmetr|invarian)|(symmetr|invarian)\w+ under "
+    "permutation": r"permutation(ally)?[- ](symmetr|invarian)|(symmetr|invarian)\w+ (under|by|to) "
     r"(\w+ ){0,2}permut|symmetric (function )?(in|of) (the |its |all )*(\w+ )?(neighbo|outer)"
     r"|(not depend on|independent of) the order of",
     "dihedral": r"dihedral|(?<!an)isotropic|((symmetr|invarian)\w+ under (\w+ ){0,2})?"
@@ -80,7 +80,10 @@ _STATES = (
     rf"(?P<numbers>{NUMBERS}|¤)(?:-(?:state|valued|letter"
     r"|symbol)\b|(?<!one) (?:possible )?states\b(?! ¤))"
 )
-_LISTED_STATES = rf"\b(?:(?:the|two|three|with|on) states(?: are|,? namely|,)?|values|heights) (?P<numbers>{NUMBERS}|¤)"
+_LISTED_STATES = (
+    r"(?:\b(?:the|two|three|with|on) states(?: are|,? namely|,)?|\bvalues|\bheights"
+    rf"|¤ (?:is|can be)(?= 0(?:, \d)*,? or )) (?P<numbers>{NUMBERS}|¤)"
+)
 _INPUTS = (
     rf"(?P<numbers>{NUMBERS}|¤)(?:[- ](?:inputs?\b|arguments\b)|-neighbou?r\b"
     rf"|-(?:site|cell)(?= (?:neighbo|{RULE})))"

@@ -36,7 +36,7 @@ _EQUALS = re.compile(
 )
 _VALUE = re.compile(
     r" (?:vanishes|(?:is|equals) zero)\b"
-    r"| (?:equals|is equal to|is|must be) (\d+)(?![\w,-]*\w| (?:or|for some))"
+    r"| (?:equals|is equal to|is|must be) (\d+)(?![\w,-]*\w|, \d| (?:or|for some))"
 )
 _AGAIN = (
     r"\b(under (this|these|that|the same|the above"

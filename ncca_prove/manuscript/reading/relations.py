@@ -29,6 +29,8 @@ _GOVERNED = (
     r"\b(for|if|when\w*|with|where|case|that|given|on|provided|all|any|every)\b[^,;]*$|[,;] *$"
 )
 _EQUIVALENT = rf"{IFF}|\bequivalent to\b|\bnecessary and sufficient\b"
+_CALL = re.compile(r"\w\([^()]{1,40},[^()]{1,40},[^()]{1,40}\).{0,400}=")
+"""A formula that cannot be read may still be about the rule."""
 _ENTRY = re.compile(r"\d{3,}[→↦]\d+|[A-Z]_\{.+\}=\d+")
 """As 110 ↦ 0 and N_3 = 144, which are not read, but must not pass unseen."""
 _MORE_WORDS = r"\b(and|where|with)\b[^¤]*\b(is|are)\b|¤ (is|are) (anti|odd|skew)"
@@ -96,6 +98,7 @@ class Relations:
             at
             for at, formula in self.found.items()
             if context.is_about_rule(formula)
+            or (not formula.tree and _CALL.search("".join(formula.texts)))
             or _ENTRY.fullmatch("".join(formula.texts))
             or (formula.tree and context.unknown(formula.tree))
             or ((sides := sides_of(formula.tree)) and is_update(*sides))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import takewhile
+from itertools import accumulate, takewhile
 
 from ncca_prove.manuscript.tex.symbols import (
     ACCENTS,
@@ -100,7 +100,7 @@ class _Parser:
 
     def listing(self) -> Node:
         start, items = self.at, [self.remainder()]
-        while self.peek() in (",", ";") and not self.ends_cell():
+        while self.peek() in (",", ";", "," if self.in_bars else "|") and not self.ends_cell():
             self.at += 1
             items.append(self.remainder())
         return self.node(start, "list", "", *items) if items[1:] else items[0]
@@ -162,9 +162,15 @@ class _Parser:
 
     def starts_factor(self) -> bool:
         text = self.peek()
-        if text == "mod" or (text == "|" and self.in_bars):
+        if text == "mod" or (text == "|" and (self.in_bars or not self.has_second_bar())):
             return False
         return text[:1].isalnum() or text in _STARTS or text.startswith("\\begin{")
+
+    def has_second_bar(self) -> bool:
+        """Without one, a bar is a separator, as in f(c | n, e, s, w)."""
+        depths = accumulate(map(step_in, ahead := self.texts[self.at + 1 : self.at + 200]))
+        inside = takewhile(lambda pair: pair[1] >= 0, zip(ahead, depths, strict=True))
+        return ("|", 0) in inside
 
     def nested(self, part: Callable[[], Node], **modes: bool) -> Node:
         if (depth := self.depth + 1) > MAX_NESTING // 2:
@@ -214,6 +220,8 @@ class _Parser:
                 return self.node(start, "operation", "max", inside, Node("number", "0"))
             if text in _ENCLOSING:
                 return self.node(start, "operation", _ENCLOSING[text], inside)
+            if text == "\\{" and "|" in self.texts[start : self.at] and inside.signs:
+                raise Unread("a set is given by a condition")
             if text == "\\{":
                 return self.node(start, "set", "", *inside.members)
             return self.node(start, "group", text, inside)
