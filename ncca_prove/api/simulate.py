@@ -17,6 +17,7 @@ from ncca_prove.laws.decision import decide
 from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law
 from ncca_prove.laws.weights import plain_weights
+from ncca_prove.laws.witness import Witness
 from ncca_prove.report.commands.simulate import simulation_document, simulation_json
 from ncca_prove.report.document import Document
 from ncca_prove.report.pictures.panel import Panel
@@ -25,7 +26,6 @@ from ncca_prove.rules.diagrams import diagram_of, moved
 from ncca_prove.rules.flow import Flow, FlowRule
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import StatesLike
-from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime.deadline import time_limit
 from ncca_prove.runtime.errors import InputError, InternalError, quoted
 from ncca_prove.simulation.construction import (

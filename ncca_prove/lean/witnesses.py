@@ -7,13 +7,13 @@ from itertools import product
 from ncca_prove.laws.functions import leaves
 from ncca_prove.laws.gain import Gain, gains
 from ncca_prove.laws.law import Law
+from ncca_prove.laws.witness import Witness, residue
 from ncca_prove.lean.document import Scope
 from ncca_prove.lean.geometry import GroupGeometry
 from ncca_prove.lean.groups import Evidence
 from ncca_prove.lean.source import listed
 from ncca_prove.rules.expressions import value
 from ncca_prove.rules.rule import Rule
-from ncca_prove.rules.witness import Witness, residue
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.space.lattice import Cell, shifted
 from ncca_prove.space.torus import Torus

@@ -15,6 +15,7 @@ import numpy as np
 from ncca_prove.laws.check.z3_check import flow_windows
 from ncca_prove.laws.families.formula_questions import SHRINKING_SECONDS, Example, Question
 from ncca_prove.laws.layout import Layout
+from ncca_prove.laws.witness import Witness
 from ncca_prove.rules.diagram_algebra import Diagram, cheapest_path, revalued
 from ncca_prove.rules.expressions import (
     Expression,
@@ -29,7 +30,6 @@ from ncca_prove.rules.expressions import (
 from ncca_prove.rules.formula import Formula, Interval
 from ncca_prove.rules.rule import Rule
 from ncca_prove.rules.states import listed
-from ncca_prove.rules.witness import Witness
 from ncca_prove.runtime import smt
 from ncca_prove.runtime.deadline import check_time, seconds_left, time_limit
 from ncca_prove.runtime.errors import InputError, InternalError, Undecided
