@@ -46,8 +46,6 @@ def clauses(lattice: Lattice, labels: Labels, origin: Cell, where: Mapping[Cell,
 
 def bit_of(some: States, values: States) -> int | None:
     """In a lattice gas: the bit that is set in just these of many values."""
-    if len(values) <= 8 and some == values[-len(some) :]:
-        return None  # More likely a threshold, as in a sandpile.
     for bit in range(values[-1].bit_length()) if len(some) > 3 and values[0] >= 0 else ():
         if some == tuple(value for value in values if value >> bit & 1):
             return bit

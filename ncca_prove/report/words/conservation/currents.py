@@ -84,7 +84,7 @@ def explaining_figures(findings: Verification) -> tuple[list[Figure], str]:
         named = (f for current in found.moves for f in _named_moves(findings, current))
         return list(islice(named, MOST_NAMED)), ""
     currents, group = up_to_symmetry(rule.lattice, found.moves, findings.symmetry)
-    figures = _current_figures(rule, currents)
+    figures = _current_figures(findings, currents)
     is_plain = found.currents is not None and not any(figure.current for figure in figures)
     if found.formula_currents is not None and rule.formula and not is_plain:
         return list(formula_figures(rule.formula, found.formula_currents)), ""
@@ -119,12 +119,12 @@ def example_moves(findings: Verification) -> Panel | None:
     return panel if panel.arrows[1:] else None
 
 
-def _current_figures(rule: Rule, currents: Sequence[ListedCurrent]) -> list[Figure]:
+def _current_figures(findings: Verification, currents: Sequence[ListedCurrent]) -> list[Figure]:
     """One for each kind of move if they are few, and otherwise one for each current."""
     moves = [(current, case) for current in currents for case in cases_of(current)]
     if len(moves) <= MOST_MOVES:
-        return [_move(rule, *move) for move in moves]
-    return [lettered(rule, current, f"J{i}") for i, current in enumerate(currents, 1)]
+        return [_move(findings, *move) for move in moves]
+    return [lettered(findings.rule, current, f"J{i}") for i, current in enumerate(currents, 1)]
 
 
 def occasion(rule: Rule, move: Channel) -> str:
@@ -206,12 +206,15 @@ def direction(lattice: Lattice, move: Channel) -> str:
     return f"{length} cells {word}" if _is_row(lattice) and length > 1 else word
 
 
-def _move(rule: Rule, current: ListedCurrent, case: Case) -> Figure:
+def _move(findings: Verification, current: ListedCurrent, case: Case) -> Figure:
+    rule = findings.rule
     lattice, states = rule.lattice, rule.states
+    # Where the states count themselves, as in a sandpile, the top bit is a threshold.
+    label = _briefly if findings.weights else state_label
     ends = (current.source, current.target)
     source, target = ends if case.amount > 0 else ends[::-1]
     seen = zip(current.sees, case.states, strict=True)
-    labels = {cell: _briefly(some, states) for cell, some in seen if len(some) < len(states)}
+    labels = {cell: label(some, states) for cell, some in seen if len(some) < len(states)}
     bare = Channel(source, target, tuple(labels), period=current.period, stage=current.stage)
     amount = abs(case.amount)
     caption = f"{_units(amount)} {direction(lattice, bare)}"
