@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from ncca_prove.algebra.linear import Number, divide
+from ncca_prove.laws.check.table_sums import added
 from ncca_prove.laws.functions import Function, Table, as_diagram, leaves
 from ncca_prove.rules import diagram_algebra as diagrams
 from ncca_prove.rules.diagram_algebra import Diagram
@@ -74,7 +75,9 @@ class Listed(Amount):
     def like(self, cells: Shape, function: Array | Function) -> Self:
         """Another function of the same labels."""
         if isinstance(function, Table):
-            function = integers(function.values)[function.entries, ...]
+            held, entries = integers(function.values), function.entries
+            is_index = function.values == tuple(range(len(held)))
+            function = entries.astype(held.dtype) if is_index else held[entries, ...]
         if isinstance(function, Diagram):
             values = [x % self.modulus if self.modulus else x for x in function.values]
             function = diagrams.revalued(function, values)
@@ -124,10 +127,9 @@ class Listed(Amount):
             return reduce(lambda a, b: a._applied(np.add, b), others, self)
         tables = [term.table(cells) for term in (self, *others)]
         exact = np.min_scalar_type(-1 - sum(max(int(t.max()), -int(t.min())) for t in tables))
-        total = np.zeros((len(self.labels),) * len(cells), exact)
-        for table in tables:
-            total += table.astype(exact, copy=False)
-        return self.like(cells, total)
+        parts, shape = [t.astype(exact, "C") for t in tables], (len(self.labels),) * len(cells)
+        parts += [np.zeros(shape, exact)] if all(part.shape != shape for part in parts) else []
+        return self.like(cells, added(parts))
 
     def least(self, other: Self) -> Self:
         return self._applied(np.minimum, other)

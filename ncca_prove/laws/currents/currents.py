@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,11 +18,13 @@ from ncca_prove.laws.gain import Gain
 from ncca_prove.laws.law import Law
 from ncca_prove.laws.weights import is_plain, natural_background
 from ncca_prove.rules.rule import Rule, TableRule
+from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InternalError, Undecided
 from ncca_prove.space.builtin_lattices import builtin_lattice
 from ncca_prove.space.lattice import Cell, Lattice
 from ncca_prove.space.symmetry import Permutation, Symmetry
 
+MAX_VALUES = 2**18
 _COMPARED_VALUES = 5_000
 
 Currents = tuple[ListedCurrent, ...]
@@ -70,6 +73,9 @@ def _on_a_line(
     if all(current.sees == (current.source,) for current in local):
         return _checked(accounts, local)
     bonds, moves = along_bonds(flows), None
+    if any(getattr(amount.function, "size", 0) > MAX_VALUES for amount in bonds.amounts.values()):
+        # What crosses a bond cannot be listed. Long jumps may be, and are sought as on a ring.
+        return explained(replace(accounts, network=replace(accounts.network, is_ring=True)))
     if all(map(_counts_particles, accounts.density.values())):
         with suppress(Undecided), within_room():
             moves = _checked(accounts, _listed(particle_moves(accounts, bonds)))
@@ -93,6 +99,7 @@ def _neighbour_moves(rule: Rule) -> Currents:
 
     A bond's current is what the cells to its left lose, when only its two ends hold particles.
     """
+    check_time()
     (left, own, right), weights = rule.lattice.neighbourhoods[0], np.array(rule.states)
     after = weights[rule.dense()]
     bond = weights[:, None] - after[0, 0, :, None] - after[0]

@@ -7,7 +7,13 @@ import numpy as np
 from ncca_prove.laws.currents.accounts import stage_accounts
 from ncca_prove.laws.currents.amounts import MAX_TABLE_ENTRIES, Listed
 from ncca_prove.laws.currents.channels import Current
-from ncca_prove.laws.currents.currents import Currents, currents_and_moves, explained, vacuum
+from ncca_prove.laws.currents.currents import (
+    MAX_VALUES,
+    Currents,
+    currents_and_moves,
+    explained,
+    vacuum,
+)
 from ncca_prove.laws.currents.formula_currents import (
     FormulaCurrent,
     derived_currents,
@@ -24,8 +30,6 @@ from ncca_prove.rules.rule import Rule
 from ncca_prove.runtime.errors import Undecided
 from ncca_prove.space.lattice import Lattice
 from ncca_prove.space.symmetry import Symmetry
-
-MAX_VALUES = 2**18
 
 
 @dataclass(frozen=True)

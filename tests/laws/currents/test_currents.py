@@ -123,7 +123,7 @@ def test_a_leak_has_no_currents():
 def test_limits(module, limit, monkeypatch):
     monkeypatch.setattr(module, limit, 0)
     search._shapes.cache_clear()
-    assert "too large" in verify("W184").explanation.missing
+    assert "too large" in verify("{43944,2,3/2}").explanation.missing
 
 
 def test_a_huge_diagram_is_not_expanded(monkeypatch):

@@ -9,6 +9,7 @@ import pytest
 from ncca_prove import flux, load_rule, run, verify
 from ncca_prove.laws.currents.explanation import explain
 from ncca_prove.laws.law import Law
+from tests.helpers.large_rules import traffic_table
 from tests.helpers.traffic import BML, FAST_CARS, renumbered
 
 RING = 23
@@ -102,3 +103,11 @@ def test_rule_184_is_not_said_to_lack_the_current_that_is_shown():
     report = " ".join(str(verify("W184")).split())
     assert "two-cell" not in report
     assert "No one function ψ(g,x) gives what a cell gains from all its neighbours alike." in report
+
+
+def test_long_jumps_are_listed_where_the_moves_that_never_pass_are_too_many():
+    currents = verify(traffic_table("line:7", 9), engine="table").currents
+    assert {(c.target[0], len(c.sees), len(c.values)) for c in currents} == {
+        (-3, 2, 64),
+        (-2, 2, 49),
+    }
