@@ -3,8 +3,10 @@
 import random
 import tempfile
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
+from ncca_prove import check
 from tests.benchmarks.harness import Measurement, against_import, python, seconds
 from tests.judges.oracle import GEOMETRY, Torus
 
@@ -40,8 +42,23 @@ def headlines():
         yield against_import("`check`, 200 hexagonal claims, a quarter false", ["check", path], 10)
 
 
+def manuscripts(folder):
+    lemma = r"""\begin{lemma} Suppose that $f(0,0,x)=0$ for all $x$.
+        Then \[ f(x,0,z) = f(x,0,0). \] \end{lemma} For rule 184 we have $f(110)=0$.
+
+    """
+    times = []
+    for count in (100, 1000):
+        (path := Path(folder, f"{count}.tex")).write_text(lemma * count, encoding="utf-8")
+        times.append(seconds(partial(check, path), 1))
+    detail = f"{times[1]:.1f} s / {times[0]:.1f} s"
+    title = "`check`, a manuscript of 1,000 lemmas"
+    yield Measurement(title, times[1] / times[0], "100 lemmas", detail, at_most=12)
+
+
 def others():
     with tempfile.TemporaryDirectory() as folder:
+        yield from manuscripts(folder)
 
         def saved(*arguments):
             path = Path(folder, "-".join(map(str, arguments)) + ".proof")

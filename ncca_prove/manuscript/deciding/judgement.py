@@ -38,6 +38,7 @@ class Judgement(NamedTuple):
 
 def judged(statement: Statement) -> Judgement:
     """Raises Unread and Undecided."""
+    check_time()
     found = [Judgement(_outcome(part, part.scope), part) for part in statement.parts]
     failed = [each for each in found if each.outcome.verdict == Verdict.REFUTED]
     if not failed:

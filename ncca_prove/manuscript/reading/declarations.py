@@ -61,7 +61,8 @@ def declare(context: Context, said: list[Mention], level: Level) -> set[int]:
     has_row = any(_IN_A_ROW.search("".join(formula.texts)) for formula in formulas.values())
     if not context.get("lattice") and (has_row or context.says(_ON_A_LINE)):
         context.set("lattice", ("line",), FOR_EVER)
-    if context.says("symmetr|invarian|permut|rotat|isotrop|interchang"):
+    is_body = not context.within("title", "abstract") and not context.get("introduction")
+    if is_body and context.says("symmetr|invarian|permut|rotat|isotrop|interchang"):
         context.set("on symmetry", True, FOR_EVER)
     if context.says(prose.CYCLIC):
         context.set("cyclic", True, FOR_EVER)
