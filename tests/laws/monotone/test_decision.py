@@ -13,6 +13,7 @@ from ncca_prove.laws.law import Law, Weights
 from ncca_prove.laws.monotone import de_bruijn, decision, tori, windows
 from ncca_prove.laws.monotone.bounds import Bound
 from ncca_prove.laws.monotone.decision import bound_or_witness, never_breaks
+from ncca_prove.laws.weights import plain_weights
 from ncca_prove.rules.rule import TableRule
 from tests.helpers.random_rules import geometry, lattice_named, tabulate
 from tests.judges.laws import stepped
@@ -32,7 +33,7 @@ def changes(rule, size, weights=None):
 
 def assert_evidence(rule, law, found, rng):
     """A witness is run again. Under a bound, each cell's gain is rebuilt on a random torus."""
-    lattice, weights = rule.lattice, law.density.on(rule)
+    lattice, weights = rule.lattice, law.density.of_state or plain_weights(rule)
     direction = 1 if law.relation == "≤" else -1
     size = (7,) * lattice.dimension if isinstance(found, Bound) else found.torus.size
 
