@@ -99,3 +99,10 @@ def test_a_file_that_inputs_itself_is_refused(tmp_path):
 def test_comments_correct_the_guesses(comment, claim, verdicts):
     text = f"\\documentclass{{article}}\n% ncca: {comment}\nWe have ${claim}$."
     assert [each.verdict for each in check(text=text).claims] == verdicts
+
+
+def test_a_note_typesets_a_plain_formula_and_keeps_any_other_as_text(tmp_path):
+    body = r"$\delta(x_1,\dots,x_1) = x_1$ and $\delta(x,q,q,q,q,q,q) = \write18{x}_a_b$"
+    note = checked(tmp_path, body).to_latex()
+    assert r"\delta (x_1,\dots ,x_1)" in note
+    assert r"\write" not in note.replace(r"\textbackslash", "")

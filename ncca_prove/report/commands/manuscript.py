@@ -1,5 +1,6 @@
 """What `check` says of a manuscript."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -24,6 +25,7 @@ from ncca_prove.report.document import (
     detail,
     paragraph,
 )
+from ncca_prove.report.mathematics import Math
 from ncca_prove.report.prose import plain as text_of
 from ncca_prove.report.prose import strong
 from ncca_prove.report.words.identities.check import MAX_SHOWN_CHANGES, changes_of, correction_of
@@ -32,6 +34,7 @@ from ncca_prove.report.words.identities.notation import Notation
 from ncca_prove.report.words.identities.proof_steps import described, setting
 from ncca_prove.report.words.rule.rules import number_json
 from ncca_prove.rules.states import format_states
+from ncca_prove.runtime.words import GREEK
 from ncca_prove.script.findings import ScriptCheck
 from ncca_prove.symbolic.terms import DELTA
 
@@ -42,6 +45,12 @@ MEANING = (
 MAX_SHOWN_VALUES = 12
 MAX_NUMBERED_ENTRIES = 32
 """A counterexample on a line with no more is named by its Wolfram number."""
+_SIGNS = re.compile(rf"[A-Za-z0-9{''.join(GREEK)} +−=≠≡<>≤≥∈·/…∑∧∨¬⊕,;|()\[\]{{}}_^]{{1,5000}}")
+_UNSAFE = re.compile(r"[\w),] [\w(]| ; ")
+"""Words, and the rows of a matrix."""
+_INDEX = r"(?:[^\W_]|\{[^{}_^]+\})"
+_INDICES = re.compile(rf"(?:_{_INDEX}(?:\^{_INDEX})?|\^{_INDEX})(?![_^])")
+_BRACES = re.compile(r"([_^]\{[^{}]*\})|[{}]")
 _MARKS = ("proved", "refuted", "checked", "undecided", "assumed", "skipped")
 
 
@@ -177,10 +186,7 @@ def _statement(found: ManuscriptCheck, each: Reviewed) -> Iterator[Content]:
     elif each.mark == "assumed":
         place.append(f"a {each.reason}")
     yield Headline(each.mark, each.name, "; ".join(place))
-    yield (
-        Only(~Medium.LATEX, Formula(each.text) if each.text else None),
-        Only(Medium.LATEX, each.text),
-    )
+    yield _written(each.text)
     rows: list[tuple[str, Content]] = [
         ("about", Only(~Medium.TERMINAL & ~Medium.NOTEBOOK, _about(each)))
     ]
@@ -194,6 +200,15 @@ def _statement(found: ManuscriptCheck, each: Reviewed) -> Iterator[Content]:
     elif each.mark == "refuted" and each.lattice:
         rows.append(("for", f"{each.lattice.name}{on}"))
     yield Facts([*rows, ("repair", repair_in_words(each))])
+
+
+def _written(text: str) -> Content:
+    """Typeset, if it holds only letters and signs, none of which TeX can take for a command."""
+    tex = _BRACES.sub(lambda found: found[0] if found[1] else "\\" + found[0], text)
+    is_safe = _SIGNS.fullmatch(text) and not _UNSAFE.search(text)
+    if is_safe and not re.search("[_^]", _INDICES.sub("", text)):
+        return Formula(Math(re.sub("min|max", r"\\\g<0> ", tex), text))
+    return Only(~Medium.LATEX, Formula(text) if text else None), Only(Medium.LATEX, text)
 
 
 def _counterexample(each: Reviewed, model: Counterexample) -> Iterator[tuple[str, Content]]:
