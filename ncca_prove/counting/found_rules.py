@@ -1,6 +1,7 @@
 """The answers to a question, as rules."""
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 from operator import itemgetter
 
 import numpy as np
@@ -13,12 +14,16 @@ from ncca_prove.counting.reversible_rules import ReversibleRules
 from ncca_prove.counting.solutions import minimal_conflict, solutions
 from ncca_prove.counting.system import Requirement, System
 from ncca_prove.counting.tables import Tables
+from ncca_prove.laws import batches
 from ncca_prove.laws.engines import answer
 from ncca_prove.laws.law import Law, Weights
 from ncca_prove.laws.monotone.decision import never_breaks
-from ncca_prove.rules.rule import Indices, LocalRule, Rule
+from ncca_prove.rules.rule import Indices, LocalRule, Rule, TableRule
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InternalError
+from ncca_prove.runtime.limits import SMALL_TABLE
+
+_MOST_IN_A_BATCH = 128
 
 
 def conserving_rules(
@@ -35,11 +40,11 @@ def conserving_rules(
     tables = Tables(system)
     classes = Classes(system, tables, question.group) if question.classes else None
     identity = classes.least(tables.identity) if classes else tables.identity
+    every = _outputs(question, tables, classes)
+    shown = map(classes.least, every) if classes else every
+    kept = (outputs for outputs in shown if not (nontrivial and np.array_equal(outputs, identity)))
     try:
-        for outputs in _outputs(question, tables, classes):
-            shown = classes.least(outputs) if classes else outputs
-            if not (nontrivial and np.array_equal(shown, identity)):
-                yield _checked(joined(tables.functions(shown)), question)
+        yield from _confirmed((joined(tables.functions(outputs)) for outputs in kept), question)
     finally:
         forget()
 
@@ -68,6 +73,20 @@ def _outputs(question: Question, tables: Tables, classes: Classes | None) -> Ite
     else:
         every = map(tables.outputs, solutions(problem, question.system.labels))
         yield from filter(classes.is_first, every) if classes else every
+
+
+def _confirmed(rules: Iterator[Rule], question: Question) -> Iterator[Rule]:
+    """In growing batches, where the rules are small tables that come without a pause."""
+    system, size = question.system, 1
+    law = Law(Weights(dict(zip(system.states, system.values, strict=True))))
+    is_steady = not (question.required or question.reversible or question.classes or system.never)
+    while some := list(islice(rules, size)):
+        if some[1:] and all(found.holds for found in batches.classes(some, law)):
+            yield from some
+        else:
+            yield from (_checked(rule, question) for rule in some)
+        if is_steady and type(some[0]) is TableRule and some[0].entry_count <= SMALL_TABLE:
+            size = min(2 * size, _MOST_IN_A_BATCH)
 
 
 def _checked(rule: Rule, question: Question) -> Rule:

@@ -10,3 +10,5 @@ MAX_DIMENSION = 13
 MAX_OFFSET = 1_000
 MAX_GROUP_ORDER = 5_040
 MAX_DENSE_ENTRIES = 2**31
+SMALL_TABLE = 2**12
+"""Tables of at most so many entries are checked in batches."""

@@ -7,6 +7,8 @@ import pytest
 
 from ncca_prove import find, load_rule, verify, verify_many
 from ncca_prove.api import verify as verify_api
+from ncca_prove.counting import found_rules
+from ncca_prove.counting.question import Question
 from ncca_prove.formats.reading.lists import expand_rules
 from ncca_prove.formats.rules.rule_numbers import lookup_text, wolfram_text
 from ncca_prove.laws import batches
@@ -16,6 +18,7 @@ from ncca_prove.laws.gain import gains
 from ncca_prove.laws.law import Law
 from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.runtime.errors import InternalError
+from tests.helpers.systems import system_of
 
 ODD_LINES = [
     *("W184", "W0184", "W0999", "W99999999999999999", "{184,2,1}", "B3/S23V", "W122R"),
@@ -149,3 +152,11 @@ def test_tables_that_differ_on_a_uniform_configuration_of_a_group(tmp_path, monk
     path = listed(tmp_path, [line(None), line(None), line(2)])
     found, _ = compared(path, monkeypatch, lattice="<a | a^3>", modulus=3)
     assert [each.verdict for each in found] == ["proved", "proved", "refuted"]
+
+
+def test_a_wrong_rule_in_a_batch_of_found_ones_is_an_internal_error():
+    question = Question(system_of("line:3", "none", 2))
+    rules = found_rules._confirmed(map(load_rule, ["W184", "W226", "W110"]), question)
+    assert [next(rules).name, next(rules).name] == ["W184", "W226"]
+    with pytest.raises(InternalError, match="the table check refutes"):
+        next(rules)

@@ -17,12 +17,11 @@ from ncca_prove.rules.orbit_rows import labelled
 from ncca_prove.rules.rule import DiagramRule, Rule, TableRule
 from ncca_prove.rules.states import StatesLike
 from ncca_prove.runtime.errors import InputError, Undecided, located
+from ncca_prove.runtime.limits import SMALL_TABLE
 from ncca_prove.runtime.long_integers import long_integers
 from ncca_prove.space.lattice import Lattice
 
 __all__ = ["OrderLike", "RuleLike", "SettingsLike", "load_rule", "read_rule", "read_small_tables"]
-
-SMALL_TABLE = 2**12
 
 
 def load_rule(
