@@ -14,6 +14,7 @@ import numpy as np
 from ncca_prove.laws.currents.amounts import Listed
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.states import States
+from ncca_prove.runtime.limits import SMALL_TABLE
 from ncca_prove.space.lattice import Cell, Lattice, Shape
 
 
@@ -58,11 +59,11 @@ class Values(Mapping[tuple[int, ...], int]):
         return self._given.as_diagram()
 
     def items(self) -> ItemsView[tuple[int, ...], int]:
-        if not isinstance(self._given.function, np.ndarray):
+        if not isinstance(held := self._given.function, np.ndarray) or held.size > SMALL_TABLE:
             return super().items()
         table = self._given.table(tuple(sorted(self._given.cells)))
-        rows = zip(np.argwhere(table).tolist(), table[table != 0].tolist(), strict=True)
-        return {tuple([self.labels[i] for i in at]): amount for at, amount in rows}.items()
+        rows = zip(product(self.labels, repeat=table.ndim), table.ravel().tolist(), strict=True)
+        return {filling: amount for filling, amount in rows if amount}.items()
 
     def __getitem__(self, filling: tuple[int, ...]) -> int:
         node, diagram = 0, self.amount.diagram

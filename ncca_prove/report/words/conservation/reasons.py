@@ -87,7 +87,8 @@ def current_json(lattice: Lattice, current: Current, rule: Rule | None = None) -
         is_whole = len(list(islice(current.values.cases(), MOST_NAMED + 1))) <= MOST_NAMED
         data["cases"] = cases if is_whole and len(cases) <= MOST_NAMED else None
         is_listed = current.values.count() <= LISTED_MODEL_VALUES
-    state = cache(partial(state_json, rule, with_coins=True)) if rule else int
+    is_named = rule and has_fields(rule)
+    state = cache(partial(state_json, rule, with_coins=True)) if rule and is_named else int
     rows = sorted(current.values.items()) if is_listed else ()
     values = [[*map(state, filling), amount] for filling, amount in rows]
     return data | {"values": values if is_listed else None}
