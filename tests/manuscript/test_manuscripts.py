@@ -355,3 +355,9 @@ def test_a_damaged_draft_gives_an_answer_or_a_message():
         except InputError:
             outcomes.add(None)
     assert outcomes >= {True, None}
+
+
+@pytest.mark.parametrize("body", [r"\section{" * 1200 + "}" * 1200, r"\begin{lemma} a " * 1200])
+def test_deep_nesting_is_refused(body):
+    with pytest.raises(InputError, match="nested deeper than the limit of 50"):
+        checked(body)

@@ -58,7 +58,7 @@ class Statement:
     """Which link of its formula's chain it is. None if it says more than the formula."""
     is_excused: bool = False
     is_forced: bool = False
-    """By `% ncca: check`."""
+    """By `% ncca: check` or `% ncca: assume`."""
     otherwise: str = ""
     """The role of a claim that is only one if it is true."""
     needs: list["Statement"] = field(default_factory=list)

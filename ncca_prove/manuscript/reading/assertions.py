@@ -98,6 +98,8 @@ def bind_number(context: Context) -> None:
 
 def assert_in_words(context: Context, roles: Roles) -> None:
     doubt = "it stands in the abstract, where its setting is not clear" * context.within("abstract")
+    if context.says(r"\b(false|not true|think|expect) that\b"):
+        doubt = "the text seems to deny it"
     for span, parts in (*_conserving(context), *_sameness(context)):
         if parts and roles.at(span[1] - 1) == Role.CLAIM:
             context.said("claim", span, *parts, reason=doubt)

@@ -60,6 +60,8 @@ class Context:
         self.last_count: Census | None = None
         self.older: dict[str, Subject | None] = {}
         """The subject at the start of the `sentence`, and of the `paragraph`."""
+        self.used: set[int] = set()
+        """The ids of the trees of the hypotheses that are plainly meant, or that are used."""
         self._keys = count()
 
     def turn_to(self, sentence: Sentence) -> None:
@@ -128,7 +130,11 @@ class Context:
             statement.role, statement.reason = "skipped", "a comment says to skip it"
         elif self.request == "assume" and statement.role in ("claim", "skipped"):
             statement.role, statement.reason = "hypothesis", ""
-        statement.is_excused, statement.is_forced = self.request == "skip", self.request == "check"
+        statement.is_excused = self.request == "skip"
+        statement.is_forced = self.request in ("check", "assume")
+        if statement.role != "hypothesis":
+            for scope in (self.scope, *(part.scope for part in statement.parts)):
+                self.used |= {id(premise.tree) for premise in scope.every("premise")}
         self.statements.append(statement)
         return statement
 

@@ -39,6 +39,7 @@ _RESTATING = (
     r"|therefore|simplif\w+|alternative\w*|same|gives?|yields?|obtain|get|find|satisf\w+|obeys?"
     r"|that is|i\.e|or|so|reads|follows|polynomial|terms of|for (all|any|every))\b"
 )
+_CONCLUDED = rf"^\W*(hence|thus|therefore|it follows)\b|\bevery (\S+ )?{RULE}"
 _CHOOSING = r"\b(defin|consider|let\b)"
 _GIVEN_BY = rf"{RULE}([^.;]{{0,60}}\b(by|is|with|reads|:)[ :]*(¤[ ,]*(and )?)*)? *$"
 _BY_VALUES = r"\b(defined|given|specified) (by|through|as)\b[^¤]*$"
@@ -282,6 +283,11 @@ class Candidate:
                 return False
             if is_unnamed and is_claim and context.within("result"):
                 return False
+            if is_claim and context.leads(_CONCLUDED, at) and (tree := self.formula.tree):
+                doubt = "it may define one rule, in which case write % ncca: assume"
+                context.note("claim", self.formula, doubt, Assertion(tree, context.scope_for(tree)))
+                adopt(context, self.key, self.new)
+                return True
         adopt(context, self.key, self.new)
         context.note("definition", self.formula)
         return True

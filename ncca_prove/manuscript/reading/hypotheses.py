@@ -17,6 +17,10 @@ _LETTERS = r" +(¤(?:(?:,| and|, and) ¤)*)"
 _EVERY = rf"\b(?:all|every|any|each|arbitrary|whatever)\b(?: +[a-z-]+){{0,3}}?{_LETTERS}"
 _FIXED = rf"\b(?:let|fix|some|an?|given|choose|take|pick)\b(?: +[a-z-]+){{0,2}}?{_LETTERS}"
 _ALWAYS = r"\b(identically|always|(all|every|any) (states?|inputs?|arguments|values))\b(?! ¤)"
+_REMARK = (
+    r"^\W*(hence|thus|therefore|then|clearly|obviously|it follows|(note|observe) that"
+    rf"|(every|any) (?:{CONSERVING}))"
+)
 _NONZERO = r"(?:non-?(?:zero|quiescent|empty)|positive)"
 _NONZERO_LETTERS = (
     rf"\b{_NONZERO} (?:states? |integers? )?(¤)|(¤) (?:is|be|are) (?:an? )?{_NONZERO}"
@@ -95,6 +99,7 @@ class Hypotheses:
         """Where the meaning starts, if the sentence defines a word."""
         match = _PROPERTY.search(self.context.sentence.text.lower())
         is_free = self.context.within("definition") and not self.context.subject
+        is_free = is_free and not self.context.says(_REMARK)
         return match.start() if match else 0 if is_free else None
 
     def define_term(self, formulas: list[Formula]) -> None:

@@ -33,12 +33,14 @@ STANDING = re.compile(
 )
 GENERAL = re.compile(
     rf"\b(?:every|any|all|each|arbitrary|general|an?|no)\b(?P<words>(?: [\w¤-]+,?){{0,5}}?) {RULE}"
+    r"|\b(?:every|any|all) (?:number.)?conserving ¤"
     r"|\bin general\b|\bgeneral (?:case|theory)\b|\bbe (?:number.)?conserving\b"
 )
 UNCONSERVING = (
     rf"(?:{CONSERVING})( \w+)? or (not|otherwise)|\b(not necessarily|need not (be)?|whether or not"
     rf"|without (assuming|using)|regardless|irrespective|not (assumed?|required?|need))"
     rf"\b[^.;,]{{0,40}}(?:{CONSERVING})"
+    rf"|\blet ¤ be an? (non-?|{RULE} (that|which) (is|does) not )(?:{CONSERVING})"
 )
 CYCLIC = r"cyclic|periodic|modulo|\bmod\b|clockwise|\brings?\b|\btor(us|i)\b|circ(le|ular)"
 
@@ -95,7 +97,7 @@ _ANY_STATES = (
     r"|larger) (finite )?(state[- ]sets?|sets? of "
     r"(states|integers)|alphabets?|number of states)"
     r"|state set (¤ )?(is|be) (again )?(arbitrary|any)"
-    r"|\bfinite (sub)?set of (\S+ )?integers"
+    r"|\b(with|for) more states|\bfinite (sub)?set of (\S+ )?integers"
 )
 
 _PLAIN = re.compile(

@@ -54,6 +54,16 @@ _PERHAPS_ON = r"^\W*(hence|thus|therefore|so|consequently|moreover|also|it follo
 _AS_THERE = (
     r"\b(under|with|keep\w*|as in)\b[^,]{0,30}\b(assum|hypothes|condition|setting)|\bas in\b"
 )
+_UNCONDITIONAL = (
+    r"^\W*((lemma|theorem|proposition|corollary) +\d"
+    rf"|(for )?(every|any|all) (?:{prose.CONSERVING}) {prose.RULE}(?! (with|that|of|then)))"
+)
+_LIKEWISE = r"\b(so|as) (does|is) rule \d+|\bthe same (holds|is true) for [^,.;]{1,40}"
+_GOES_ON = re.compile(r" +(plus|minus|times)\b")
+_IDLE = (
+    "it reads as a hypothesis, but nothing is claimed under it; "
+    "write % ncca: check or % ncca: assume"
+)
 
 
 def read_manuscript(events: list[Event], setting: Setting) -> list[Statement]:
@@ -70,6 +80,10 @@ def read_manuscript(events: list[Event], setting: Setting) -> list[Statement]:
     for event in events:
         check_time()
         reader.take(event)
+    for each in reader.context.statements:
+        is_guessed = each.role == "hypothesis" and not each.is_forced
+        if is_guessed and each.formula and id(each.formula.tree) not in reader.context.used:
+            each.role, each.reason = "skipped", _IDLE
     unused = "no statement follows this comment"
     left = [Statement("skipped", Place(line), "", unused) for line, _ in reader.requests]
     return reader.context.statements + left
@@ -88,8 +102,11 @@ def _joined(sentence: Sentence) -> Sentence:
                 range(at, ahead),
             )
         elif left.is_relation:
+            is_term = right and right.texts[0] in ("=" if right.is_relation else "+-")
+            if _GOES_ON.match(said) or (is_term and not said.strip()):
+                left.fault = left.fault or "it seems to go on after its end"
             continue
-        elif right and not right.is_relation and _EQUALS.fullmatch(said):
+        elif right and not right.is_relation and (_EQUALS.fullmatch(said) or said.strip() == "="):
             formulas[at], blank = (
                 left.joined_with("=", formulas.pop(ahead)),
                 range(at + 1, ahead + 1),
@@ -199,6 +216,8 @@ class _Reader:
         self._recall()
         self._afterthought()
         self.start = len(context.statements)
+        if wider := re.search(_LIKEWISE, context.text):
+            context.said("skipped", wider.span(), reason="it widens a claim in words")
         context.older["sentence"] = context.subject
         displays = [
             [f.display for f in each.formulas.values()] for each in (self.previous, sentence)
@@ -249,6 +268,8 @@ class _Reader:
         if context.says(_ANEW) and frames.kinds[-1] in local:
             frames.drop([*filter(is_supposition, frames.facts)], local)
             frames.lapsed = {k: fact for k, fact in frames.lapsed.items() if not is_supposition(k)}
+        elif context.says(_UNCONDITIONAL) and frames.kinds[-1] == "paragraph":
+            frames.lapse(frames.drop([*filter(is_supposition, frames.facts)], local))
         again: Facts = {}
         if context.says(_AGAIN) and not prose.GENERAL.search(context.text.replace("such a", "")):
             last = max((fact.line for fact in frames.lapsed.values()), default=0)

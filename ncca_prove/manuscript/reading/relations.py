@@ -24,6 +24,18 @@ _DENIED = (
     r"|no (\S+ ){0,4}(satisf\w+|obeys?|has|have|can))\b"
 )
 _SOMETIMES = r"\b(some|there (is|are|exists?)|either|at least one)\b"
+_HEDGED = (
+    r"\?|\b(may (have|hold)|can happen|possible that|characteri[sz]\w+|¤ means that|case ¤ is"
+    r"|naive|guess|expects|(cannot|not) (conclude|mean)|nothing forces|not every"
+    r"|(this|which|however,) (is )?(wrong|false)|(left|right|the) shift (satisfies|has|obeys))\b"
+    r"|(^\W*|¤ \(?)mod(ulo)?\b"
+)
+_COMPARED = (
+    r"^ +((is|are) (\w+ )?(positive|negative|non-?(zero|negative)|even|odd|at (most|least)"
+    r"|(less|greater|larger|smaller) than)|(never|cannot|does not) exceeds?"
+    r"|vanish|are equal|takes the value)\b"
+)
+_OUTRIGHT = r"\b(suppose|assume|let)( that)?[ ,]*(for (all|every|any) ¤[ ,]*)?(¤[ ,]*(and )?)*$"
 _NOTATION = r"\b(abbreviat|shorthand|notation|denot|we write)\w*[^,¤]*$"
 _GOVERNED = (
     r"\b(for|if|when\w*|with|where|case|that|given|on|provided|all|any|every)\b[^,;]*$|[,;] *$"
@@ -82,6 +94,14 @@ class Relations:
         self._suppose(cast, about)
         self._claim_all(cast)
         context.request = self.default
+        for at, formula in self.formulas.items():
+            if formula.is_relation or not any(map(context.names.rules.__contains__, formula.texts)):
+                continue
+            # A command that nobody knows may be the sign of a relation.
+            is_signed = not formula.tree and re.search(r"\) \\\w+\?? \w", " ".join(formula.texts))
+            is_compared = roles.at(at) == Role.CLAIM and context.says(_COMPARED, at + 1, at + 60)
+            if (is_signed or is_compared) and context.is_about_rule(formula):
+                context.note("skipped", formula, formula.fault or "what is said of it is not read")
 
     def _turn_to(self, at: int) -> str:
         self.context.request = self.requests.get(self.formulas[at].display, self.default)
@@ -99,6 +119,7 @@ class Relations:
             for at, formula in self.found.items()
             if context.is_about_rule(formula)
             or (not formula.tree and _CALL.search("".join(formula.texts)))
+            or (formula.texts[0] in context.names.rules and formula.texts[1:2] in (["^"], ["≡"]))
             or _ENTRY.fullmatch("".join(formula.texts))
             or (formula.tree and context.unknown(formula.tree))
             or ((sides := sides_of(formula.tree)) and is_update(*sides))
@@ -132,6 +153,7 @@ class Relations:
             level = self.hypotheses.lasting(at, role, self.level)
             if at in about and role != Role.EITHER:
                 context.note("hypothesis" if premise else "skipped", formula, formula.fault)
+                context.used |= {id(formula.tree)} if context.leads(_OUTRIGHT, at) else set()
             elif at not in about and formula.display and _is_equation(formula):
                 reason = formula.fault or "it does not seem to mention the rule"
                 context.note("skipped", formula, reason)
@@ -190,6 +212,10 @@ class Relations:
             else:
                 if re.search(_SOMETIMES, around) or context.says(r"^[ ,]*or +¤", at + 1, at + 9):
                     doubt = "the text may claim it only in some cases"
+                if context.says(_HEDGED, at - 60, at + 60):
+                    doubt = "the text may not claim it as it stands"
+                if cast[at] == Role.EITHER:
+                    doubt = "it may be a condition, in which case write % ncca: assume"
                 if context.says(r"(following|conditions|these) are equivalent"):
                     doubt = "it is one of several conditions that are said to be equivalent"
                 if iff and not is_criterion:
@@ -199,11 +225,10 @@ class Relations:
                     doubt = (
                         doubt if any(given) else "it is said to be equivalent to something unread"
                     )
-                made += self._claim(
-                    formula, scope, doubt, otherwise="hypothesis" * (cast[at] == Role.EITHER)
-                )
+                made += self._claim(formula, scope, doubt)
                 is_mutual = (doubt and (iff or "equivalent" in doubt)) or context.says(r"\bsuffic")
-                if is_mutual and not is_criterion:
+                is_only = context.says(r"^[ ,]*(holds )?only (if|for|when)\b", at + 1, at + 30)
+                if (is_mutual or is_only) and not is_criterion:
                     context.note("skipped", formula, "its converse is not checked")
         if iff and is_criterion and self.own:
             self._converse(made)
@@ -230,7 +255,7 @@ class Relations:
         )
 
     def _claim(
-        self, formula: Formula, scope: Scope, doubt: str = "", first: int = 0, otherwise: str = ""
+        self, formula: Formula, scope: Scope, doubt: str = "", first: int = 0
     ) -> list[Statement]:
         """One for each link of a chain."""
         context, tree, rules = self.context, formula.tree, self.context.names.rules
@@ -255,7 +280,6 @@ class Relations:
             place = context.place(formula, link.children[-1].start)
             place = place if i else place._replace(line=formula.tokens[0].line)
             claim = Statement("claim", place, text, doubt, [Assertion(link, scope)], formula, i)
-            claim.otherwise = otherwise
             made.append(context.record(claim))
         return made
 

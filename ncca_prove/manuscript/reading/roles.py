@@ -26,13 +26,15 @@ _CUES = re.compile(
     r"|impl(?:y|ies)|gives?|yields?|shows?|reads|becomes|reduces?|leaves|forces?|must|leads to"
     r"|it holds|(?:we|one) (?:\w+ly |also |now |still |can )?(?:ha(?:ve|s)|gets?|obtains?|finds?"
     r"|sees?|concludes?|deduces?|arrives?|recovers?|know)|(?:note|observe|recall|check|verify|prove"
-    r"|claim|notice) that|because|since|to (?:get|obtain|find))\b)"
-    r"|\b(?P<suppose>suppose|assume[sd]?|impos\w+|require"
-    r"|restrict\w*|case (?:\d+|\(?[ivx]+\)|\(?[a-d]\))"
+    r"|claim|notice) that|because|since|(?:to|and) (?:get|obtain|find)|results in|by assumption"
+    r"|(?:conservation|this|which) (?:imposes|requires))\b)"
+    r"|\b(?P<suppose>suppose|assume[sd]?(?! (?:to conserve|conservation))|impos\w+|require"
+    r"|restrict(?!ion)\w*|case (?:\d+|\(?[ivx]+\)|\(?[a-d]\))"
     r"|(?<!this )(?<!that )(?:assumption|hypothesis)(?= that| ?:| ¤))\b"
     r"|\b(?P<let>let(?! us (?!assume|suppose|consider"
     r"|take|fix|define|put|set|write))|consider|fix|assign"
-    r"|(?:^ *|(?<=we )|(?<=now )|(?<=and ))(?:take|choose|pick|put|set)|define[sd]?|denotes?)\b"
+    r"|(?:^ *|(?<=we )|(?<=now )|(?<=and ))(?:take|choose|pick|put|set)|denotes?"
+    r"|define[sd]?(?! (?:above|earlier|before)))\b"
     r"|\b(?P<condition>if|when(?:ever)?|provided|assuming"
     r"|supposing|as (?:long|soon) as|once(?= ¤)|given(?! by| in)"
     r"|in (?:the )?case|subject to|under the (?:\w+ )?(?:condition"
@@ -45,6 +47,10 @@ _RELATIVE = re.compile(
     rf"(?:{RULE}|\b(?:states?|those|ones?|them)|\b(?:every|any|all|each|some) ¤)(?: ¤)?,? "
     r"(?:with|such that|for which|in which|satisfying|obeying|having|of the form|(?:that|which) "
     r"(?:also )?(?:satisf\w+|obeys?|ha(?:s|ve)))(?: both| the \w+)?[ :]*$|\bfor *$"
+)
+_ATTACHED = re.compile(r"\b(where|(?<!ing this )(?<!end up )(?<!left )with) *$")
+_PUT = re.compile(
+    r"\b((put|set|take|choose) +¤|consider (\w+ ){1,3}(particle|configuration))[^¤]{0,20}: *$"
 )
 _MAIN_CLAUSE = r"(\w+ )?wh(ich|ose)|(it|this|we|one|eq\w*)\b|\(?\[ref"
 _LIST = re.compile(
@@ -134,7 +140,9 @@ class Roles:
                 role = Role.CLAIM  # "A if x < y and B if x > y".
             elif role == Role.CLAIM and is_relative:
                 role = Role.CONDITION
-            elif role == Role.CLAIM and re.search(r"\b(where|(?<!ing this )with) *$", lead):
+            elif role == Role.SUPPOSED and _PUT.search(lead):
+                role = Role.CLAIM  # "Put y = 0: A".
+            elif role == Role.CLAIM and _ATTACHED.search(lead):
                 role = Role.EITHER
             roles[place], previous = role, place
             has_claim |= role == Role.CLAIM

@@ -20,6 +20,7 @@ from ncca_prove.manuscript.tex.tokens import (
 )
 from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
+from ncca_prove.runtime.limits import MAX_NESTING
 
 FORMULA, ITEM = "¤", "•"
 """In a sentence's text, these stand for a formula and for the start of an item."""
@@ -48,7 +49,10 @@ _SILENT = re.compile(
     r"|documentclass|bibliography(style)?|[hv]space|color|textcolor|pacs|index|theoremstyle)"
 )
 _OTHER_NUMBERING = r"\\(numberwithin|counterwithin|setcounter|chapter|appendix)|\\begin\{subeq.*"
-_STRAY = re.compile(r"\([^(),]{0,20}[A-Za-z],[^()]{0,80}\)[^.(]{0,80}=")
+_OTHER_INPUTS = re.compile(r"\\((sub)?(import|inputfrom|includefrom)|InputIfFileExists)")
+_STRAY = re.compile(
+    r"\([^(),]{0,20}[A-Za-z],[^()]{0,80}\)[^.(]{0,80}=|[A-Za-z]\(\d[\d, ]{2,40}\) *="
+)
 """An equation outside any mathematics that we know."""
 _SENTENCE_END = re.compile(
     r"(?<!\b[Ff]ig)(?<!\b[Ee]q)(?<!\b[Ee]qs)(?<!\b[Rr]ef)(?<!\bi\.e)(?<!\be\.g)(?<!\bal)(?<!\bcf)"
@@ -117,9 +121,10 @@ def outline(tokens: Iterable[Token]) -> list[Event]:
     reader, stream = _Outline(), Stream(tokens)
     for token in stream:
         if token.text in ("\\end{document}", "\\begin{thebibliography}"):
-            if token.text == "\\end{document}":
+            if token.text != "\\end{document}":
+                list(_inside(token, "\\end{thebibliography}", stream))
+            elif all(kind != "conditional" for kind, _ in reader.open):
                 break
-            list(_inside(token, "\\end{thebibliography}", stream))
         else:
             reader.take(token, stream)
     reader.flush()
@@ -168,6 +173,8 @@ class _Outline:
         self.count: int | None = 0
         """Of numbered equations, or None once they are numbered in some other way."""
         self.displays = 0
+        self.depth = 0
+        """Of headings and captions inside one another."""
         self.last = "."
         """The last character that was no space."""
         self.is_after_display = False
@@ -178,6 +185,9 @@ class _Outline:
             if text not in "{}":
                 self.write({"~": " ", FORMULA: " "}.get(text, text), token.line)
             return
+        if self.depth + len(self.open) > MAX_NESTING:
+            cause = f"environments are nested deeper than the limit of {MAX_NESTING}"
+            raise InputError(cause, line=token.line)
         if re.fullmatch(_OTHER_NUMBERING, text):
             self.count = None
         if text in _DISPLAYS or text in _INLINE:
@@ -232,6 +242,8 @@ class _Outline:
             self.mark(Mark("section" if level == "chapter" else level))
             self.within(stream.argument())
             self.mark(Mark("headed"))
+        elif _OTHER_INPUTS.fullmatch(text):
+            self.events.append(Mark("unread", f"the file under {text} is not read", token.line))
         elif text == "\\caption":
             self.caption(stream)
         elif text in ("\\emph", "\\textit", "\\textbf"):
@@ -249,8 +261,10 @@ class _Outline:
             self.write(" ", token.line)
 
     def within(self, tokens: list[Token]) -> None:
+        self.depth += 1
         for token in (stream := Stream(tokens)):
             self.take(token, stream)
+        self.depth -= 1
 
     def caption(self, stream: Stream) -> None:
         """It comes before its table, wherever it is printed."""
@@ -280,6 +294,8 @@ class _Outline:
         if (option := stream.option() if kind else None) and kind in ("result", "example", "proof"):
             # A title may say which rule is meant, but asserts nothing.
             self.within([t for t in option if kind == "example"])
+            if kind != "example" and re.search(r"\)\s*=", joined(option)):
+                self.events.append(Mark("unread", "a formula in a title is not read", token.line))
             self.flush()
 
     def is_leading(self) -> bool:
