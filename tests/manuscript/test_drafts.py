@@ -1,6 +1,7 @@
 """Whole drafts with slips planted. The drafts and their labels are model-written."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -60,8 +61,8 @@ def test_a_repair_is_the_smallest_edit_in_words(name, edits):
 def test_the_page_has_the_statements_in_order_and_marked(tmp_path):
     outcome = cli("check", DRAFTS / "first" / "traffic.tex", "--html", tmp_path / "page.html")
     assert outcome.words.endswith("7 proved, 2 refuted, 3 assumed, 1 skipped")
-    page = (tmp_path / "page.html").read_text(encoding="utf-8")
-    places = [page.index(text) for text in ("ASSUMED", "f(2,0,1) = 2", "is 2, not 1", "SKIPPED")]
+    page = re.sub("<[^>]*>", "", (tmp_path / "page.html").read_text(encoding="utf-8"))
+    places = [page.index(text) for text in ("ASSUMED", "f(2,0,1)=2", "is 2, not 1", "SKIPPED")]
     assert places == sorted(places)
 
 
