@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import signal
 import threading
 
 import pytest
@@ -30,7 +31,10 @@ def test_the_time_limit_ends_the_wait(stalled):
         read_stream(stalled, "pipe")
 
 
-def test_so_does_a_ctrl_c_that_interrupted_no_system_call(stalled):
+def test_so_does_a_ctrl_c_that_interrupted_no_system_call(stalled, request):
+    # A shell starts a job in the background with Ctrl-C ignored.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
     with pytest.raises(KeyboardInterrupt):
         threading.Timer(0.05, _thread.interrupt_main).start()
         read_stream(stalled, "pipe")
