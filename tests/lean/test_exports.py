@@ -199,6 +199,7 @@ def test_a_simulation_is_accepted_unless_its_source_is_altered(tmp_path):
     assert "Hex.Built.IsConserving.holds" in found.accepted, found.output
 
 
+@pytest.mark.slow
 def test_a_long_list_of_negative_states_is_read(tmp_path):
     """Lean takes minutes over such a list if it does not know the type of the numbers."""
     rule = {"lattice": "line:3", "states": list(range(-1000, 1000)), "flow": [[-900, 900, 1]]}

@@ -123,7 +123,12 @@ def test_any_lattice_by_arrays_and_by_diagrams(name, count, options, listed, mon
 
 @pytest.mark.parametrize(
     ("gas", "period", "conserved", "alternating"),
-    [(hpp, 1, 3, 0), (hpp, 2, 5, 5), (fhp, 1, 3, 0), (fhp, 2, 3, 3)],
+    [
+        (hpp, 1, 3, 0),
+        (hpp, 2, 5, 5),
+        (fhp, 1, 3, 0),
+        pytest.param(fhp, 2, 3, 3, marks=pytest.mark.slow),
+    ],
 )
 def test_lattice_gases(gas, period, conserved, alternating):
     rule = gas()
