@@ -97,7 +97,11 @@ def adopt(context: Context, key: Key, definition: Definition) -> None:
         definitions[value.key] = Definition(((value, cell),), line)
     subject = Subject(f"the rule of line @{line}", definitions, head)
     level = SECTION if context.get("general") else DOCUMENT
-    context.set("subject", subject, tuple(kind for kind in level if kind != "float"), line)
+    level = tuple(kind for kind in level if kind != "float")
+    context.set("subject", subject, level, line)
+    if (states := context.frames.get("states")) and not context.frames.outer("states"):
+        # The states that a rule is defined on last as long as it does.
+        context.set("states", states, level, line)
     if head.kind == "call" and definition.time is None and key[0] != context.names.main:
         context.set(("define", key), definition, FOR_EVER, line)
     used = {name for _, body in definition.clauses for name in body.names}

@@ -46,6 +46,7 @@ CYCLIC = r"cyclic|periodic|modulo|\bmod\b|clockwise|\brings?\b|\btor(us|i)\b|cir
 
 _SYMMETRIES = {
     "none": r"\b(no|without( any)?) (\w+[- ]+){0,3}symmetr|anisotropic"
+    r"|\bnot (\w+ ){0,3}(be|necessarily|any) symmetr"
     r"|(drop|remove|abandon)\w* (the |this |our )?([\w-]+ (of )?)?symmetr",
     "permutation": r"permutation(ally)?[- ](symmetr|invarian)|(symmetr|invarian)\w+ (under|by|to) "
     r"(\w+ ){0,2}permut|symmetric (function )?(in|of) (the |its |all )*(\w+ )?(neighbo|outer)"
@@ -109,7 +110,8 @@ _PLAIN = re.compile(
     r"|neighbou?r\w*|nearest|number|numbers|integers?|inputs?|arguments?|quiescent|symmetry|above"
     r"|satisf\w+|obey\w*|following|particles?|total"
     r"|sum|mass|cars|distinct|different|possible|exactly"
-    r"|precisely|just|there|exists?|one|two|three|four|five|among|from|values?|boundary"
+    r"|precisely|just|there|exists?|one|two|three|four|five|among|from|"
+    r"density|values?|boundary"
     r"|conditions?|periodic|note|paper|section|table|defined|form|kind|type|sort|¤|\W*"
 )
 """The words of a condition that add nothing to what is read from its formulas and settings."""

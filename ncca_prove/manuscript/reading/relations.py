@@ -23,7 +23,10 @@ _DENIED = (
     r"|misprint\w*|conjectur\w+|whether(?! or not)|might|would|counterexample"
     r"|no (\S+ ){0,4}(satisf\w+|obeys?|has|have|can))\b"
 )
-_SOMETIMES = r"\b(some|there (is|are|exists?)|either|at least one)\b"
+_SOMETIMES = (
+    r"\b(some|there (is|are|exists?)|either|(as|how) many|(most|half|few) of|others|"
+    r"at least one)\b"
+)
 _HEDGED = (
     r"\?|\b(may (have|hold)|can happen|possible that|characteri[sz]\w+|¤ means that|case ¤ is"
     r"|naive|guess|expects|(cannot|not) (conclude|mean)|nothing forces|not every"

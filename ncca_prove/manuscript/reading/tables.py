@@ -168,6 +168,18 @@ def _entries(context: Context, grid: Grid) -> Iterator[Entry]:
                 if cell.tree:
                     yield _Cell(tree=calls[0]), letters, record[0].states + head.states, cell.tree
         return
+    calls = [f.tree for f in context.sentence.formulas.values() if f.tree and f.tree.arguments]
+    for record in records if calls else ():
+        for head, cell in zip(heads[1:], record[1:], strict=True):
+            # Headings such as a = 0 and c = 1, for the values of the function just named.
+            given = [c.tree.children for c in (record[0], head) if c.tree and c.tree.signs == ["="]]
+            if len(given) == 2 and cell.tree and all(g[0] in calls[-1].arguments for g in given):
+                yield (
+                    _Cell(tree=calls[-1]),
+                    (given[0][0], given[1][0]),
+                    (given[0][1], given[1][1]),
+                    cell.tree,
+                )
     corner, axes = heads[0].tree, [*heads[1:], *(record[0] for record in records)]
     is_function = (
         corner and corner.is_letter and corner.text in context.derived | context.names.rules
