@@ -152,7 +152,11 @@ class Candidate:
         is_cell = letter in context.names.states and Node("dots") not in body.walk()
         is_cell |= bool(body.names & context.names.states) and body.kind == "name"
         is_size = letter in states.names | inputs.names
-        is_other = letter in {*context.derived, *"ijt"} or STATE_SETS.fullmatch(letter)
+        is_other = letter in {
+            *context.derived,
+            *context.names.rules,
+            *"ijt",
+        } or STATE_SETS.fullmatch(letter)
         if is_other or (is_cell and not is_size) or self.formula.texts.count("=") > 1:
             return False
         topic = "define", self.key

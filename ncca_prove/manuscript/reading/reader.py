@@ -103,7 +103,8 @@ def _joined(sentence: Sentence) -> Sentence:
             )
         elif left.is_relation:
             is_term = right and right.texts[0] in ("=" if right.is_relation else "+-")
-            if _GOES_ON.match(said) or (is_term and not said.strip()):
+            is_chain = re.match(r",? which (equals|is equal to)\b", said)
+            if _GOES_ON.match(said) or is_chain or (is_term and not said.strip()):
                 left.fault = left.fault or "it seems to go on after its end"
             continue
         elif right and not right.is_relation and (_EQUALS.fullmatch(said) or said.strip() == "="):

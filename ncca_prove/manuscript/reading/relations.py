@@ -28,7 +28,7 @@ _SOMETIMES = (
     r"at least one)\b"
 )
 _HEDGED = (
-    r"\?|\b(may (have|hold)|can happen|possible that|characteri[sz]\w+|¤ means that|case ¤ is"
+    r"\?|\b(may (have|hold)|can happen|possible that|characteri[sz]\w+|means that|case ¤ is"
     r"|naive|guess|expects|(cannot|not) (conclude|mean)|nothing forces|not every"
     r"|(this|which|however,) (is )?(wrong|false)|(left|right|the) shift (satisfies|has|obeys))\b"
     r"|(^\W*|¤ \(?)mod(ulo)?\b"
@@ -39,6 +39,7 @@ _COMPARED = (
     r"|vanish|are equal|takes the value)\b"
 )
 _OUTRIGHT = r"\b(suppose|assume|let)( that)?[ ,]*(for (all|every|any) ¤[ ,]*)?(¤[ ,]*(and )?)*$"
+_IMAGE = r"\b(for|in|under) (its|the) (mirror|reflect|conjugate|dual)[^.;¤]*$"
 _NOTATION = r"\b(abbreviat|shorthand|notation|denot|we write)\w*[^,¤]*$"
 _GOVERNED = (
     r"\b(for|if|when\w*|with|where|case|that|given|on|provided|all|any|every)\b[^,;]*$|[,;] *$"
@@ -123,6 +124,7 @@ class Relations:
             if context.is_about_rule(formula)
             or (not formula.tree and _CALL.search("".join(formula.texts)))
             or (formula.texts[0] in context.names.rules and formula.texts[1:2] in (["^"], ["≡"]))
+            or (formula.texts[0] in context.names.rules and formula.texts[1:2] in (["="], ["≡"]))
             or _ENTRY.fullmatch("".join(formula.texts))
             or (formula.tree and context.unknown(formula.tree))
             or ((sides := sides_of(formula.tree)) and is_update(*sides))
@@ -204,6 +206,8 @@ class Relations:
                 context.add(
                     "promise", Premise(tree, formula.tokens[0].line, frozenset("q")), ("section",)
                 )
+            elif context.subject and context.leads(_IMAGE, at) and request != "check":
+                context.note("skipped", formula, "it may be about an image of the rule")
             elif is_notation and not tree.children[0].letter and request != "check":
                 context.note(
                     "skipped", formula, "it seems to bring in a notation, which is not read"

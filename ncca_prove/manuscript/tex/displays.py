@@ -134,7 +134,22 @@ def cut(rows: list[Row], display: int = 0) -> list[Formula | str]:
     for formula in pieces:
         if isinstance(formula, Formula):
             _trim(formula)
+    for left, between, right in zip(pieces, pieces[1:], pieces[2:], strict=False):
+        if (
+            isinstance(left, Formula)
+            and isinstance(right, Formula)
+            and not str(between).strip(", ")
+        ):
+            _mark_stray(left, right)
     return pieces
+
+
+def _mark_stray(left: Formula, right: Formula) -> None:
+    """A term beside a relation, with no word between them, may belong to it."""
+    if left.is_relation and not right.is_relation and not re.fullmatch(r"\([\d.*]+\)", str(right)):
+        left.fault = f"{quoted(str(right), 30)} stands after it"
+    elif right.is_relation and not left.is_relation and "(" in left.texts[1:]:
+        right.fault = f"{quoted(str(left), 30)} stands before it"
 
 
 def _trim(formula: Formula) -> None:
