@@ -17,7 +17,7 @@ from ncca_prove.manuscript.meaning.geometry import Order
 from ncca_prove.manuscript.meaning.scope import Scope
 from ncca_prove.manuscript.meaning.sequences import Needs
 from ncca_prove.manuscript.meaning.statements import Assertion, Census, Statement
-from ncca_prove.manuscript.tex.tree import Unread
+from ncca_prove.manuscript.tex.tree import Node, Unread, related
 from ncca_prove.runtime.deadline import check_time, time_limit
 from ncca_prove.runtime.errors import Undecided
 from ncca_prove.runtime.verdict import Verdict
@@ -100,12 +100,26 @@ def _doubt(outcome: Outcome, part: Assertion | Census) -> str:
     is_unsaid = part.scope.get("on symmetry") and part.scope.get("symmetry") is None
     if is_unsaid and problem.expansion.rule and (needed := symmetry_needed(problem)):
         return f"it holds with {needed} symmetry, and the text speaks of a symmetry"
+    if isinstance(part, Assertion) and (congruence := _as_congruence(part.tree)):
+        with suppress(Unread, Undecided):
+            if _outcome(replace(part, tree=congruence), part.scope).verdict != Verdict.REFUTED:
+                return "it holds as a congruence"
     for words, rival in _rivals(problem, part.scope):
         with suppress(Unread, Undecided):
             if _outcome(part, rival).verdict != Verdict.REFUTED:
                 return f"it holds {words}"
         check_time()
     return ""
+
+
+def _as_congruence(tree: Node) -> Node | None:
+    """a = b mod m, with the remainder taken on both sides."""
+    if tree.signs not in (["="], ["≡"]):
+        return None
+    left, right = tree.children
+    if (right.kind, right.text) != ("operation", "mod"):
+        return None
+    return related(replace(right, children=(left, right.children[1])), "=", right)
 
 
 def _rivals(problem: Problem, scope: Scope) -> Iterator[tuple[str, Scope]]:

@@ -59,7 +59,17 @@ _UNCONDITIONAL = (
     rf"|(for )?(every|any|all) (?:{prose.CONSERVING}) {prose.RULE}(?! (with|that|of|then)))"
 )
 _LIKEWISE = r"\b(so|as) (does|is) rule \d+|\bthe same (holds|is true) for [^,.;]{1,40}"
-_GOES_ON = re.compile(r" +(plus|minus|times)\b")
+_GOES_ON = re.compile(
+    r" +(plus|minus|times)\b|[ ,]+(which|and(?: this)?) (in turn |also )?"
+    r"(equals|vanishes|is (also |just )?(equal|zero|positive|negative|at (most|least)|\d|$))"
+)
+_GENERAL = (
+    rf"^\W*(\w+,? )?(every|all|no|each|any) (\S+ ){{0,2}}(?:{prose.CONSERVING}) (\S+ )?{prose.RULE}"
+)
+_PARTICULAR = (
+    rf"^\W*(\w+,? )?(rule \d+|(the|this) {prose.RULE}( ¤)?|(?P<name>¤)) +(is|does|depends)\b"
+)
+_SETTING = r"^\W*(let|suppose|assume|consider|fix|here|where|write|denote)\b(?!.*\bthen\b)|follow"
 _IDLE = (
     "it reads as a hypothesis, but nothing is claimed under it; "
     "write % ncca: check or % ncca: assume"
@@ -103,8 +113,7 @@ def _joined(sentence: Sentence) -> Sentence:
             )
         elif left.is_relation:
             is_term = right and right.texts[0] in ("=" if right.is_relation else "+-")
-            is_chain = re.match(r",? which (equals|is equal to)\b", said)
-            if _GOES_ON.match(said) or is_chain or (is_term and not said.strip()):
+            if _GOES_ON.match(said) or (is_term and not said.strip()):
                 left.fault = left.fault or "it seems to go on after its end"
             continue
         elif right and not right.is_relation and (_EQUALS.fullmatch(said) or said.strip() == "="):
@@ -215,8 +224,9 @@ class _Reader:
         context, frames = self.context, self.frames
         context.turn_to(sentence)
         self._recall()
+        start = len(context.statements)
         self._afterthought()
-        self.start = len(context.statements)
+        self.start = start
         if wider := re.search(_LIKEWISE, context.text):
             context.said("skipped", wider.span(), reason="it widens a claim in words")
         context.older["sentence"] = context.subject
@@ -292,6 +302,7 @@ class _Reader:
             return opening
         roles, said = Roles(context.text, opening), prose.mentions(sentence, context.text)
         counts, level = Counts(context, said), level_of(context)
+        count = len(context.statements)
         with self._requested():
             declared = declare(context, said, SENTENCE if counts.numbers else level)
             if not counts.numbers:
@@ -304,7 +315,25 @@ class _Reader:
                 counts.read_list()
                 if not counts.numbers:
                     assert_in_words(context, roles)
+                if len(context.statements) == count and self._claims_in_words(roles, said):
+                    reason = "it seems to claim something in words, which are not read"
+                    context.said("skipped", (0, len(context.text)), reason=reason)
         return roles.at(len(context.text))
+
+    def _claims_in_words(self, roles: Roles, said: list[prose.Mention]) -> bool:
+        """Of a sentence that gave no statement: whether it is a theorem's, or about the rule."""
+        context, end = self.context, len(self.context.text)
+        rest = prose.without(context.text, said)
+        is_listed = any(each.role == "skipped" for each in context.statements[self.start :])
+        if is_listed or roles.at(end) != Role.CLAIM or not prose.strange_words(rest):
+            return False
+        if match := re.match(_PARTICULAR, context.text):
+            named = context.sentence.formulas.get(match.start("name"))
+            is_rule = not named or str(named) in context.names.rules
+            if is_rule and (prose.RESTRICTIVE.search(rest) or "depend" in rest):
+                return True
+        is_stated = context.within("result") and not context.within("proof")
+        return context.says(_GENERAL) or (is_stated and not context.says(_SETTING))
 
     def _obey(self, sentence: Sentence) -> dict[int, str]:
         """Take in its comments. Returns those that are about a display of its own."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ncca_prove.manuscript.meaning.scope import Fact, Premise, Scope, Topic
 from ncca_prove.manuscript.meaning.statements import Assertion, Statement
-from ncca_prove.manuscript.reading.context import FOR_EVER, SECTION, SENTENCE, Level
+from ncca_prove.manuscript.reading.context import FOR_EVER, PARAGRAPH, SECTION, SENTENCE, Level
 from ncca_prove.manuscript.reading.definitions import Candidate, sides_of
 from ncca_prove.manuscript.reading.hypotheses import Hypotheses
 from ncca_prove.manuscript.reading.names import is_update
@@ -34,21 +34,38 @@ _HEDGED = (
     r"|(^\W*|¤ \(?)mod(ulo)?\b"
 )
 _COMPARED = (
-    r"^ +((is|are) (\w+ )?(positive|negative|non-?(zero|negative)|even|odd|at (most|least)"
-    r"|(less|greater|larger|smaller) than)|(never|cannot|does not) exceeds?"
-    r"|vanish|are equal|takes the value)\b"
+    r"^ +((is|are)(?! (the (\w+ )?(next|new) |defined|given (in|by) table|as follows))"
+    r"|never|always|can(not)?|must|do(es)?|has|have|equals?|exceeds?|vanish(es)?|takes?|lies?"
+    r"|depends?|(in|de)creases?|grows?|divides?|differs?|coincides?|agrees?)\b"
 )
+"""After a value of the rule: a verb, unless it only explains the notation."""
 _OUTRIGHT = r"\b(suppose|assume|let)( that)?[ ,]*(for (all|every|any) ¤[ ,]*)?(¤[ ,]*(and )?)*$"
-_IMAGE = r"\b(for|in|under) (its|the) (mirror|reflect|conjugate|dual)[^.;¤]*$"
+_INTRODUCED = (
+    r"(\b(suppos\w+|assum\w+|hypothes[ie]s|conditions?|constraints?|impos\w+|requir\w+|let|if"
+    r"|when(ever)?|provided|case( \S+)?|such|with|for( which)?|in which|satisf\w+|obey\w*|ha(s|ve)"
+    r"|having|following|form|(long|soon) as|subject to|once|given"
+    r"|take|choose|put|set|consider|\w+ting|taking)"
+    r"(,? (that|now|instead|also|further|moreover|next|first|in addition|both|the \w+))*"
+    r"|\b(suppose|assume|if)\b[^;†]*(\band|\bor|i\.e\.|that is|namely|[,:])|^)"
+    r"([ ,:;•¤]|\b(and|or)\b|for (all|every|any|each) (\w+ )?¤)*$"
+)
+"""The words before a formula that leave no doubt that it is a hypothesis."""
+_DERIVED = r"^ +(follows|results|is (clear|obvious|immediate)|(always|clearly) holds)"
+_UNSURE = "it is used as a hypothesis, but may be a claim; write % ncca: assume or % ncca: check"
 _NOTATION = r"\b(abbreviat|shorthand|notation|denot|we write)\w*[^,¤]*$"
+_IMAGES = r"(its|the|their) (mirror|reflect|conjugate|dual|inverse|complement)\w*( image| rule)?"
+_IMAGE = rf"\b(for|in|under|consider|take|turn to) {_IMAGES}|\b{_IMAGES} (has|satisfies|obeys)"
 _GOVERNED = (
     r"\b(for|if|when\w*|with|where|case|that|given|on|provided|all|any|every)\b[^,;]*$|[,;] *$"
 )
 _EQUIVALENT = rf"{IFF}|\bequivalent to\b|\bnecessary and sufficient\b"
 _CALL = re.compile(r"\w\([^()]{1,40},[^()]{1,40},[^()]{1,40}\).{0,400}=")
 """A formula that cannot be read may still be about the rule."""
+_WHOLE = re.compile(r"[\^≡≠]|=(?!\w\()")
+"""After the rule's name, as in f ≡ 0, which speaks of the rule and of none of its values."""
 _ENTRY = re.compile(r"\d{3,}[→↦]\d+|[A-Z]_\{.+\}=\d+")
 """As 110 ↦ 0 and N_3 = 144, which are not read, but must not pass unseen."""
+_CONSEQUENCE = re.compile(r"\b(and then|hence|thus|therefore|in which case)\b")
 _MORE_WORDS = r"\b(and|where|with)\b[^¤]*\b(is|are)\b|¤ (is|are) (anti|odd|skew)"
 
 
@@ -84,10 +101,14 @@ class Relations:
             self._define(roles.of([*self.found], about), about if definiens else set())
         about = self._about()
         if definiens is not None:
-            meaning = [self._take(at) for at in sorted(about) if at >= definiens]
+            remark = _CONSEQUENCE.search(context.text, definiens)
+            end = remark.start() if remark else len(context.text)
+            meaning = [self._take(at) for at in sorted(about) if definiens <= at < end]
             hypotheses.define_term([context.note("definition", f).formula or f for f in meaning])
         if not definiens:
             hypotheses.read_words(said, roles, self.level)
+        if context.says(_IMAGE) and (context.subject or context.has_premises()):
+            context.set("image", (context.subject,), PARAGRAPH)
         cast = roles.of([*self.found], about)
         for at in self.found:
             request = self._turn_to(at)
@@ -123,8 +144,9 @@ class Relations:
             for at, formula in self.found.items()
             if context.is_about_rule(formula)
             or (not formula.tree and _CALL.search("".join(formula.texts)))
-            or (formula.texts[0] in context.names.rules and formula.texts[1:2] in (["^"], ["≡"]))
-            or (formula.texts[0] in context.names.rules and formula.texts[1:2] in (["="], ["≡"]))
+            or (
+                formula.texts[0] in context.names.rules and _WHOLE.match("".join(formula.texts[1:]))
+            )
             or _ENTRY.fullmatch("".join(formula.texts))
             or (formula.tree and context.unknown(formula.tree))
             or ((sides := sides_of(formula.tree)) and is_update(*sides))
@@ -157,7 +179,10 @@ class Relations:
             premise, topic = self.hypotheses.premise(at, role), context.fresh("premise")
             level = self.hypotheses.lasting(at, role, self.level)
             if at in about and role != Role.EITHER:
-                context.note("hypothesis" if premise else "skipped", formula, formula.fault)
+                is_sure = request or context.leads(_INTRODUCED, at)
+                is_sure = is_sure and (request or not context.says(_DERIVED, at + 1, at + 30))
+                reason = formula.fault or _UNSURE * (not is_sure)
+                context.note("hypothesis" if premise and is_sure else "skipped", formula, reason)
                 context.used |= {id(formula.tree)} if context.leads(_OUTRIGHT, at) else set()
             elif at not in about and formula.display and _is_equation(formula):
                 reason = formula.fault or "it does not seem to mention the rule"
@@ -206,12 +231,12 @@ class Relations:
                 context.add(
                     "promise", Premise(tree, formula.tokens[0].line, frozenset("q")), ("section",)
                 )
-            elif context.subject and context.leads(_IMAGE, at) and request != "check":
-                context.note("skipped", formula, "it may be about an image of the rule")
             elif is_notation and not tree.children[0].letter and request != "check":
                 context.note(
                     "skipped", formula, "it seems to bring in a notation, which is not read"
                 )
+            elif self._is_of_image(tree) and request != "check":
+                context.note("skipped", formula, "it may be about an image of the rule")
             elif re.search(_DENIED, around) and request != "check":
                 context.note(
                     "skipped", formula, "the text seems to deny it; write % ncca: check to insist"
@@ -239,6 +264,12 @@ class Relations:
                     context.note("skipped", formula, "its converse is not checked")
         if iff and is_criterion and self.own:
             self._converse(made)
+
+    def _is_of_image(self, tree: Node) -> bool:
+        """Whether the text has turned to, say, the mirror image, and uses the same name for it."""
+        context = self.context
+        has_same_name = any(n.letter == context.names.main and not n.number for n in tree.walk())
+        return has_same_name and context.get("image") == (context.subject,)
 
     def _converse(self, needs: list[Statement]) -> None:
         context, premises, first = self.context, dict[Topic, Premise](), min(self.own)

@@ -25,6 +25,8 @@ from ncca_prove.runtime.errors import quoted
 
 _ROWS = re.compile(r"\\begin\{(aligned(at)?|gathered|split|multlined|array|[dr]?cases)\}")
 _OPERATING = re.compile(r"\W*(plus|minus|times|mod|up to|more|less|approx|on average|roughly)")
+_LABEL = re.compile(rf"\(([A-Z]?[\d.]+[a-z']?|[A-Z]+|[a-d]|[ivx]+|\W+|\\\w+)\)|{DOTS}")
+"""What may stand beside an equation and add nothing to it."""
 _QUANTIFIERS = {"∀": "for all", "∃": "there is"}
 _CONTINUING = (*OPERATORS, *RELATIONS, *CONNECTIVES)
 _PUNCTUATION = (",", ";", ".", ":")
@@ -134,22 +136,19 @@ def cut(rows: list[Row], display: int = 0) -> list[Formula | str]:
     for formula in pieces:
         if isinstance(formula, Formula):
             _trim(formula)
-    for left, between, right in zip(pieces, pieces[1:], pieces[2:], strict=False):
-        if (
-            isinstance(left, Formula)
-            and isinstance(right, Formula)
-            and not str(between).strip(", ")
-        ):
-            _mark_stray(left, right)
+    _account_for_terms(pieces)
     return pieces
 
 
-def _mark_stray(left: Formula, right: Formula) -> None:
-    """A term beside a relation, with no word between them, may belong to it."""
-    if left.is_relation and not right.is_relation and not re.fullmatch(r"\([\d.*]+\)", str(right)):
-        left.fault = f"{quoted(str(right), 30)} stands after it"
-    elif right.is_relation and not left.is_relation and "(" in left.texts[1:]:
-        right.fault = f"{quoted(str(left), 30)} stands before it"
+def _account_for_terms(pieces: list[Formula | str]) -> None:
+    """A term beside a relation, with no word between them, may be a part of it."""
+    for left, said, right in zip(pieces, pieces[1:], pieces[2:], strict=False):
+        if not isinstance(left, Formula) or not isinstance(right, Formula):
+            continue
+        if left.is_relation != right.is_relation and not str(said).strip(" ,;"):
+            relation, term = (left, right) if left.is_relation else (right, left)
+            if not _LABEL.fullmatch("".join(term.texts)):
+                relation.fault = f"{quoted(str(term), 30)} stands beside it, and is not read"
 
 
 def _trim(formula: Formula) -> None:

@@ -22,8 +22,8 @@ from ncca_prove.runtime.deadline import check_time
 from ncca_prove.runtime.errors import InputError
 from ncca_prove.runtime.limits import MAX_NESTING
 
-FORMULA, ITEM = "¤", "•"
-"""In a sentence's text, these stand for a formula and for the start of an item."""
+FORMULA, ITEM, FOOTNOTE = "¤", "•", "†"
+"""In a sentence's text, these stand for a formula, and for the start of an item or a footnote."""
 
 _ONE_NUMBER = ("equation", "multline", "dmath")
 _NUMBERED_ROWS = ("align", "eqnarray", "gather", "flalign", "alignat", "xalignat", "IEEEeqnarray")
@@ -89,7 +89,9 @@ class Sentence:
         """With its formulas written out."""
         places = range(len(self.text))[start:end]
         said = "".join(str(self.formulas.get(at, self.text[at])) for at in places)
-        return re.sub(r" (?=[,.;)])", "", " ".join(re.sub("[‹›•]", "", said).split())).strip(",;: ")
+        return re.sub(r" (?=[,.;)])", "", " ".join(re.sub("[‹›•†]", "", said).split())).strip(
+            ",;: "
+        )
 
     def add(self, piece: "Formula | str", line: int) -> None:
         if isinstance(piece, Formula):
@@ -230,8 +232,9 @@ class _Outline:
                 self.events[at] = mark._replace(label=label)
         elif re.fullmatch(r"\\(\w*ref|cite\w*)", text) or _SILENT.fullmatch(text):
             stream.accept("*")
-            stream.option()
-            label = joined(stream.argument())
+            aside, label = joined(stream.option() or []), joined(stream.argument())
+            if re.search(r"\)\s*=", aside + label):
+                self.events.append(Mark("unread", f"a formula in {text} is not read", token.line))
             if text.endswith("ref"):
                 self.block.labels[len(self.block.lines)] = label
             self.write("[cite]" if "cite" in text else "[ref]" * text.endswith("ref"), token.line)
@@ -244,6 +247,8 @@ class _Outline:
             self.mark(Mark("headed"))
         elif _OTHER_INPUTS.fullmatch(text):
             self.events.append(Mark("unread", f"the file under {text} is not read", token.line))
+        elif text == "\\footnote":
+            self.write(f" {FOOTNOTE} ", token.line)
         elif text == "\\caption":
             self.caption(stream)
         elif text in ("\\emph", "\\textit", "\\textbf"):
