@@ -88,7 +88,8 @@ def _run(
     In x_1, x_2, …, x_n, the x_2 is only there to show the way, and goes if n is 1.
     """
     end = values(rest[0])[0]
-    if (slid := _slid(out[-1], end)) or (end == out[-1] and first.kind == "call"):
+    slid = _slid(out[-1], end) or _turned(out, end)
+    if slid or (end == out[-1] and first.kind == "call"):
         out += slid
         return 1
     lengths: set[int] = set()
@@ -130,6 +131,20 @@ def _run(
         high, taken = high + 1, taken + 1
     out += [item(low + step) for step in counted_out(high - low + 1)]
     return taken
+
+
+def _turned(out: list[Value], last: Value) -> list[Value]:
+    """The terms that `out` lacks of f(x,y,z) + … + f(z,x,y), which goes once round a ring."""
+    if not isinstance(last, Operation) or last.name != "call":
+        return []
+    given, size = last.arguments, len(last.arguments)
+    for way in (1, -1) if len({*given}) == size else ():
+        cuts = (way * step % size for step in range(1, size + 1))
+        turns: list[Value] = [replace(last, arguments=given[k:] + given[:k]) for k in cuts]
+        for count in range(1, size):
+            if out[-count:] == turns[:count]:
+                return turns[count:]
+    return []
 
 
 def _slid(first: Value, last: Value) -> list[Value]:

@@ -7,7 +7,7 @@ from ncca_prove.manuscript.meaning.scope import Scope
 from ncca_prove.manuscript.meaning.spelling import label_of
 from ncca_prove.manuscript.meaning.statements import Assertion
 from ncca_prove.manuscript.reading.context import DOCUMENT, PARAGRAPH, SECTION, Context
-from ncca_prove.manuscript.reading.prose import CONSERVING, RULE
+from ncca_prove.manuscript.reading.prose import ALTERED, CONSERVING, RULE, strange_words
 from ncca_prove.manuscript.reading.roles import Role, Roles
 from ncca_prove.manuscript.tex.tree import Node, numeral
 
@@ -54,6 +54,10 @@ _CALLED = (
 _CHOOSING = r"\b(consider|let|take|turn to|study|example|look at|focus on|case of)\b"
 _NAMING = rf"{RULE} ¤,? (with|of|whose|has)\b[^,]{{0,12}}$|¤ (is|be|denotes?) (the )?(\w+ )?$"
 _TOPIC = r"(^\W*|\b(for|under|in|of|with) )((the|wolfram's|elementary|traffic|now,?|finally,?) )*$"
+_CASE = (
+    r"(?:\b(?:if|when)|^\W*for) [^,]+?(?=,| it | we | the | this |$)|\bin the [\w -]+ (case|limit)"
+    r"|\b[\w-]+ (version|restriction)\b"
+)
 
 Meant = tuple[str, Scope, tuple[Node, ...]]
 """Words for a rule, the scope in which it is the subject, and its head if it is a function."""
@@ -100,9 +104,22 @@ def assert_in_words(context: Context, roles: Roles) -> None:
     doubt = "it stands in the abstract, where its setting is not clear" * context.within("abstract")
     if context.says(r"\b(false|not true|think|expect) that\b"):
         doubt = "the text seems to deny it"
+    altered = re.search(ALTERED, context.text)
+    cases = [
+        m[0] for m in re.finditer(_CASE, context.text) if strange_words(m[0].partition(" ")[2])
+    ]
     for span, parts in (*_conserving(context), *_sameness(context)):
-        if parts and roles.at(span[1] - 1) == Role.CLAIM:
-            context.said("claim", span, *parts, reason=doubt)
+        if not parts or roles.at(span[1] - 1) != Role.CLAIM:
+            continue
+        is_at_hand = context.subject is not None and all(
+            part.scope.get("subject") is context.subject for part in parts
+        )
+        if is_at_hand and altered and context.request != "check" and not context.has_new_subject():
+            reason = f'after "{altered[0].strip()}" it may speak of another rule'
+            context.said("skipped", span, reason=reason)
+        else:
+            case = f'the words "{cases[0].strip()}" are not read' if is_at_hand and cases else ""
+            context.said("claim", span, *parts, reason=doubt or case)
 
 
 def _meant(context: Context, end: int) -> tuple[int, list[Meant]]:

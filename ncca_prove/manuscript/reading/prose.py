@@ -43,19 +43,32 @@ UNCONSERVING = (
     rf"|\blet ¤ be an? (non-?|{RULE} (that|which) (is|does) not )(?:{CONSERVING})"
 )
 CYCLIC = r"cyclic|periodic|modulo|\bmod\b|clockwise|\brings?\b|\btor(us|i)\b|circ(le|ular)"
+ALTERED = (
+    r"\b(?:if|when|once|after)\b[^,]{0,60}\b(?:replac|reduc|lower|rais|[id][ne]creas|(?:ex)?chang"
+    r"|modifi|remov|omitt|swapp|revers)(?:ed?|ing)\b"
+    r"|^\W*(?:by )?(?:reduc|lower|rais|(?:ex)?chang|modify|remov|omitt|swapp|revers)ing\b"
+    r"|\b(?:same|similar|analogous) (?:construction|recipe)|\b(?:variant|analogue|counterpart)\b"
+)
+"""Words that make another rule out of the one at hand."""
 
+_KEPT = r"(?:symmetr|invarian|unchanged|unaffected|unaltered)\w* (?:under|by|to|with respect to) "
+_AROUND = r"(?:the|its) (?:(?:three|four|six|outer) )*neighbou?rs"
 _SYMMETRIES = {
     "none": r"\b(no|without( any)?) (\w+[- ]+){0,3}symmetr|anisotropic"
     r"|\bnot (\w+ ){0,3}(be|necessarily|any) symmetr"
     r"|(drop|remove|abandon)\w* (the |this |our )?([\w-]+ (of )?)?symmetr",
-    "permutation": r"permutation(ally)?[- ](symmetr|invarian)|(symmetr|invarian)\w+ (under|by|to) "
-    r"(\w+ ){0,2}permut|symmetric (function )?(in|of) (the |its |all )*(\w+ )?(neighbo|outer)"
+    "permutation": rf"permutation(ally)?[- ](symmetr|invarian)|{_KEPT}(\w+ ){{0,2}}"
+    rf"(?<!cyclic )(?<!circular )permut(ations? of {_AROUND})?"
+    r"|symmetric (function )?(in|of) (the |its |all )*(\w+ )?(neighbo|outer)"
     r"|(not depend on|independent of) the order of",
-    "dihedral": r"dihedral|(?<!an)isotropic|((symmetr|invarian)\w+ under (\w+ ){0,2})?"
+    "dihedral": rf"dihedral|(?<!an)isotropic|({_KEPT}(\w+ ){{0,2}})?"
     r"rotation(s|al|-)? and (\w+ )?reflection(\w*[- ](symmetr|invarian))?",
-    "rotation": r"rotation(al(ly)?)?[- ](symmetr|invarian)|(symmetr|invarian|unchanged)\w* "
-    r"(under|by|with respect to) ([\w¤-]+ ){0,3}(rotation|quarter|cyclic)",
-    "mirror": r"(mirror|reflection|left-+right)[- ](symmetr|invarian)|(symmetr|invarian)\w+ under "
+    "rotation": rf"rotation(al(ly)?)?[- ](symmetr|invarian)|{_KEPT}(?![^,.;]{{0,50}}\b(180|half"
+    r"|by two)\b)([\w¤-]+ ){0,3}?(rotation|quarter|cyclic|circular)"
+    rf"(s?([- ](shift|permutation|rotation|turn)s?)? of {_AROUND})?"
+    rf"|(unchanged|does not change) (if|when) {_AROUND} are (rotated|cyclically (shif|permu)ted"
+    r"|(shif|permu)ted cyclically)(?! by)",
+    "mirror": rf"(mirror|reflection|left-+right)[- ](symmetr|invarian)|{_KEPT}"
     rf"([\w-]+ ){{0,2}}reflect|(?<![\w-])symmetric(?= (\S*conserving )?{RULE})",
 }
 _DENIAL = r"\b(not?|non|nor|neither|without|unlike|lack\w*|drop\w*)\b[^.;,]{0,40}$"
@@ -134,7 +147,7 @@ _RESTRICTING = re.compile(
     r"|\b(?:for|take|consider) (?:the |a )?(?:\w+ )?"
     r"(?:shifts?|identity)\b|\b(?:if|when|assum\w+|suppos\w+)( that)? "
     r"(?:\w+ )?\(?\[ref\]\)? (?:holds|is)|\bwithout loss of generality"
-    r"|\b(?:if|when)\b[^,]{0,60}\breplaced?\b"
+    rf"|{ALTERED}"
 )
 RESTRICTIVE = re.compile(
     r"\b(monoton\w+|(the|a|left|right) (shift|identity)|(ir)?reversible|invertible|[a-z]+jective"

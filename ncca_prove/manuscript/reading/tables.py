@@ -156,22 +156,29 @@ def _letters(tree: Node | None) -> tuple[Node, ...]:
     return items if all(item.letter for item in items) else ()
 
 
+def _free(call: Node) -> set[Node]:
+    """The a and c of f(a,1,c)."""
+    return {each for each in call.arguments if each.kind != "number"}
+
+
 def _entries(context: Context, grid: Grid) -> Iterator[Entry]:
     heads, *records = grid
     if letters := tuple(letter for axis in heads[0].axes for letter in _letters(axis)):
         trees = [formula.tree for formula in context.sentence.formulas.values()] + [
             context.last_call
         ]
-        calls = [tree for tree in trees if tree and {*tree.arguments} == {*letters}]
+        calls = [tree for tree in trees if tree and _free(tree) == {*letters}]
         for record in records if calls else ():
             for head, cell in zip(heads[1:], record[1:], strict=True):
                 if cell.tree:
                     yield _Cell(tree=calls[0]), letters, record[0].states + head.states, cell.tree
         return
     calls = [f.tree for f in context.sentence.formulas.values() if f.tree and f.tree.arguments]
+    if (corner := heads[0].tree) and corner.arguments and all(a.letter for a in _free(corner)):
+        calls.append(corner)
     for record in records if calls else ():
         for head, cell in zip(heads[1:], record[1:], strict=True):
-            # Headings such as a = 0 and c = 1, for the values of the function just named.
+            # Headings such as a = 0 and c = 1, for the function in the corner, or just named.
             given = [c.tree.children for c in (record[0], head) if c.tree and c.tree.signs == ["="]]
             if len(given) == 2 and cell.tree and all(g[0] in calls[-1].arguments for g in given):
                 yield (
@@ -180,7 +187,7 @@ def _entries(context: Context, grid: Grid) -> Iterator[Entry]:
                     (given[0][1], given[1][1]),
                     cell.tree,
                 )
-    corner, axes = heads[0].tree, [*heads[1:], *(record[0] for record in records)]
+    axes = [*heads[1:], *(record[0] for record in records)]
     is_function = (
         corner and corner.is_letter and corner.text in context.derived | context.names.rules
     )

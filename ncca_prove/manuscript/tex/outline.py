@@ -381,9 +381,8 @@ class _Outline:
         self.displays += is_display
         rows = self.rows(opener.text, tokens) if is_display else [Row(tokens)]
         is_array = re.fullmatch(r"\s*\\begin\{array\}\s*\{.*&.*\\end\{array\}[\s.,]*", said)
-        if is_array and (
-            "\\hline" in said or all(t.text not in RELATIONS for t in cleaned(tokens))
-        ):
+        is_ruled = re.search(r"\\hline|\\midrule|\{array\}\s*\{[lcr ]+\|[^&=]*&(?!\s*=)", said)
+        if is_array and (is_ruled or all(t.text not in RELATIONS for t in cleaned(tokens))):
             inside = [token for token in rows[0].tokens if token.text != "\\end{array}"]
             start = next((i + 1 for i, token in enumerate(inside) if token.text == "}"), 0)
             dollar = opener._replace(text="$")
