@@ -23,7 +23,7 @@ COMMANDS = [
     ["verify", *MANY],
     ["verify", *MANY, "--engine", "z3"],
     ["verify", *MANY, "--jobs", "2"],
-    ["theorem", "moore", "--symmetry", "rotation"],
+    ["theorem", "moore", "--symmetry", "dihedral"],
     ["count", "moore", "--states", "2"],
 ]
 # Until this first line of ours has run, a press is Python's own affair.

@@ -42,6 +42,7 @@ def filled(body, sides):
     return verdicts("We have " + body, **LINE)
 
 
+@pytest.mark.slow
 def test_damage_to_any_link_is_refuted_or_skipped():
     rng, wholly_proved = random.Random(1), 0
     for _ in range(15):

@@ -343,6 +343,7 @@ def test_the_options_are_for_manuscripts_only():
         check(text="lattice tri\nclaim: x = x", lattice="hex")
 
 
+@pytest.mark.slow
 def test_a_damaged_draft_gives_an_answer_or_a_message():
     rng = random.Random(0)
     pieces = ["", "{", "}", "$", "\\", "&", "=", "_", "(", ")", "\\\\", "\n\n", "\\sum", "#1", "0"]

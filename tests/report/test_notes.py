@@ -286,6 +286,7 @@ HOSTS = {
 
 
 @pytest.mark.parametrize("environments", HOSTS)
+@pytest.mark.slow
 def test_fragments_fit_in_an_article(tmp_path, environments):
     (tmp_path / "it.proof").write_text(MISPRINT)
     assert (

@@ -267,5 +267,6 @@ PLACES = list(places(THEOREM))
     st.sampled_from([path for path, _ in PLACES]),
     st.sampled_from([value for _, value in PLACES]) | st.integers() | st.text(max_size=4),
 )
+@pytest.mark.slow
 def test_fuzz_certificates(path, value):
     survives(json.dumps(altered(THEOREM, path, value)))
