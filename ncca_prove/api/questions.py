@@ -8,6 +8,7 @@ from ncca_prove.counting.question import Question
 from ncca_prove.counting.system import build_system
 from ncca_prove.formats.reading.requirements import load_requirements
 from ncca_prove.formats.tables.options import OrderLike
+from ncca_prove.laws.law import relation_of
 from ncca_prove.laws.weights import WeightsLike, is_plain, parse_weights
 from ncca_prove.rules.states import StatesLike, parse_states
 from ncca_prove.runtime.errors import InputError, quoted
@@ -28,8 +29,7 @@ def pose(
     period: int,
 ) -> tuple[Question, dict[str, Any]]:
     """The question, and every field of a `Census` but its count."""
-    if never not in (None, "gains", "loses"):
-        raise InputError(f"--never takes gains or loses, not {quoted(never)}")
+    relation_of(never)  # It refuses any other word.
     if type(period) is not int or period < 1:
         raise InputError(f"--period takes a number of cells, 1 or more, not {quoted(period)}")
     group, listed = lattice.symmetry(symmetry or "none"), parse_states(states)

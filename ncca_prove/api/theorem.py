@@ -1,12 +1,11 @@
 """`theorem`: the form of all conserving rules."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ncca_prove.api.outputs import Outputs
 from ncca_prove.api.result import ProofResult
-from ncca_prove.formats.files import PathLike, make_folder, write_file
+from ncca_prove.formats.files import PathLike, write_file
 from ncca_prove.formats.lattice_files import LatticeLike, load_lattice
 from ncca_prove.report.commands.theorem import (
     statement,
@@ -101,12 +100,7 @@ def theorem(
         default = _DEFAULT_SYMMETRIES.get(loaded.name, "none")
         group = loaded.symmetry(default if symmetry is None else symmetry)
         result = TheoremResult._of(prove_theorem(loaded, group, chosen, paper_plan(loaded, group)))
-    if smtlib:
-        folder = make_folder(smtlib)
-        files = {folder / f"{o.name}.smt2": o for o in result.obligations}
-        replace(outputs, others=[certificate, *files]).check([lattice])
-        for path, obligation in files.items():
-            write_file(path, obligation.smtlib())
+    outputs.write_questions(smtlib or None, result.obligations, [lattice])
     if certificate:
         write_file(certificate, result.certificate.text)
     outputs.write([result], timeout=timeout)

@@ -16,7 +16,7 @@ from ncca_prove.counting.system import Requirement, System
 from ncca_prove.counting.tables import Tables
 from ncca_prove.laws import batches
 from ncca_prove.laws.engines import answer
-from ncca_prove.laws.law import Law, Weights
+from ncca_prove.laws.law import Law, Weights, relation_of
 from ncca_prove.laws.monotone.decision import never_breaks
 from ncca_prove.rules.rule import Indices, LocalRule, Rule, TableRule
 from ncca_prove.runtime.deadline import check_time
@@ -78,23 +78,23 @@ def _outputs(question: Question, tables: Tables, classes: Classes | None) -> Ite
 def _confirmed(rules: Iterator[Rule], question: Question) -> Iterator[Rule]:
     """In growing batches, where the rules are small tables that come without a pause."""
     system, size = question.system, 1
-    law = Law(Weights(dict(zip(system.states, system.values, strict=True))))
+    weights = Weights(dict(zip(system.states, system.values, strict=True)))
+    law = Law(weights, relation=relation_of(system.never))
     is_steady = not (question.required or question.reversible or question.classes or system.never)
     while some := list(islice(rules, size)):
         if some[1:] and all(found.holds for found in batches.classes(some, law)):
             yield from some
         else:
-            yield from (_checked(rule, question) for rule in some)
+            yield from (_checked(rule, law, question) for rule in some)
         if is_steady and type(some[0]) is TableRule and some[0].entry_count <= SMALL_TABLE:
             size = min(2 * size, _MOST_IN_A_BATCH)
 
 
-def _checked(rule: Rule, question: Question) -> Rule:
-    weights = dict(zip(question.system.states, question.system.values, strict=True))
-    if never := question.system.never:
-        if not never_breaks(rule, Law(Weights(weights), relation="≤" if never == "gains" else "≥")):
-            raise InternalError(f"the search found a rule that {never} on some ring")
-    elif answer(rule, Law(Weights(weights)), "table").witness:
+def _checked(rule: Rule, law: Law, question: Question) -> Rule:
+    if law.never:
+        if not never_breaks(rule, law):
+            raise InternalError(f"the search found a rule that {law.never} on some ring")
+    elif answer(rule, law, "table").witness:
         raise InternalError("the search found a rule that the table check refutes")
     if any(rule(inputs) != output for inputs, output, _ in question.required):
         raise InternalError("the search found a rule that lacks a required entry")

@@ -13,7 +13,7 @@ from ncca_prove.laws.currents.formula_currents import written_currents
 from ncca_prove.laws.currents.two_cell import FlowMismatch, two_cell_flow, without_table
 from ncca_prove.laws.engines import ENGINES, Answer, answer, holds, z3_confirms
 from ncca_prove.laws.families.formula_check import formula_witness
-from ncca_prove.laws.law import NEVER, Density, Law, Weights, Written
+from ncca_prove.laws.law import Density, Law, Weights, Written, relation_of
 from ncca_prove.laws.mean import explain_mean
 from ncca_prove.laws.monotone.bounds import Bound, Slack
 from ncca_prove.laws.monotone.decision import bound_or_witness, is_plainly_bounded
@@ -135,13 +135,11 @@ def stated_law(
     """What the options claim about number. Raises InputError if they do not go together."""
     if engine not in ("auto", *ENGINES):
         raise InputError(f"unknown engine {quoted(engine)}; choose auto, table or z3")
-    if never is not None and (not isinstance(never, str) or never not in NEVER):
-        raise InputError(f"--never takes gains or loses, not {quoted(never)}")
+    relation = relation_of(never)
     given = {"--modulus": modulus is not None, "--engine z3": engine == "z3"}
     clashes = {"--mean": mean, "--alternating": alternating, **given} if never else given
     if (never or mean) and (other := next(filter(clashes.get, clashes), None)):
         raise InputError(f"{'--never' if never else '--mean'} does not go with {other}")
-    relation = NEVER[never] if never else "="
     return Law(Weights(), -1 if alternating else 1, parse_modulus(modulus), relation, bool(mean))
 
 

@@ -13,6 +13,7 @@ from ncca_prove.laws.functions import Function, Table
 from ncca_prove.rules import model
 from ncca_prove.rules.dynamics import Size
 from ncca_prove.rules.rule import Rule
+from ncca_prove.runtime.errors import InputError, quoted
 from ncca_prove.space.lattice import Cell, Shape, relative
 
 Pattern: TypeAlias = tuple[tuple[Cell, int], ...]
@@ -21,6 +22,15 @@ Pattern: TypeAlias = tuple[tuple[Cell, int], ...]
 Relation: TypeAlias = Literal["=", "≤", "≥"]
 
 NEVER: dict[str, Relation] = {"gains": "≤", "loses": "≥"}
+
+
+def relation_of(never: object) -> Relation:
+    """What `--never` asks for. Without it, the total is kept."""
+    if never is None:
+        return "="
+    if not isinstance(never, str) or never not in NEVER:
+        raise InputError(f"--never takes gains or loses, not {quoted(never)}")
+    return NEVER[never]
 
 
 class Summand(NamedTuple):
